@@ -1,0 +1,1 @@
+"""Goodness-of-fit plots in which the picture is the test."""

@@ -1,0 +1,1 @@
+"""Statistics, null models and their calibration. Never imports a plotting library."""
