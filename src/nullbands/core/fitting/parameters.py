@@ -1,0 +1,60 @@
+"""Names and validity of the parameters of a scipy family."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from nullbands.core.arrays import Floats, Mask
+
+
+def parameter_names(family: Any) -> tuple[str, ...]:
+    """Names of a family's parameters in scipy's order: shapes, then ``loc`` and ``scale``.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> parameter_names(stats.beta)
+    ('a', 'b', 'loc', 'scale')
+    """
+    if not isinstance(family, stats.rv_continuous):
+        raise TypeError(
+            "family must be a continuous scipy family that is not frozen, such as "
+            f"scipy.stats.gamma; got {type(family).__name__}"
+        )
+    return (*(family.shapes or "").replace(",", " ").split(), "loc", "scale")
+
+
+def known_values(family: Any, known: Mapping[str, float]) -> list[float | None]:
+    """Check `known`, and lay it out in scipy's order with None for each free parameter."""
+    names = parameter_names(family)
+    for name, value in known.items():
+        if name not in names:
+            raise ValueError(
+                f"{family.name} has no parameter {name!r}; its parameters are {', '.join(names)}"
+            )
+        if not math.isfinite(value):
+            raise ValueError(f"the known {name} must be finite; got {value}")
+    if known.get("scale", 1.0) <= 0:
+        raise ValueError(f"the known scale must be positive; got {known['scale']}")
+    values = [float(known[name]) if name in known else None for name in names]
+    shapes = values[:-2]
+    if shapes and None not in shapes and np.isnan(family.support(*shapes)[0]):
+        given = ", ".join(f"{name}={known[name]}" for name in names[:-2])
+        raise ValueError(f"{given} is not a valid shape for {family.name}")
+    return values
+
+
+def is_admissible(family: Any, samples: Floats, params: Floats) -> Mask:
+    """Mark the rows whose parameters are valid and whose support holds the sorted sample."""
+    *shapes, loc, scale = params.T
+    lower, upper = family.support(*shapes)  # NaN for an invalid shape
+    admissible: Mask = (
+        np.isfinite(params).all(axis=1)
+        & (scale > 0)
+        & ((samples[:, 0] - loc) / scale >= lower)
+        & ((samples[:, -1] - loc) / scale <= upper)
+    )
+    return admissible
