@@ -29,3 +29,14 @@ def slices(count: int, step: int) -> Iterator[slice]:
 def row_dot(left: Floats, right: Floats) -> Floats:
     """Sum of products along the last axis, with no temporary array."""
     return floats(np.einsum("...i,...i->...", left, right))
+
+
+def row_sum(values: Floats) -> Floats:
+    """Sum along the last axis; several times faster than `sum` when rows are short."""
+    return floats(np.einsum("...i->...", values))
+
+
+def read_only(values: Floats) -> Floats:
+    """Lock an array that a cache hands to many callers."""
+    values.setflags(write=False)
+    return values

@@ -1,0 +1,1 @@
+"""Null distributions of statistics: shipped tables, simulation, and the sources' approximations."""

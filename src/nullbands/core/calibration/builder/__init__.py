@@ -1,0 +1,1 @@
+"""Builds the shipped tables: `python -m nullbands.core.calibration.builder --help`."""

@@ -1,0 +1,43 @@
+"""One monotone map, read both ways: statistic to p-value, level to critical value."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from nullbands.core.arrays import TINY, Floats, floats
+from nullbands.core.laws import Empirical, Law
+
+Tail: TypeAlias = Literal["upper", "lower", "both"]
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A statistic's null law, the tail that rejects, and how far down p can be trusted."""
+
+    law: Law
+    tail: Tail
+    method: str
+    floor: float
+
+    @classmethod
+    def from_simulation(cls, values: Floats, tail: Tail) -> "Calibration":
+        floor = (2 if tail == "both" else 1) / (values.size + 1)
+        return cls(Empirical(values), tail, "simulate", min(floor, 1.0))
+
+    def pvalue(self, statistic: Floats) -> Floats:
+        if self.tail == "upper":
+            p = self.law.sf(statistic)
+        elif self.tail == "lower":
+            p = self.law.cdf(statistic)
+        else:
+            p = np.minimum(2 * np.minimum(self.law.sf(statistic), self.law.cdf(statistic)), 1.0)
+        return floats(np.maximum(p, TINY))
+
+    def critical(self, alpha: float) -> float:
+        """The value beyond which a one-tailed statistic rejects."""
+        return float(self.law.ppf(alpha) if self.tail == "lower" else self.law.isf(alpha))
+
+    def critical_pair(self, alpha: float) -> tuple[float, float]:
+        """The values between which a two-tailed statistic accepts."""
+        return float(self.law.ppf(alpha / 2)), float(self.law.isf(alpha / 2))

@@ -1,0 +1,135 @@
+"""Null values of statistics by Monte Carlo, in seeded blocks, with a bounded cache."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from nullbands.core.arrays import CACHE_VALUES, Floats, read_only, slices
+from nullbands.core.nulls.base import Null
+from nullbands.core.parallel import (
+    Workers,
+    check_workers,
+    child_seed,
+    generator,
+    run_blocks,
+    seed_sequence,
+)
+
+Function: TypeAlias = Callable[[Any], Floats]
+
+MOST_DRAWS = 1e10
+_CACHE_VALUES = 4_000_000  # 32 MB
+
+
+class TooMuchSimulation(ValueError):
+    """The simulation would take too long on one machine."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to simulate: the options that all tests, plots and studies share."""
+
+    n_resamples: int
+    seed: np.random.SeedSequence
+    workers: Workers
+    progress: bool | None
+
+    @classmethod
+    def read(
+        cls, n_resamples: int, rng: Any, workers: Workers, progress: bool | None
+    ) -> "Settings":
+        if type(n_resamples) is not int and not isinstance(n_resamples, np.integer):
+            raise TypeError(f"n_resamples must be a whole number, not {n_resamples!r}.")
+        if n_resamples < 1:
+            raise ValueError(f"n_resamples must be at least 1; got {n_resamples}.")
+        check_workers(workers)
+        return cls(int(n_resamples), seed_sequence(rng), workers, progress)
+
+    def check_draws(self, per_replicate: float) -> None:
+        draws = float(self.n_resamples) * per_replicate
+        if draws > MOST_DRAWS and not isinstance(self.workers, Executor):
+            raise TooMuchSimulation(
+                f"This simulation needs {draws:.2g} draws, and the limit on one machine is 1e10. "
+                f"Lower n_resamples (to {int(MOST_DRAWS // per_replicate):,} at most), or pass "
+                "an Executor, such as a Dask client's, as workers."
+            )
+
+
+class _Cache:
+    """Least recently used arrays, up to a total size."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity, self.size = capacity, 0
+        self._arrays: OrderedDict[Hashable, Floats] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Floats | None:
+        with self._lock:
+            if key in self._arrays:
+                self._arrays.move_to_end(key)
+            return self._arrays.get(key)
+
+    def put(self, key: Hashable, values: Floats) -> None:
+        with self._lock:
+            if key not in self._arrays:
+                self._arrays[key] = values
+                self.size += self._charge(values)
+            while self.size > self._capacity:
+                self.size -= self._charge(self._arrays.popitem(last=False)[1])
+
+    @staticmethod
+    def _charge(values: Floats) -> int:
+        return values.size + 200  # the key takes room too
+
+
+CACHE = _Cache(_CACHE_VALUES)
+
+
+def simulate(null: Null, functions: Sequence[Function], settings: Settings) -> list[Floats]:
+    """Each function's values on the same null samples. Failed replicates are left out."""
+    seed, reusable = settings.seed, null.cache_key is not None
+    key = (null.cache_key, settings.n_resamples, str(seed.entropy), seed.spawn_key)
+    found = {f: kept for f in functions if reusable and (kept := CACHE.get((key, f))) is not None}
+    missing = [function for function in dict.fromkeys(functions) if function not in found]
+    if missing:
+        for function, values in zip(missing, _run(null, missing, settings), strict=True):
+            found[function] = read_only(values.copy())
+            if reusable:
+                CACHE.put((key, function), found[function])
+    return [found[function] for function in functions]
+
+
+def _run(null: Null, functions: list[Function], settings: Settings) -> Floats:
+    settings.check_draws(null.width)
+    tasks = (
+        (child_seed(settings.seed, position), block.stop - block.start)
+        for position, block in enumerate(slices(settings.n_resamples, null.block_rows))
+    )
+    serial = settings.workers is None and not null.gains_from_threads
+    blocks = run_blocks(
+        partial(_simulate_block, null, functions),
+        tasks,
+        -(-settings.n_resamples // null.block_rows),
+        workers=1 if serial else settings.workers,
+        progress=settings.progress,
+        label="Simulating the null",
+    )
+    return np.concatenate(list(blocks), axis=1)
+
+
+def _simulate_block(
+    null: Null, functions: list[Function], task: tuple[np.random.SeedSequence, int]
+) -> Floats:
+    seed, rows = task
+    rng, pieces = generator(seed), [np.empty((len(functions), 0))]
+    for part in slices(rows, CACHE_VALUES // null.width):
+        sample = null.simulate(rng, part.stop - part.start)
+        if len(sample):
+            pieces.append(np.array([function(sample) for function in functions]))
+    return np.concatenate(pieces, axis=1)

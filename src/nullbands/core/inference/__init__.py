@@ -1,0 +1,1 @@
+"""Tests as users call them, and their results."""

@@ -1,0 +1,1 @@
+"""Everything that a user may pass, turned into checked numbers."""

@@ -1,0 +1,142 @@
+"""Samples with their labels, and the checks that decide whether one can be tested."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nullbands.core.arrays import EPS, Floats, Ints, Mask
+from nullbands.core.inputs.numbers import as_numbers, is_frame, library_of
+from nullbands.core.messages import counted, unknown
+
+_LEAST_SPREAD = 2 * EPS  # relative to the values; anything less is rounding error
+_SMALLEST = 1e-321
+
+
+@dataclass(frozen=True)
+class Data:
+    """Samples along the last axis of `values`, which may be the caller's array: never write it."""
+
+    values: NDArray[Any]
+    name: Any = None  # of a single sample
+    index: Any = None  # labels of the observations
+    columns: Any = None  # labels of the samples in a batch
+
+    @property
+    def single(self) -> bool:
+        return self.values.ndim == 1
+
+    @property
+    def what(self) -> str:
+        return "The sample" if self.name is None else f"The sample {self.name!r}"
+
+    def label(self, position: int) -> Any:
+        """What the user calls the sample at this flat position of the batch."""
+        if self.columns is not None:
+            return self.columns[position]
+        place = np.unravel_index(position, self.values.shape[:-1])
+        return int(place[0]) if len(place) == 1 else tuple(map(int, place))
+
+
+def read_data(x: Any, axis: int | None = 0) -> Data:
+    values = as_numbers(x, "x")
+    if values.ndim == 0:
+        raise ValueError(f"x must be a sample of several values; got the single value {x!r}.")
+    if axis is None:
+        return Data(values.ravel())
+    if not isinstance(axis, int | np.integer) or not -values.ndim <= axis < values.ndim:
+        raise ValueError(f"axis={axis!r} does not exist in data of shape {values.shape}.")
+    if type(x) is np.ndarray and values.ndim == 1:
+        return Data(values)
+    index = getattr(x, "index", None) if library_of(x) == "pandas" else None
+    if values.ndim == 1:
+        name = getattr(x, "name", None)
+        return Data(values, None if isinstance(name, str) and not name else name, index)
+    columns = x.columns if is_frame(x) else None
+    if values.ndim == 2 and axis % 2 == 1:
+        return Data(values, index=columns, columns=index)
+    if values.shape[1:] == (1,):
+        return Data(values[:, 0], None if columns is None else columns[0], index)
+    return Data(np.moveaxis(values, axis, -1), index=index, columns=columns)
+
+
+def select_column(data: Any, key: Any, *, several: bool = False) -> Any:
+    """`data[key]` as seaborn reads it: a key names a column, and a vector stands for itself.
+
+    With `several`, a list of strings names columns of a DataFrame.
+    """
+    listed = several and isinstance(key, list) and all(isinstance(name, str) for name in key)
+    if key is None or not (listed or isinstance(key, Hashable)) or library_of(key):
+        return key
+    if not (is_frame(data) or hasattr(data, "keys")):
+        raise TypeError(f"data must be a DataFrame or a mapping, not {type(data).__name__}.")
+    names = list(data.columns if is_frame(data) else data.keys())
+    for name in key if listed else [key]:
+        if name not in names:
+            raise unknown("column", name, names)
+    return data[key]
+
+
+def select_samples(x: Any, data: Any) -> Any:
+    """A plot's input: `x`, the columns of `data` that it names, or all of `data`."""
+    if data is not None:
+        return data if x is None else select_column(data, x, several=True)
+    if x is None or isinstance(x, str):
+        raise TypeError(f"Pass the sample as x, or a column's name with data=; got x={x!r}.")
+    return x
+
+
+def sorted_copy(values: NDArray[Any]) -> Floats:
+    """float64, sorted along the last axis, with missing values at the end."""
+    ordered = np.array(values, dtype=np.float64, order="C")
+    ordered.sort()
+    return ordered
+
+
+def count_present(ordered: Floats) -> Ints:
+    counts = np.full(len(ordered), ordered.shape[1])
+    if ordered.size:
+        gappy = np.isnan(ordered[:, -1])
+        counts[gappy] -= np.isnan(ordered[gappy]).sum(axis=1)
+    return counts
+
+
+def has_spread(ordered: Floats) -> Mask:
+    """Whether each sorted, complete row is finite and varies by more than rounding error."""
+    low, high = ordered[:, 0] / 2, ordered[:, -1] / 2
+    with np.errstate(invalid="ignore"):
+        varies: Mask = high - low > _LEAST_SPREAD * np.maximum(high, -low) + _SMALLEST
+    return varies
+
+
+def find_fault(values: NDArray[Any], present: Floats, needed: int) -> str | None:
+    """Why a sample cannot be tested, in words that follow its name. `present` is sorted."""
+    low, high = (float(present[0]) / 2, float(present[-1]) / 2) if present.size else (0.0, 0.0)
+    if math.isinf(low) or math.isinf(high):
+        infinite = np.flatnonzero(np.isinf(values))
+        return (
+            f"holds {counted(len(infinite), 'infinite value')} (inf), the first at position "
+            f"{infinite[0]}; remove them, or set them to NaN to leave them out"
+        )
+    if present.size < needed:
+        return too_few(present.size, needed, values.size - present.size)
+    if high - low <= _LEAST_SPREAD * max(high, -low) + _SMALLEST:
+        return (
+            f"has no spread: its values are constant at {2 * high:.6g}, so it has no shape to test"
+        )
+    return None
+
+
+def too_few(count: int, needed: int, missing: int = 0) -> str:
+    aside = f" (and {missing:,} missing)" if missing else ""
+    return f"has {counted(count, 'value')}{aside}, and the test needs at least {needed}"
+
+
+def refuse_missing(what: str, count: int) -> ValueError:
+    return ValueError(
+        f"{what} contains {counted(count, 'missing value')} (NaN), and nan_policy is 'raise'. "
+        "Pass nan_policy='omit' to leave them out."
+    )

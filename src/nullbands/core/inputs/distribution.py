@@ -1,0 +1,107 @@
+"""The `dist` and `known_params` arguments."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from nullbands.core.fitting import parameter_names
+from nullbands.core.messages import unknown
+
+
+@dataclass(frozen=True)
+class Family:
+    """A scipy family, and those of its parameters that are not to be fitted."""
+
+    scipy: Any
+    known: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Specified:
+    """A distribution with nothing to fit, behind the methods of a frozen scipy distribution."""
+
+    frozen: Any
+    name: str
+
+
+class _NewStyle:
+    """scipy's newer distribution objects under the older method names."""
+
+    def __init__(self, variable: Any) -> None:
+        self.cdf, self.sf, self.pdf = variable.cdf, variable.ccdf, variable.pdf
+        self.ppf, self.isf, self.support = variable.icdf, variable.iccdf, variable.support
+
+
+def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Family | Specified:
+    if isinstance(dist, str):
+        dist = _by_name(dist)
+    if isinstance(getattr(dist, "dist", dist), stats.rv_discrete):
+        raise TypeError(f"dist must be continuous; {getattr(dist, 'dist', dist).name} is discrete.")
+    if isinstance(dist, stats.rv_continuous):
+        known = _read_known(dist, {} if known_params is None else known_params)
+        if len(known) < len(parameter_names(dist)):
+            return Family(dist, known)
+        dist, known_params = dist(**known), None
+    specified = _read_specified(dist)
+    if known_params:
+        raise ValueError("A frozen distribution is fully specified; drop it or known_params.")
+    median = specified.frozen.ppf(0.5)
+    if np.ndim(median) > 0 or np.isnan(median):
+        raise ValueError(f"{specified.name} must have one valid value for each parameter.")
+    return specified
+
+
+def _by_name(name: str) -> Any:
+    found = getattr(stats, "norm" if name == "normal" else name, None)
+    if isinstance(found, stats.rv_continuous | stats.rv_discrete):
+        return found
+    families = [key for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)]
+    raise unknown("distribution", name, families)
+
+
+def _read_specified(dist: Any) -> Specified:
+    if isinstance(getattr(dist, "dist", None), stats.rv_continuous):
+        arguments = [_short(value) for value in dist.args]
+        arguments += [f"{key}={_short(value)}" for key, value in dist.kwds.items()]
+        return Specified(dist, dist.dist.name + (f"({', '.join(arguments)})" if arguments else ""))
+    if hasattr(dist, "iccdf") and not isinstance(dist, type):
+        if np.all(getattr(dist, "pmf", np.zeros_like)(dist.icdf(0.5)) == 0):
+            return Specified(_NewStyle(dist), type(dist).__name__)
+        raise TypeError(f"dist must be continuous; {type(dist).__name__} is discrete.")
+    raise TypeError(
+        "dist must be the name of a continuous scipy.stats family, the family itself, or a "
+        f"frozen distribution; got {dist!r}."
+    )
+
+
+def _short(value: Any) -> str:
+    return f"{float(value):.4g}" if isinstance(value, Real) else str(value)
+
+
+def _read_known(family: Any, known_params: Mapping[str, Any]) -> dict[str, float]:
+    if not isinstance(known_params, Mapping):
+        raise TypeError(f"known_params must be a dict such as {{'loc': 0}}; got {known_params!r}.")
+    names = parameter_names(family)
+    known = {"loc": 0.0} if family.a >= 0 and family.b == math.inf else {}
+    for name, value in known_params.items():
+        if name not in names:
+            raise unknown(f"{family.name} parameter", name, names)
+        if value is None:
+            known.pop(name, None)
+        elif (
+            isinstance(value, Real)
+            and math.isfinite(value)
+            and (name != "scale" or float(value) > 0)
+        ):
+            known[name] = float(value)
+        else:
+            raise ValueError(f"known_params[{name!r}] = {value!r} is not a valid value.")
+    shapes = names[:-2]
+    if all(s in known for s in shapes) and np.isnan(family.support(*map(known.get, shapes))[0]):
+        raise ValueError(f"known_params {dict(known_params)} are not valid for {family.name}.")
+    return known

@@ -1,0 +1,78 @@
+"""Wording shared by errors, warnings and labels."""
+
+import difflib
+import math
+import sys
+import warnings
+from collections.abc import Collection, Iterable, Sequence
+from types import FrameType
+from typing import Any
+
+
+class UnusableSample(ValueError):
+    """One sample cannot be tested. Among many samples it becomes a warning."""
+
+
+def warn(message: str) -> None:
+    """Warn from the line of the user's code that called into the package."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "nullbands":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def unknown(kind: str, name: Any, valid: Iterable[Any]) -> ValueError:
+    """The error for a name that is not among the valid ones, with the nearest that are."""
+    by_spelling = {str(option).lower(): option for option in valid}
+    typed = str(name).lower()
+    nearest = difflib.get_close_matches(typed, by_spelling, cutoff=0.5)
+    nearest += [known for known in by_spelling if typed and known.startswith(typed)]
+    if not nearest and len(by_spelling) <= 12:
+        hint = f"Choose from {', '.join(map(repr, by_spelling.values()))}."
+    else:
+        nearest = nearest or difflib.get_close_matches(typed, by_spelling, cutoff=0)
+        hint = f"Did you mean {listed([by_spelling[k] for k in dict.fromkeys(nearest)], 'or')}?"
+    return ValueError(f"Unknown {kind} {name!r}. {hint}")
+
+
+def check_choice(kind: str, value: Any, valid: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in valid:
+        raise unknown(kind, value, valid)
+
+
+def listed(items: Sequence[Any], conjunction: str = "and", most: int = 5) -> str:
+    words = [repr(item.item() if hasattr(item, "item") else item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if words[1:] else "".join(words)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def format_pvalue(pvalue: float, floor: float, alpha: float | None = None) -> str:
+    """Two digits, or as many as it takes to show on which side of `alpha` the p-value lies."""
+    if pvalue <= floor:
+        bound = f"{floor:.2g}"
+        return f"p < {bound if float(bound) >= floor else f'{floor * 1.05:.2g}'}"
+    digits = 2
+    while alpha is not None and digits < 17:
+        if (float(f"{pvalue:.{digits}g}") <= alpha) == (pvalue <= alpha):
+            break
+        digits += 1
+    return f"p = {pvalue:#.{digits}g}"
+
+
+def format_statistic(value: float) -> str:
+    """Three digits, counted from 1 for a statistic, such as W, that lies just below it."""
+    if 0.99 < value < 1 - 1e-12:
+        return f"{value:.{len(str(int(1 / (1 - value)))) + 1}f}"
+    return f"{value:,.0f}" if 999.5 <= abs(value) < 1e7 else f"{value:#.3g}".rstrip(".")
+
+
+def format_level(confidence: float) -> str:
+    """As a percentage, with enough decimals for three digits of the level that it leaves."""
+    decimals = max(2 - math.floor(math.log10(100 * (1 - confidence))), 1)
+    return f"{100 * confidence:.{decimals}f}".rstrip("0").rstrip(".") + "%"

@@ -1,0 +1,1 @@
+"""Null models: how samples arise under the hypothesis, and how each is fitted."""

@@ -1,0 +1,109 @@
+"""Studentized least-squares residuals of normal errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+
+from nullbands.core.arrays import EPS, Floats, Ints, floats, row_dot
+from nullbands.core.messages import counted
+from nullbands.core.nulls.base import Null
+from nullbands.core.sample import Sample, standardize
+
+_FULL_LEVERAGE = 1 - 1e-8
+_PERFECT_FIT = 200 * EPS
+# Where the plain tables keep their size on residuals; tests/validation measures it.
+_TABLE_FROM_N, _TABLE_UP_TO_LEVERAGE = 2000, 0.01
+
+
+class Design:
+    """Projection off group means and regressors, from one factorization of an n x p matrix."""
+
+    def __init__(self, exog: Floats | None, groups: Ints | None, rows: int) -> None:
+        self.rows, self.group_count = rows, 0
+        leverage = np.zeros(rows)
+        if groups is not None:
+            self._codes = np.unique(groups, return_inverse=True)[1]
+            shares = 1 / np.bincount(self._codes)[self._codes]
+            self._averager = sparse.csr_array((shares, (self._codes, np.arange(rows))))
+            self.group_count = self._averager.shape[0]
+            leverage += shares
+        self._basis = np.empty((rows, 0)) if exog is None else self._orthonormal_basis(exog)
+        leverage += row_dot(self._basis, self._basis)
+        self.kept = leverage < _FULL_LEVERAGE
+        self.leverage = leverage[self.kept]
+        self.degrees_of_freedom = rows - self.group_count - self._basis.shape[1]
+
+    def _orthonormal_basis(self, exog: Floats) -> Floats:
+        largest = np.abs(exog).max(axis=0)
+        columns = exog[:, largest > 0] / largest[largest > 0]
+        if columns.size == 0:
+            return floats(columns)
+        columns /= np.linalg.norm(columns, axis=0)
+        basis, lengths, _ = linalg.svd(
+            self._without_group_means(columns.T).T, full_matrices=False, lapack_driver="gesvd"
+        )
+        return floats(basis[:, lengths > 1e-12])
+
+    def _without_group_means(self, values: Floats) -> Floats:
+        if not self.group_count:
+            return values
+        return floats(values - (self._averager @ values.T).T[:, self._codes])
+
+    def residuals(self, responses: Floats) -> Floats:
+        centred = self._without_group_means(responses)
+        return centred - (centred @ self._basis) @ self._basis.T
+
+    def equalized(self, residuals: Floats) -> Floats:
+        """Residuals of equal variance, without the rows that the design fits exactly."""
+        return residuals[:, self.kept] / np.sqrt(1 - self.leverage)
+
+    def studentize(self, responses: Floats) -> tuple[Floats, Floats]:
+        """Studentized residuals, and the error sd, which is 0 for a perfect fit."""
+        size = np.abs(responses).max(axis=1, keepdims=True)
+        size[size == 0] = 1
+        residuals = self.residuals(self.residuals(responses / size))  # twice, for a large mean
+        sd = np.sqrt(row_dot(residuals, residuals) / self.degrees_of_freedom)[:, None]
+        sd[sd < _PERFECT_FIT] = 0
+        return self.equalized(residuals) / np.where(sd > 0, sd, 1), (sd * size)[:, 0]
+
+    @property
+    def description(self) -> str:
+        intercept = np.abs(self.residuals(np.ones((1, self.rows)))).max() < 1e-6
+        regressors = self._basis.shape[1] - int(intercept and not self.group_count)
+        words = ["residuals"]
+        if self.group_count:
+            words.append(counted(self.group_count, "group"))
+        if regressors or not self.group_count:
+            words.append(counted(regressors, "regressor"))
+        if not intercept:
+            words.append("no intercept")
+        if not self.kept.all():
+            words.append(f"{counted(int((~self.kept).sum()), 'row')} of leverage 1 left out")
+        return ", ".join(words)
+
+
+@dataclass(frozen=True)
+class ResidualNull(Null):
+    n: int
+    design: Design
+
+    @property
+    def width(self) -> int:
+        return self.design.rows
+
+    @property
+    def has_approximations(self) -> bool:
+        return True
+
+    @property
+    def table_suffix(self) -> str | None:
+        # Its mean bounds how much each residual is correlated with all of the others.
+        odds = self.design.leverage / (1 - self.design.leverage)
+        return "" if self.n >= _TABLE_FROM_N and odds.mean() <= _TABLE_UP_TO_LEVERAGE else None
+
+    def simulate(self, rng: np.random.Generator, rows: int) -> Sample:
+        errors = rng.standard_normal((rows, self.design.rows))
+        residuals = np.ascontiguousarray(self.design.equalized(self.design.residuals(errors)))
+        residuals.sort()
+        return Sample(standardize(residuals)[0])

@@ -1,0 +1,113 @@
+"""A batch of fitted samples: what every null model produces and every statistic reads."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from nullbands.core.arrays import Floats, floats, row_dot, row_sum
+
+T = TypeVar("T")
+
+
+class Sample:
+    """Samples of one size, a row each, as the sorted normal scores Phi^-1(F(x; fitted)).
+
+    Under the normal null the scores are the standardized data (divisor n). Statistics average
+    through `mean` and read rank-wise constants through `at_ranks`, so that a null model may stand
+    in for a huge sample with fewer, weighted columns.
+    """
+
+    def __init__(self, scores: Floats, *, standardized: bool = True) -> None:
+        self._scores = scores
+        self.standardized = standardized
+        self.n: int = scores.shape[-1]
+        self.memo: dict[object, Any] = {}
+
+    def __len__(self) -> int:
+        return len(self._scores)
+
+    @property
+    def scores(self) -> Floats:
+        return self._scores
+
+    @property
+    def ranks(self) -> Floats:
+        """The rank, from 1 to n, of each column."""
+        return np.arange(1.0, self.n + 1)
+
+    @property
+    def weights(self) -> Floats:
+        """How many observations each column stands for."""
+        return np.broadcast_to(1.0, self.n)
+
+    @property
+    def z(self) -> Floats:
+        """The scores with mean 0 and variance 1 (divisor n)."""
+        return self.scores if self.standardized else _restandardized(self)
+
+    @property
+    def unbiased_scores(self) -> Floats:
+        """The scores with divisor n - 1, where the fit is a mean and a standard deviation."""
+        return self.scores * math.sqrt(1 - 1 / self.n) if self.standardized else self.scores
+
+    @property
+    def complete(self) -> "Sample":
+        """The same samples with a column for every observation."""
+        return self
+
+    def tied_points(self) -> tuple[Floats, Floats] | None:
+        """Scores and mid-ranks of the distinct values, where the null model expects ties."""
+        return None
+
+    def points(self) -> tuple[Floats, Floats]:
+        """The score and rank of every observation of the first sample, as band tests see them."""
+        return self.scores[0], self.ranks
+
+    def at_ranks(self, constants: Floats) -> Floats:
+        """Of n constants, one for each rank, those that belong to the columns."""
+        return constants
+
+    def mean(self, values: Floats, times: Floats | None = None) -> Floats:
+        """The average over observations of `values`, or of `values * times`."""
+        return (row_sum(values) if times is None else row_dot(values, times)) / self.n
+
+
+def once_per_sample(function: Callable[[Sample], T]) -> Callable[[Sample], T]:
+    """Keep an intermediate result on its sample, for the statistics that share it."""
+
+    @functools.wraps(function)
+    def remembered(sample: Sample) -> T:
+        if function not in sample.memo:
+            sample.memo[function] = function(sample)
+        result: T = sample.memo[function]
+        return result
+
+    return remembered
+
+
+@once_per_sample
+def _restandardized(sample: Sample) -> Floats:
+    centred = sample.scores - sample.mean(sample.scores)[:, None]
+    sd = np.sqrt(sample.mean(centred, centred))
+    return floats(centred / np.where(sd > 0, sd, 1.0)[:, None])
+
+
+def standardize(ordered: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return z, mean and sd (divisor n) of sorted rows that have some spread.
+
+    Rows are first mapped to [-1, 1], so that neither a huge offset nor a huge or tiny scale
+    costs digits or overflows.
+    """
+    n = ordered.shape[-1]
+    low, high = 0.5 * ordered[:, :1], 0.5 * ordered[:, -1:]
+    middle, half_range = high + low, high - low
+    z = ordered - middle
+    z /= half_range
+    shift = row_sum(z)[:, None] / n
+    z -= shift
+    spread = np.sqrt(row_dot(z, z) / n)[:, None]
+    z *= 1 / spread
+    return z, (middle + shift * half_range)[:, 0], (spread * half_range)[:, 0]

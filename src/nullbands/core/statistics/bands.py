@@ -1,0 +1,165 @@
+"""Band tests: a pair of bounds on each fitted probability u_i = F(x_(i))."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import interpolate, special
+
+from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, Ints, floats, slices
+from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.sample import Sample
+
+_SEARCH_FROM = 3000  # from this n on, blocks of ranks that cannot hold the maximum are skipped
+_EXACT_LIMITS = 2000  # more Beta quantiles than this are interpolated
+
+
+def stabilize(probability: Floats) -> Floats:
+    """Michael's variance-stabilizing map of [0, 1] onto itself."""
+    return floats(np.arcsin(np.sqrt(probability)) * (2 / math.pi))
+
+
+class Band:
+    """A test that rejects when any order statistic deviates too far. Works on normal scores."""
+
+    deviation_error = 1e-12  # relative and absolute bound on the error of `deviation`
+
+    def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+        """Signed distance from the null: rises with the score and falls with the rank."""
+        raise NotImplementedError
+
+    def lower_limit(self, critical: float, ranks: Floats, n: int) -> Floats:
+        """The lowest score that stays inside the band; -inf where there is none."""
+        raise NotImplementedError
+
+    def limits(self, critical: float, ranks: Floats, n: int) -> tuple[Floats, Floats]:
+        return self.lower_limit(critical, ranks, n), -self.lower_limit(critical, n + 1 - ranks, n)
+
+    def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+        """For each row, a number that grows with its worst deviation."""
+        return floats(np.abs(self.deviation(scores, ranks, n)).max(axis=-1))
+
+    def __call__(self, sample: Sample) -> Floats:
+        tied = sample.tied_points()
+        if tied is not None:
+            return self.extremity(*tied, sample.n)
+        if sample.n < _SEARCH_FROM:
+            return self.extremity(sample.scores, sample.ranks, sample.n)
+        return self._search(sample.scores, sample.n)
+
+    def _search(self, scores: Floats, n: int) -> Floats:
+        """Branch and bound: a block's end points bound every deviation inside it."""
+        edges = _block_edges(n)
+        at_edges, ranks = scores[:, edges], floats(edges + 1)
+        reached = np.abs(self.deviation(at_edges, ranks, n)).max(axis=1, keepdims=True)
+        possible = np.maximum(
+            self.deviation(at_edges[:, 1:], ranks[:-1], n),
+            -self.deviation(at_edges[:, :-1], ranks[1:], n),
+        )
+        rows, blocks = np.nonzero(possible + self.deviation_error * (1 + reached) >= reached)
+        offsets = np.arange(np.diff(edges).max() + 1)
+        worst = np.full(len(scores), -np.inf)
+        for part in slices(len(rows), CACHE_VALUES // len(offsets)):
+            columns = np.minimum(edges[blocks[part], None] + offsets, n - 1)
+            found = self.extremity(scores[rows[part, None], columns], columns + 1.0, n)
+            np.maximum.at(worst, rows[part], found)
+        return worst
+
+
+@lru_cache(maxsize=8)
+def _block_edges(n: int) -> Ints:
+    """Column indices, evenly spaced on the stabilized scale."""
+    angles = np.linspace(0, math.pi / 2, int(10 * math.sqrt(n)))
+    return np.unique(np.rint(np.sin(angles) ** 2 * (n - 1)).astype(np.intp))
+
+
+class StabilizedBand(Band):
+    """Constant width on the stabilized scale: Paolella's MSP test."""
+
+    def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+        angle = special.ndtr(scores)
+        np.arcsin(np.sqrt(angle, out=angle), out=angle)
+        angle -= np.arcsin(np.sqrt(plotting_positions(ranks, n)))
+        angle *= 2 / math.pi
+        return floats(angle)
+
+    def lower_limit(self, critical: float, ranks: Floats, n: int) -> Floats:
+        lowest = np.clip(stabilize(plotting_positions(ranks, n)) - critical, 0, 1)
+        return floats(special.ndtri(np.sin(lowest * (math.pi / 2)) ** 2))
+
+
+class ProbabilityBand(Band):
+    """Constant width on the probability scale: the test of the Fowlkes plot."""
+
+    def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+        return floats(special.ndtr(scores) - plotting_positions(ranks, n))
+
+    def lower_limit(self, critical: float, ranks: Floats, n: int) -> Floats:
+        return floats(special.ndtri(np.clip(plotting_positions(ranks, n) - critical, 0, 1)))
+
+
+class EqualLevelBand(Band):
+    """The same pointwise level at every rank: the Q-Q test. Its statistic is that level."""
+
+    deviation_error = 0.08
+
+    def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+        """Peizer and Pratt's (1968) normal score of the Beta tail, at a fiftieth of its cost."""
+        small = np.maximum(special.ndtr(-np.abs(scores)), TINY)
+        negative = scores < 0
+        expected = n * small
+        # Counted from the nearer end, where the fitted probability keeps its digits.
+        near = np.where(negative, ranks - 0.5, n + 0.5 - ranks)
+        far = n - near
+        deviance = near * np.log(near / expected) + far * np.log(far / (n - expected))
+        gap = expected - near
+        blend = 1e-4  # gives 0/0 at a zero gap its limit
+        ratio = (2 * np.maximum(deviance, 0) + blend * n / (near * far)) / (gap * gap + blend)
+        score = (gap + small / 3 - 1 / 6) * np.sqrt(ratio / (1 + 1 / (6 * n)))
+        return floats(np.where(negative, score, -score))
+
+    def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+        """Minus the smallest two-sided tail probability, exact at the points that can hold it."""
+        size = np.abs(self.deviation(scores, ranks, n))
+        error = (0.03 + self.deviation_error * size) / np.sqrt(np.minimum(ranks, n + 1 - ranks))
+        contends = size + error >= (size - error).max(axis=-1, keepdims=True)
+        rows, columns = np.nonzero(contends)
+        rank = np.broadcast_to(ranks, scores.shape)[rows, columns]
+        score = scores[rows, columns]
+        # Reflect so that the wanted tail is the lower one.
+        high = special.ndtr(score) > (rank - 1 / 3) / (n + 1 / 3)
+        rank = np.where(high, n + 1 - rank, rank)
+        tail = special.betainc(rank, n + 1 - rank, special.ndtr(np.where(high, -score, score)))
+        worst = np.full(len(scores), -1.0)
+        np.maximum.at(worst, rows, -np.maximum(2 * np.minimum(tail, 1 - tail), TINY))
+        return worst
+
+    def __call__(self, sample: Sample) -> Floats:
+        return -super().__call__(sample)
+
+    def lower_limit(self, critical: float, ranks: Floats, n: int) -> Floats:
+        if not critical > 0:
+            return np.full(ranks.shape, -np.inf)
+        if ranks.size <= _EXACT_LIMITS and ranks.size * math.sqrt(n) < 100 * _EXACT_LIMITS:
+            return _beta_quantile_score(critical / 2, ranks, n)
+        return floats(_limit_curve(critical / 2, n)(_log_odds(ranks, n)))
+
+
+def _log_odds(ranks: Floats, n: int) -> Floats:
+    return floats(np.log(ranks / (n + 1 - ranks)))
+
+
+def _beta_quantile_score(level: float, ranks: Floats, n: int) -> Floats:
+    return floats(special.ndtri(special.betaincinv(ranks, n + 1 - ranks, min(level, 0.5))))
+
+
+@lru_cache(maxsize=8)
+def _limit_curve(level: float, n: int) -> interpolate.CubicSpline:
+    odds = np.linspace(-math.log(n), math.log(n), 600)
+    limit = _beta_quantile_score(level, (n + 1) * special.expit(odds), n)
+    return interpolate.CubicSpline(odds, limit)
+
+
+MSP = StabilizedBand()
+FOWLKES = ProbabilityBand()
+QQ = EqualLevelBand()

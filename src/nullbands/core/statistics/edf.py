@@ -1,0 +1,105 @@
+"""Distances between the empirical and the fitted distribution function."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from nullbands.core.arrays import TINY, Floats, floats, row_dot
+from nullbands.core.laws import ChiSquare, Law
+from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.sample import Sample, once_per_sample
+
+
+def _tails(scores: Floats) -> tuple[Floats, Floats]:
+    """Phi(z) and 1 - Phi(z), each to full relative precision."""
+    small = special.ndtr(-np.abs(scores))
+    large, negative = 1 - small, scores < 0
+    return np.where(negative, small, large), np.where(negative, large, small)
+
+
+@once_per_sample
+def _fitted_tails(sample: Sample) -> tuple[Floats, Floats]:
+    return _tails(sample.unbiased_scores)
+
+
+@once_per_sample
+def _log_tails(sample: Sample) -> tuple[Floats, Floats]:
+    below, above = _fitted_tails(sample)
+    if min(below[:, 0].min(), above[:, -1].min()) > TINY:
+        return np.log(below), np.log(above)
+    scores = sample.unbiased_scores
+    return special.log_ndtr(scores), special.log_ndtr(-scores)
+
+
+def _midpoints(sample: Sample) -> Floats:
+    return (sample.ranks - 0.5) / sample.n
+
+
+@once_per_sample
+def _gaps(sample: Sample) -> Floats:
+    return _fitted_tails(sample)[0] - _midpoints(sample)
+
+
+def ad_sup(sample: Sample) -> Floats:
+    below, above = _tails(sample.scores)
+    gap = below - plotting_positions(sample.ranks, sample.n)
+    return floats(np.sqrt((gap * gap / np.maximum(below * above, TINY)).max(axis=-1)))
+
+
+def lilliefors(sample: Sample) -> Floats:
+    return floats(np.abs(_gaps(sample)).max(axis=-1) + 0.5 / sample.n)
+
+
+def cramer_von_mises(sample: Sample) -> Floats:
+    return sample.n * sample.mean(_gaps(sample), _gaps(sample)) + 1 / (12 * sample.n)
+
+
+def watson(sample: Sample) -> Floats:
+    return cramer_von_mises(sample) - sample.n * sample.mean(_gaps(sample)) ** 2
+
+
+@lru_cache(maxsize=8)
+def _smallest_anderson_darling(n: int) -> float:
+    return float(4 * special.entr((np.arange(n) + 0.5) / n).sum() - n)
+
+
+def anderson_darling(sample: Sample) -> Floats:
+    # Written as the excess over a perfect fit, which has no large terms to cancel.
+    log_below, log_above = _log_tails(sample)
+    t = _midpoints(sample)
+    excess = sample.mean(np.log(t) - log_below, t) + sample.mean(np.log1p(-t) - log_above, 1 - t)
+    return 2 * sample.n * excess + _smallest_anderson_darling(sample.n)
+
+
+def zhang_wu_za(sample: Sample) -> Floats:
+    log_below, log_above = _log_tails(sample)
+    t = _midpoints(sample)
+    return -sample.mean(log_below, 1 / (1 - t)) - sample.mean(log_above, 1 / t)
+
+
+def zhang_wu_zc(sample: Sample) -> Floats:
+    log_below, log_above = _log_tails(sample)
+    gap = log_above - log_below
+    gap -= np.log((sample.n - 0.5) / (sample.ranks - 0.75) - 1)
+    return sample.n * sample.mean(gap, gap)
+
+
+def pearson_classes(n: int) -> int:
+    return math.ceil(2 * math.pow(n, 0.4) - 1e-9)  # 32 ** 0.4 is 4, but not in floating point
+
+
+def pearson_chi2(sample: Sample) -> Floats:
+    n, classes = sample.n, pearson_classes(sample.n)
+    below = _fitted_tails(sample.complete)[0]
+    index = np.minimum((below * classes).astype(np.intp), classes - 1)
+    index += classes * np.arange(len(below))[:, None]
+    counts = floats(np.bincount(index.ravel(), minlength=classes * len(below)))
+    counts = counts.reshape(-1, classes)
+    # Integer arithmetic up to the last step, so that equal tables give equal statistics.
+    return (classes * row_dot(counts, counts) - float(n) ** 2) / n
+
+
+def pearson_approximation(n: int) -> Law:
+    return ChiSquare(pearson_classes(n) - 3)
