@@ -1,1 +1,88 @@
 """Goodness-of-fit plots in which the picture is the test."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from nullbands import distributions
+from nullbands.core.inference.listing import available_tests, normality_table
+from nullbands.core.inference.multivariate import multivariate_normality_test
+from nullbands.core.inference.result import GoodnessOfFitResult
+from nullbands.core.inference.rolling import rolling_test
+from nullbands.core.inference.univariate import goodness_of_fit, normality_test
+
+if TYPE_CHECKING:
+    from nullbands.plots.diagnosis import Diagnosis, diagnose
+    from nullbands.plots.facets import facet_plot
+    from nullbands.plots.fowlkes import FowlkesMPPlot, fowlkes_plot
+    from nullbands.plots.mahalanobis import MahalanobisQQPlot, mahalanobis_plot
+    from nullbands.plots.msp import MSPPlot, msp_plot
+    from nullbands.plots.pp import PPBandPlot, pp_plot
+    from nullbands.plots.pvalues import pvalue_plot
+    from nullbands.plots.qq import QQBandPlot, qq_plot
+    from nullbands.plots.rolling import rolling_plot
+    from nullbands.plots.skew_kurt import SkewKurtDiagram, skew_kurt_plot
+    from nullbands.plots.sp import HorizontalSPPlot, sp_plot
+    from nullbands.plots.t3 import T3Plot, t3_plot
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Diagnosis",
+    "FowlkesMPPlot",
+    "GoodnessOfFitResult",
+    "HorizontalSPPlot",
+    "MSPPlot",
+    "MahalanobisQQPlot",
+    "PPBandPlot",
+    "QQBandPlot",
+    "SkewKurtDiagram",
+    "T3Plot",
+    "available_tests",
+    "diagnose",
+    "distributions",
+    "facet_plot",
+    "fowlkes_plot",
+    "goodness_of_fit",
+    "mahalanobis_plot",
+    "msp_plot",
+    "multivariate_normality_test",
+    "normality_table",
+    "normality_test",
+    "pp_plot",
+    "pvalue_plot",
+    "qq_plot",
+    "rolling_plot",
+    "rolling_test",
+    "skew_kurt_plot",
+    "sp_plot",
+    "t3_plot",
+]
+
+# Loaded on first use, so that the tests need neither matplotlib nor pandas.
+_LAZY = {
+    "plots.diagnosis": ("Diagnosis", "diagnose"),
+    "plots.facets": ("facet_plot",),
+    "plots.fowlkes": ("FowlkesMPPlot", "fowlkes_plot"),
+    "plots.mahalanobis": ("MahalanobisQQPlot", "mahalanobis_plot"),
+    "plots.msp": ("MSPPlot", "msp_plot"),
+    "plots.pp": ("PPBandPlot", "pp_plot"),
+    "plots.pvalues": ("pvalue_plot",),
+    "plots.qq": ("QQBandPlot", "qq_plot"),
+    "plots.rolling": ("rolling_plot",),
+    "plots.skew_kurt": ("SkewKurtDiagram", "skew_kurt_plot"),
+    "plots.sp": ("HorizontalSPPlot", "sp_plot"),
+    "plots.t3": ("T3Plot", "t3_plot"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _LAZY.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

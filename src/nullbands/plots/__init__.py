@@ -1,0 +1,1 @@
+"""Plots: views in which a test is drawn. Only drawing imports pyplot."""

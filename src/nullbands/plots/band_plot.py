@@ -1,0 +1,260 @@
+"""A band test in a view. Subclasses give the coordinates, and compute nothing else."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slices
+from nullbands.core.inference.request import Options, Request
+from nullbands.core.inference.single import Finding
+from nullbands.core.inference.verdict import Confidence, Level, Sides, band_sides
+from nullbands.core.statistics import bands
+from nullbands.core.statistics.registry import REGISTRY, resolve
+from nullbands.plots.base import SamplePlot, read_plot_request
+from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.drawing.points import draw_points, marker_area, per_point_keys
+from nullbands.plots.drawing.style import Style
+from nullbands.plots.drawing.thinning import THIN_FROM, thinned
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Where = Ints | slice
+_ALL = slice(None)
+_BAND_REACH = 0.5  # a band sets the axis limits up to this many data ranges beyond the data
+
+
+class BandPlot(SamplePlot):
+    """One point for each observation, and a band that they all stay in unless the test rejects."""
+
+    guides_: list[Line2D]
+
+    _default_test: ClassVar[str] = "qq"
+    _constant_for: ClassVar[bands.Band | None] = None  # the test whose band has constant width
+    _x_range: ClassVar[tuple[float, float] | None] = None
+    _pointwise_kinds: ClassVar[tuple[Any, ...]] = (False, True)
+    _pointwise: bool | str = False
+
+    def __init__(
+        self,
+        x: Any = None,
+        *,
+        data: Any = None,
+        confidence: Confidence = 0.95,
+        test: str | None = None,
+        pointwise: bool | str = False,
+        errors: str = "raise",
+        **options: Unpack[Options],
+    ) -> None:
+        self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
+
+    def _test(
+        self,
+        request: Request,
+        confidence: Confidence,
+        test: str | None,
+        pointwise: bool | str,
+        errors: str,
+    ) -> None:
+        statistic = resolve(self._default_test if test is None else test)
+        if not isinstance(statistic.function, bands.Band):
+            names = [name for name, e in REGISTRY.items() if isinstance(e.function, bands.Band)]
+            raise ValueError(
+                f"The {statistic.name!r} test has no band to draw; choose from {names}. "
+                "For its p-value, use normality_test."
+            )
+        if pointwise not in self._pointwise_kinds:
+            raise ValueError(
+                f"pointwise must be True, False or on a Q-Q plot 'asymptotic'; got {pointwise!r}."
+            )
+        self._pointwise = pointwise
+        self._examine(request, statistic, confidence, errors)
+        if self._finding is not None:  # rows are looked up later, when the caller's may differ
+            self._finding.values = np.array(self._finding.values)
+
+    # The view
+
+    def _x_at(self, where: Where) -> Floats:
+        raise NotImplementedError
+
+    def _height(self, scores: Floats, where: Where) -> Floats:
+        """The y at which these normal scores would be drawn, at the given observations."""
+        raise NotImplementedError
+
+    def _y_at(self, where: Where) -> Floats:
+        return self._height(self._scores[where], where)
+
+    def _centre(self, x: Floats) -> Floats:
+        """The reference line."""
+        return np.zeros(len(x))
+
+    def _candidates(self) -> Where:
+        """The observations among which thinning chooses."""
+        return _ALL
+
+    # The test's points
+
+    @property
+    def _found(self) -> Finding:
+        assert self._finding is not None
+        return self._finding
+
+    @cached_property
+    def _points(self) -> tuple[Floats, Floats]:
+        if self._finding is None:
+            return np.empty(0), np.empty(0)
+        return self._finding.fit.sample.points()
+
+    @property
+    def _scores(self) -> Floats:
+        return self._points[0]
+
+    @property
+    def _ranks(self) -> Floats:
+        return self._points[1]
+
+    @property
+    def _band_test(self) -> bands.Band:
+        band = self._found.test.function
+        assert isinstance(band, bands.Band)
+        return band
+
+    def _sides_at(self, level: Level) -> Sides:
+        if not level.reject:
+            return np.zeros(len(self._scores), dtype=np.int8)
+        critical = self._found.calibration.critical(level.alpha)
+        return band_sides(self._band_test, self._scores, self._ranks, critical)
+
+    @cached_property
+    def _sides(self) -> Sides:
+        return self._sides_at(self._levels[0])
+
+    @cached_property
+    def _rows(self) -> Ints:
+        """The input position of each sorted observation."""
+        if self._finding is None:
+            return np.empty(0, dtype=np.intp)
+        return np.argsort(self._finding.values, kind="stable")[: self.n]
+
+    def _in_chunks(self, coordinate: Callable[[Where], Floats], where: Where) -> Floats:
+        if not isinstance(where, slice):
+            return coordinate(where)
+        values = np.empty(len(self._scores))
+        for part in slices(len(values), CACHE_VALUES):
+            values[part] = coordinate(part)
+        return values
+
+    @cached_property
+    def x(self) -> Floats:
+        """The horizontal coordinate of every observation, in sorted order."""
+        return self._in_chunks(self._x_at, _ALL)
+
+    @cached_property
+    def y(self) -> Floats:
+        """The vertical coordinate of every observation, in sorted order."""
+        return self._in_chunks(self._y_at, _ALL)
+
+    @property
+    def outside(self) -> Mask:
+        """Which rows lie outside the band, in the input's order; False at missing values."""
+        mask = np.zeros(self._request.data.values.shape[-1], dtype=bool)
+        if self.reject:
+            mask[self._rows] = self._sides != 0
+        return mask
+
+    def band(self, confidence: float | None = None) -> tuple[Floats, Floats]:
+        """The band's lower and upper edge at each of `x`; infinite where it is open.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            By default the level that gives the verdict.
+        """
+        level = self._level(confidence)
+        if self._finding is None:
+            return np.empty(0), np.empty(0)
+        return self._edges(level, _ALL, self.x, self.y)
+
+    def _edges(self, level: Level, where: Where, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        critical = self._found.calibration.critical(level.alpha)
+        if self._band_test is self._constant_for:
+            lower, upper = self._centre(x) - critical, self._centre(x) + critical
+        else:
+            lower, upper = self._limits(self._band_test, critical, where)
+        sides = self._sides if level is self._levels[0] else self._sides_at(level)
+        return agree(x, y, lower, upper, sides[where])
+
+    def _limits(self, band: bands.Band, critical: float, where: Where) -> tuple[Floats, Floats]:
+        lower, upper = band.limits(critical, self._ranks[where], self.n)
+        return self._height(lower, where), self._height(upper, where)
+
+    def _pointwise_edges(self, where: Where) -> tuple[Floats, Floats]:
+        return self._limits(bands.QQ, 1 - self.confidence, where)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each row of the input, under its index: value, x, y, band and `outside`."""
+        import pandas as pd
+
+        data = self._request.data
+        frame = {"value": floats(data.values if self._finding is None else self._finding.values)}
+        for name, values in zip(
+            ("x", "y", "lower", "upper"), (self.x, self.y, *self.band()), strict=True
+        ):
+            frame[name] = np.full(data.values.shape[-1], np.nan)
+            frame[name][self._rows] = values
+        return pd.DataFrame({**frame, "outside": self.outside}, index=data.index)
+
+    # Drawing
+
+    def _count_outside(self) -> tuple[int, int]:
+        return int(np.count_nonzero(self._sides)), self.n
+
+    def _drawn(self, thin: bool) -> tuple[Ints, Floats, Floats]:
+        if not thin or len(self._scores) < THIN_FROM:
+            return np.arange(len(self._scores)), self.x, self.y
+        where = self._candidates()
+        x, y = self._in_chunks(self._x_at, where), self._in_chunks(self._y_at, where)
+        kept = thinned(x, y, self._sides[where] != 0)
+        return kept if isinstance(where, slice) else where[kept], x[kept], y[kept]
+
+    def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        where, x, y = self._drawn(thin)
+        rows = self._rows[where] if per_point_keys(style.point_kws) else None
+        self.points_, self.outside_points_ = draw_points(
+            ax, x, y, self._sides[where] != 0, style, marker_area(self.n), rows
+        )
+        self.bands_, self.guides_ = [], []
+        if self._finding is None:
+            (self.reference_,) = ax.plot([], [], **style.line())
+            return np.empty((0, 2))
+
+        # The band runs a little past the outermost points, so that they too lie clearly in it.
+        ends = floats(self._x_range or x[[0, -1]] + np.array([-0.015, 0.015]) * np.ptp(x))
+        wide = np.r_[ends[0], x, ends[1]]
+        overhang = self._centre(ends) - self._centre(x[[0, -1]])
+        edges = [self._edges(level, where, x, y) for level in self._levels]
+        reach = _BAND_REACH * max(np.ptp(y), float(np.median(edges[0][1] - edges[0][0])) * 4)
+        reach = min(reach, np.ptp(y) * 50) if np.isinf(reach) else reach
+        obstacles = [np.column_stack([x, y])]
+        for lower, upper in edges:
+            lower, upper = (
+                np.r_[e[0] + overhang[0], e, e[-1] + overhang[1]] for e in (lower, upper)
+            )
+            kws = style.band(len(edges))
+            self.bands_.append(draw_band(ax, wide, lower, upper, np.ptp(y) + reach, kws))
+            for edge in (lower, upper):
+                shown = (edge > y.min() - reach) & (edge < y.max() + reach)
+                obstacles.append(np.column_stack([wide, edge])[shown])
+        (self.reference_,) = ax.plot(ends, self._centre(ends), **style.line())
+        if self._pointwise:
+            kws = style.line() | {"linestyle": (0, (3, 2)), "label": "_pointwise"}
+            kws["linewidth"] *= 0.8
+            for edge in self._pointwise_edges(where):
+                self.guides_.append(Line2D(x, edge, **kws))
+                ax.add_artist(self.guides_[-1])
+        ax.update_datalim(np.vstack(obstacles))
+        return np.vstack(obstacles)

@@ -1,0 +1,267 @@
+"""What all plots share: the verdict, the label, and the steps of drawing."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+
+from nullbands.core.arrays import Floats
+from nullbands.core.inference.request import Options, Request, read_request
+from nullbands.core.inference.result import GoodnessOfFitResult
+from nullbands.core.inference.single import Finding, examine, untested
+from nullbands.core.inference.verdict import Confidence, Level, level_of, read_confidence
+from nullbands.core.inputs.data import select_column, select_samples
+from nullbands.core.inputs.models import read_estimator
+from nullbands.core.messages import (
+    UnusableSample,
+    check_choice,
+    format_level,
+    format_pvalue,
+    format_statistic,
+    warn,
+)
+from nullbands.core.statistics.entry import Statistic
+from nullbands.plots.drawing.axes import drawing_on, label_axes
+from nullbands.plots.drawing.label import draw_label
+from nullbands.plots.drawing.style import Keywords, Style
+
+P = TypeVar("P", bound="Plot")
+
+
+def read_plot_request(x: Any, data: Any, options: Options, *, many: bool = False) -> Request:
+    """As `read_request`, with `x`, `groups` and `exog` allowed to name columns of `data`."""
+    chosen: dict[str, Any] = dict(options)
+    name = x if isinstance(x, str) else None
+    if data is not None:
+        for key in ("groups", "exog"):
+            chosen[key] = select_column(data, chosen.get(key), several=key == "exog")
+    request = read_request(select_samples(x, data), **chosen)
+    request.data = replace(request.data, name=request.data.name if name is None else name)
+    if not request.data.single and not (many and request.data.values.ndim == 2):
+        shape = np.moveaxis(request.data.values, -1, 0).shape
+        raise ValueError(
+            f"This plot takes one sample, and x has shape {shape}. Pass one column, or use "
+            "facet_plot for a panel of each."
+        )
+    return request
+
+
+class Plot:
+    """A test's verdict, and the picture that is that test."""
+
+    ax_: Axes
+    figure_: Any
+    points_: PathCollection
+    outside_points_: PathCollection
+    bands_: list[Any]
+    reference_: Line2D
+    text_: Text | None
+
+    _region: ClassVar[str] = "band"
+    _title: str
+    _symbol: str
+    _levels: tuple[Level, ...]
+    _why_empty = "missing values"
+    result: GoodnessOfFitResult
+
+    @classmethod
+    def from_estimator(cls, estimator: Any, X: Any, y: Any, **options: Any) -> Self:
+        """Test the residuals of a fitted scikit-learn regressor; `plot` then draws them.
+
+        `LinearRegression` on its training data gets the exact least-squares null. The residuals
+        of anything else are taken as i.i.d., and the label says so.
+
+        Parameters
+        ----------
+        estimator : fitted regressor or pipeline
+        X, y : array_like
+            Features and response.
+        **options
+            Those of the class.
+        """
+        make: Any = cls
+        plot: Self = make(read_estimator(estimator, X, y), **options)
+        return plot
+
+    @property
+    def statistic(self) -> Any:
+        """The test's statistic."""
+        return self.result.statistic
+
+    @property
+    def pvalue(self) -> Any:
+        """The test's p-value."""
+        return self.result.pvalue
+
+    @property
+    def n(self) -> Any:
+        """The number of observations tested."""
+        return self.result.n
+
+    @property
+    def confidence(self) -> float:
+        """The level that gives the verdict."""
+        return self._levels[0].confidence
+
+    @property
+    def reject(self) -> Any:
+        """Whether a point lies outside the band, which is ``pvalue <= 1 - confidence``."""
+        return self._levels[0].reject
+
+    def _set_result(self, result: GoodnessOfFitResult, confidences: tuple[float, ...]) -> None:
+        self.result = result
+        self._levels = tuple(level_of(result, confidence) for confidence in confidences)
+
+    def _level(self, confidence: float | None) -> Level:
+        if confidence is None:
+            return self._levels[0]
+        (wanted,) = read_confidence(confidence)
+        drawn = (level for level in self._levels if level.confidence == wanted)
+        return next(drawn, None) or level_of(self.result, wanted)
+
+    @property
+    def _is_empty(self) -> bool:
+        return bool(np.isnan(self.pvalue).all())
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        annotate: bool = True,
+        thin: bool = True,
+        band_kws: Keywords | None = None,
+        line_kws: Keywords | None = None,
+        outside_kws: Keywords | None = None,
+        **kwargs: Any,
+    ) -> Self:
+        """Draw on `ax`, and keep the artists as attributes.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            By default the current Axes.
+        annotate : bool, default True
+            Whether to add the label with the verdict.
+        thin : bool, default True
+            Whether to leave out points of a large sample that others would hide.
+        band_kws, line_kws, outside_kws : dict, optional
+            Properties of the bands, of the reference line and of the points outside.
+        **kwargs
+            Properties of the points, as for `Axes.scatter`. `color` also tints the band, and
+            `label` names the sample in a legend and in the label.
+
+        Returns
+        -------
+        self
+        """
+        with drawing_on(ax) as axes:
+            style = Style.read(axes, kwargs, outside_kws, band_kws, line_kws)
+            obstacles = self._draw(axes, style, thin)
+            self._dress(axes)
+            axes.autoscale_view()
+            self.text_ = None
+            if annotate:
+                color = None if style.label is None else style.color
+                self.text_ = draw_label(axes, self._label(style.label), obstacles, color)
+            self._finish(axes)
+        self.ax_, self.figure_ = axes, axes.figure
+        return self
+
+    def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        """Add the artists; return the points, as rows (x, y), that the label must not cover."""
+        raise NotImplementedError
+
+    def _axis_labels(self) -> tuple[str, str]:
+        raise NotImplementedError
+
+    def _dress(self, ax: Axes) -> None:
+        label_axes(ax, *self._axis_labels())
+
+    def _finish(self, ax: Axes) -> None:
+        """Add whatever depends on the final axis limits."""
+
+    def _count_outside(self) -> tuple[int, int]:
+        """How many points lie outside, and of how many."""
+        raise NotImplementedError
+
+    def _label(self, group: str | None) -> str:
+        prefix = "" if group is None else f"{group}: "
+        if self._is_empty:
+            return f"{prefix}not tested, {self._why_empty}"
+        first, second = self._verdict_lines()
+        lines = [prefix + first, second]
+        if self._levels[1:]:
+            levels = sorted(level.confidence for level in self._levels)
+            lines.append(f"{self._region}s at {', '.join(map(format_level, levels))}")
+        null = self.result.null if isinstance(self.result.null, str) else "null varies by sample"
+        if null != "normal":
+            lines.append(null.removeprefix("normal, "))
+        # Groups share the Axes' headroom, so each takes one line less.
+        return "\n".join(lines if group is None else [lines[0], "; ".join(lines[1:])])
+
+    def _verdict_lines(self) -> tuple[str, str]:
+        pvalue = format_pvalue(self.pvalue, self.result.pvalue_floor, self._levels[0].alpha)
+        outside, total = self._count_outside()
+        region = f"the {format_level(self.confidence)} {self._region}"
+        count = f"{outside:,} of {total:,} outside" if total > 1 else ("inside", "outside")[outside]
+        return (
+            f"{self._title} test: {self._symbol} = {format_statistic(self.statistic)}, {pvalue}",
+            f"{count} {region}",
+        )
+
+    def __repr__(self) -> str:
+        if self._is_empty:
+            return f"<{type(self).__name__}: not tested>"
+        return f"<{type(self).__name__}: {'; '.join(self._verdict_lines())}>"
+
+
+class SamplePlot(Plot):
+    """A plot of one test on one univariate sample."""
+
+    _request: Request
+    _finding: Finding | None
+
+    def _examine(
+        self, request: Request, test: Statistic, confidence: Confidence, errors: str
+    ) -> None:
+        check_choice("errors", errors, ("raise", "warn"))
+        confidences = read_confidence(confidence)
+        try:
+            finding = examine(request, test)
+        except UnusableSample as error:
+            if errors == "raise":
+                raise
+            warn(f"{error} Its plot is left empty.")
+            finding, self._why_empty = None, "no usable sample"
+        self._adopt(request, test, finding)
+        self._set_result(
+            untested(request, test) if finding is None else finding.result, confidences
+        )
+
+    def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
+        self._request, self._finding = request, finding
+        self._title, self._symbol = test.title, test.symbol
+
+    @classmethod
+    def _of_finding(cls, request: Request, finding: Finding, levels: tuple[Level, ...]) -> Self:
+        """A panel of a joint test, whose levels and verdicts are set by that test."""
+        plot = cls.__new__(cls)
+        plot._adopt(request, finding.test, finding)
+        plot.result, plot._levels = finding.result, levels
+        return plot
+
+
+def compute_and_draw(
+    make: type[P], x: Any, ax: Axes | None, kwargs: Mapping[str, Any], **arguments: Any
+) -> P:
+    """The body of every axes-level function: options go to the class, and the rest to `plot`."""
+    computing = {*Options.__annotations__, "alternative", "errors"}
+    arguments |= {key: value for key, value in kwargs.items() if key in computing}
+    construct: Any = make
+    plot: P = construct(x, **arguments)
+    return plot.plot(ax, **{key: value for key, value in kwargs.items() if key not in computing})

@@ -1,0 +1,242 @@
+"""Four views of one sample under one verdict."""
+
+import html
+from typing import Any, Self, Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+
+from nullbands.core.arrays import Mask
+from nullbands.core.inference.departures import describe
+from nullbands.core.inference.request import Options
+from nullbands.core.inference.single import examine, untested
+from nullbands.core.inference.verdict import joint_levels, level_of, read_confidence
+from nullbands.core.inputs.models import read_estimator
+from nullbands.core.messages import format_level, format_pvalue
+from nullbands.core.statistics.catalogue import DIAGNOSIS
+from nullbands.plots.base import read_plot_request
+from nullbands.plots.drawing.axes import as_typed, label_axes
+from nullbands.plots.drawing.histogram import draw_histogram
+from nullbands.plots.drawing.style import Style
+from nullbands.plots.msp import MSPPlot
+from nullbands.plots.qq import QQBandPlot
+from nullbands.plots.skew_kurt import SkewKurtDiagram
+
+_LAYOUT = (("histogram", "qq"), ("msp", "skew_kurt"))
+
+
+class Summary(str):
+    """Text that shows its line breaks at a prompt, without `print`."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Diagnosis:
+    """One test of a sample, made of the MSP band and a skewness-kurtosis circle.
+
+    The two are calibrated jointly, so something lies outside in some panel exactly when the one
+    p-value rejects. The statistic is min(p_circle, 4 p_band), with the circle of the "thulin"
+    test. The Q-Q panel shows the same band in the data's units, and adds no test.
+
+    Parameters
+    ----------
+    x : array_like, Series, column name or fitted statsmodels linear model
+        One sample of at least 5 values.
+    data : DataFrame or mapping, optional
+        Where `x`, `groups` and `exog` are looked up by name.
+    confidence : float, default 0.95
+        The chance that a sample of the null leaves no panel's band or circle.
+    **options
+        `dist`, `known_params` and the other options of `goodness_of_fit`.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    pvalue : float
+    reject : bool
+    n : int
+    panels : dict
+        The plots "qq", "msp" and "skew_kurt", each at its own share of the level.
+    figure_, axes_
+        The figure and its Axes by name ("histogram" too), once `plot` has drawn them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import Diagnosis
+    >>> diagnosis = Diagnosis(np.random.default_rng(0).gamma(3, size=200))
+    >>> diagnosis.reject, "right skew" in diagnosis.summary()
+    (True, True)
+    """
+
+    figure_: Figure | SubFigure
+    axes_: dict[str, Axes]
+
+    def __init__(
+        self,
+        x: Any = None,
+        *,
+        data: Any = None,
+        confidence: float = 0.95,
+        **options: Unpack[Options],
+    ) -> None:
+        confidences = read_confidence(confidence)
+        self.confidence = confidences[0]
+        self._request = request = read_plot_request(x, data, options)
+        self._finding = finding = examine(request, DIAGNOSIS)
+        self.result = untested(request, DIAGNOSIS) if finding is None else finding.result
+        self.pvalue: float = self.result.pvalue
+        self.n: int = self.result.n
+        self.reject: bool = level_of(self.result, self.confidence).reject
+        self.panels: dict[str, Any] = {}
+        if finding is not None:
+            plane, band = finding.parts
+            finding.values = band.values = np.array(finding.values)
+            plane_levels, band_levels = zip(
+                *(joint_levels(finding, c) for c in confidences), strict=True
+            )
+            self.panels = {
+                "qq": QQBandPlot._of_finding(request, band, band_levels),
+                "msp": MSPPlot._of_finding(request, band, band_levels),
+                "skew_kurt": SkewKurtDiagram._of_finding(request, plane, plane_levels),
+            }
+
+    @classmethod
+    def from_estimator(cls, estimator: Any, X: Any, y: Any, **options: Any) -> Self:
+        """Diagnose the residuals of a scikit-learn regressor; see `MSPPlot.from_estimator`."""
+        return cls(read_estimator(estimator, X, y), **options)
+
+    @property
+    def outside(self) -> Mask:
+        """Which rows lie outside the band, in the input's order. The circle can reject alone."""
+        if not self.panels:
+            return np.zeros(len(self._request.data.values), dtype=bool)
+        return np.asarray(self.panels["msp"].outside)
+
+    def _sentences(self) -> list[str]:
+        if self._finding is None:
+            return ["Not tested: the sample has missing values, and nan_policy is 'propagate'."]
+        data = self._request.data
+        return describe(self._finding, self.confidence, data.name, data.index)
+
+    def summary(self) -> str:
+        """What departs from the null and by how much, in plain words."""
+        return Summary("\n".join(self._sentences()))
+
+    def plot(self, figure: Figure | SubFigure | None = None, **kwargs: Any) -> Self:
+        """Draw the four panels.
+
+        Parameters
+        ----------
+        figure : Figure or SubFigure, optional
+            An empty figure to draw in; by default a new one.
+        **kwargs
+            Keywords of `MSPPlot.plot`, for every panel.
+
+        Returns
+        -------
+        self
+        """
+        import matplotlib.pyplot as plt
+
+        target = plt.figure(figsize=(9, 7), layout="constrained") if figure is None else figure
+        before = set(target.axes)
+        try:
+            self.axes_ = target.subplot_mosaic([list(row) for row in _LAYOUT])
+            self._draw(kwargs)
+        except BaseException:
+            for ax in set(target.axes) - before:
+                ax.remove()
+            if figure is None:
+                plt.close()
+            raise
+        as_typed(target.suptitle(self._headline()))
+        self.figure_ = target
+        return self
+
+    def _draw(self, kwargs: dict[str, Any]) -> None:
+        if self._finding is None:
+            return
+        titled = kwargs.pop("annotate", True)
+        for name, panel in self.panels.items():
+            panel.plot(self.axes_[name], annotate=False, **kwargs)
+        ax, finding = self.axes_["histogram"], self._finding
+        color: dict[str, Any] = {key: kwargs[key] for key in ("color", "c") if key in kwargs}
+        style = Style.read(ax, color, None, None, kwargs.get("line_kws"))
+        step = self.result.fit_params.get("resolution", 0.0)
+        draw_histogram(ax, finding.ordered, finding.reference, step, style)
+        label_axes(ax, self._request.values_label("Value"), "Count")
+        count = "{:,} of {:,} outside".format(*self.panels["msp"]._count_outside())
+        side = "outside" if self.panels["skew_kurt"].reject else "inside"
+        titles = {
+            "histogram": f"Histogram and {finding.reference.name} density",
+            "qq": f"Q-Q plot: {count} the band",
+            "msp": "The same band, laid flat",
+            "skew_kurt": f"Shape: {side} the circle",
+        }
+        for name, title in titles.items() if titled else ():
+            self.axes_[name].set_title(title, loc="left", fontsize="medium")
+
+    def _verdict(self) -> str:
+        if self._finding is None:
+            return "not tested"
+        pvalue = format_pvalue(self.pvalue, self.result.pvalue_floor, 1 - self.confidence)
+        verdict = "departs from" if self.reject else "no departure detected from"
+        return f"{verdict} the {self._finding.reference.name} distribution, {pvalue}"
+
+    def _headline(self) -> str:
+        name, verdict = self._request.data.name, self._verdict()
+        headline = verdict[0].upper() + verdict[1:] if name is None else f"{name}: {verdict}"
+        notes = [f"n = {self.n:,}", f"{format_level(self.confidence)} for all panels together"]
+        if self.result.null != "normal":
+            notes.append(self.result.null.removeprefix("normal, "))
+        return f"{headline}\n{'; '.join(notes)}"
+
+    def __repr__(self) -> str:
+        return f"<Diagnosis: {self._verdict()}, n = {self.n:,}>"
+
+    def _repr_html_(self) -> str:
+        headline, *details = map(html.escape, self._sentences())
+        items = "".join(f"<li>{detail}</li>" for detail in details)
+        # These classes keep MathJax from typesetting a dollar sign in the user's names.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p><strong>{headline}</strong></p><ul>{items}</ul></div>"
+        )
+
+
+def diagnose(
+    x: Any = None,
+    *,
+    data: Any = None,
+    confidence: float = 0.95,
+    figure: Figure | SubFigure | None = None,
+    **kwargs: Any,
+) -> Diagnosis:
+    """Draw a histogram, a Q-Q plot, an MSP plot and a shape diagram under one verdict.
+
+    Parameters
+    ----------
+    x, data, confidence
+        As in `Diagnosis`.
+    figure : Figure or SubFigure, optional
+        An empty figure to draw in; by default a new one.
+    **kwargs
+        Other options of `Diagnosis`, and the keywords of `MSPPlot.plot`.
+
+    Returns
+    -------
+    Diagnosis
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import diagnose
+    >>> diagnosis = diagnose(np.random.default_rng(0).standard_t(3, size=300))
+    >>> diagnosis.reject, sorted(diagnosis.panels)
+    (True, ['msp', 'qq', 'skew_kurt'])
+    """
+    options = {key: kwargs.pop(key) for key in Options.__annotations__ if key in kwargs}
+    return Diagnosis(x, data=data, confidence=confidence, **options).plot(figure, **kwargs)

@@ -1,0 +1,158 @@
+"""Acceptance regions in the skewness-kurtosis plane, and what is drawn around them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Ellipse, Patch, Polygon, Rectangle
+from matplotlib.text import Annotation
+
+from nullbands.core.arrays import Floats, Mask, floats
+from nullbands.core.statistics.entry import Statistic
+from nullbands.plots.drawing.axes import as_typed
+from nullbands.plots.drawing.style import foreground
+
+FAR = 1e4
+# Skewness and kurtosis, from the families' moments.
+_LANDMARKS = {
+    "uniform": (0, 1.8),
+    "logistic": (0, 4.2),
+    "Laplace": (0, 6),
+    "Gumbel": (1.1395, 5.4),
+    "exponential": (2, 9),
+}
+_NAME_SIZE = "x-small"
+
+
+@dataclass(frozen=True)
+class Region:
+    """The points at which a plane's statistic is on the accepted side of a critical value."""
+
+    test: Statistic
+    n: int
+
+    @property
+    def kind(self) -> str:
+        assert self.test.plane is not None
+        return self.test.plane.region
+
+    @property
+    def centre(self) -> Floats:
+        return floats([0, 3 if self.kind == "ellipse" else 0])
+
+    @property
+    def units(self) -> Floats:
+        return np.sqrt(floats([6, 24]) / self.n) if self.kind == "ellipse" else np.ones(2)
+
+    @property
+    def _open_side(self) -> int:
+        """For a one-sided square, the direction in which it has no edge."""
+        return {"": 0, "-greater": -1, "-less": 1}[self.test.table_suffix]
+
+    def radius(self, critical: float, points: Floats, outside: Mask) -> float:
+        """From the critical value, moved by rounding error if the verdicts need it."""
+        offsets = (points - self.centre) / self.units
+        if self.kind != "square":
+            radius, distance = math.sqrt(critical), np.hypot(*offsets.T)
+        elif self._open_side:
+            radius, distance = -self._open_side * critical, (-self._open_side * offsets).max(axis=1)
+        else:
+            radius, distance = critical, np.abs(offsets).max(axis=1)
+        slack = 1e-14 * abs(radius)
+        radius = max(radius, distance[~outside].max(initial=-np.inf) + slack)
+        return float(min(radius, distance[outside].min(initial=np.inf) - slack))
+
+    def patch(self, radius: float, kws: dict[str, Any]) -> Patch:
+        if self.kind == "circle":
+            return Circle((0, 0), radius, **kws)
+        if self.kind == "ellipse":
+            width, height = 2 * radius * self.units
+            return Ellipse((0, 3), width, height, **kws)
+        corner = radius if self._open_side < 0 else -radius
+        side = self._open_side * FAR or 2 * radius
+        return Rectangle((corner, corner), side, side, **kws)
+
+    def corners(self, radius: float) -> Floats:
+        return floats(self.centre + np.outer([-1.15, 1.15], abs(radius) * self.units))
+
+
+def draw_crosshair(ax: Axes, centre: Floats, top: float, kws: dict[str, Any]) -> Line2D:
+    """Lines through the null's centre. The upright one stops at `top`, short of the label."""
+    x, y = centre
+    line = Line2D([-FAR, FAR, np.nan, x, x], [y, y, np.nan, -FAR, top], **kws)
+    ax.add_artist(line)
+    return line
+
+
+def draw_impossible(ax: Axes, widest: float) -> Polygon:
+    """No distribution has a kurtosis below 1 + skewness^2."""
+    skewness = np.sinh(np.linspace(-1, 1, 401) * np.arcsinh(10 * widest + 10))
+    edge = np.column_stack([skewness, 1 + skewness**2])
+    outline = np.vstack([edge, [(skewness[-1], -FAR), (skewness[0], -FAR)]])
+    patch = Polygon(outline, facecolor=foreground(), alpha=0.1, linewidth=0, zorder=0.8)
+    patch.set_label("_impossible")
+    ax.add_artist(patch)
+    return patch
+
+
+def draw_landmarks(ax: Axes) -> tuple[list[Artist], Floats]:
+    """Common families, as the points and curves on which their shapes lie."""
+    quiet: dict[str, Any] = {"color": foreground(), "alpha": 0.6, "zorder": 1.5}
+    points = floats(list(_LANDMARKS.values()))
+    artists: list[Artist] = [*ax.plot(*points.T, linestyle="", marker="+", **quiet)]
+    skewness, w = np.linspace(0, 2, 50), np.linspace(1, 1.3, 50)
+    curves = {
+        "gamma": (skewness, 3 + 1.5 * skewness**2, ":"),
+        "lognormal": ((w + 2) * np.sqrt(w - 1), w**4 + 2 * w**3 + 3 * w**2 - 3, "--"),
+    }
+    for x, y, linestyle in curves.values():
+        artists += ax.plot(x, y, linestyle=linestyle, marker="", linewidth=0.8, **quiet)
+    places = {name: (at, name != "Gumbel") for name, at in _LANDMARKS.items()}
+    places |= {"gamma": ((1.6, 6.84), True), "lognormal": ((1.6, 7.87), False)}
+    for name, (at, right) in places.items():
+        artists.append(_name(ax, name, at, (5 if right else -5, 0), **quiet))
+    return artists, np.vstack([points, [(2.6, 9)]])
+
+
+def _name(ax: Axes, text: str, at: Any, offset: tuple[float, float], **kws: Any) -> Annotation:
+    side = "center" if offset[0] == 0 else "left" if offset[0] > 0 else "right"
+    name = ax.annotate(
+        text, at, offset, textcoords="offset points", ha=side, va="center", size=_NAME_SIZE, **kws
+    )
+    name.set_in_layout(False)
+    as_typed(name)
+    return name
+
+
+def draw_names(ax: Axes, names: list[str], points: Floats, all_points: Floats) -> list[Annotation]:
+    """Name each point on the side where the name runs into the least."""
+    ax.apply_aspect()
+    to_points = 72 / ax.figure.dpi
+    taken = [
+        (x - 4, y - 4, x + 4, y + 4) for x, y in ax.transData.transform(all_points) * to_points
+    ]
+    left, right = ax.bbox.x0 * to_points, ax.bbox.x1 * to_points
+    artists = []
+    for name, at in zip(names, points, strict=True):
+        x, y = ax.transData.transform(at) * to_points
+        width = 4.2 * len(name)
+        boxes = {}
+        for dx, dy in ((6, 0), (-6, 0), (0, 9), (0, -9), (5, 8), (-5, 8), (5, -8), (-5, -8)):
+            start = x + dx - width * (1 - np.sign(dx)) / 2
+            boxes[dx, dy] = (start, y + dy - 4, start + width, y + dy + 4)
+
+        def clash(box: tuple[float, ...]) -> float:
+            others = floats(taken)
+            overlap = np.minimum(others[:, 2:], box[2:]) - np.maximum(others[:, :2], box[:2])
+            spill = max(left - box[0], 0) + max(box[2] - right, 0)
+            return float(np.maximum(overlap, 0).prod(axis=1).sum() + 8 * spill)
+
+        clashes = {offset: clash(box) for offset, box in boxes.items()}
+        offset = min(clashes, key=clashes.__getitem__)
+        taken.append(boxes[offset])
+        artists.append(_name(ax, name, tuple(at), offset))
+    return artists

@@ -1,0 +1,269 @@
+"""A plot for each subset of the data, on a seaborn FacetGrid."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.lines import Line2D
+
+from nullbands.core.inference.request import Options
+from nullbands.core.inference.verdict import Confidence, read_confidence
+from nullbands.core.inputs.data import select_column
+from nullbands.core.inputs.numbers import as_numbers, library_of
+from nullbands.core.messages import UnusableSample, check_choice, warn
+from nullbands.plots.base import SamplePlot
+from nullbands.plots.drawing.axes import as_typed
+from nullbands.plots.fowlkes import FowlkesMPPlot
+from nullbands.plots.msp import MSPPlot
+from nullbands.plots.pp import PPBandPlot
+from nullbands.plots.qq import QQBandPlot
+from nullbands.plots.skew_kurt import SkewKurtDiagram
+from nullbands.plots.sp import HorizontalSPPlot
+from nullbands.plots.t3 import T3Plot
+
+_KINDS: dict[str, Any] = {
+    "msp": MSPPlot,
+    "qq": QQBandPlot,
+    "sp": HorizontalSPPlot,
+    "pp": PPBandPlot,
+    "fowlkes": FowlkesMPPlot,
+    "skew_kurt": SkewKurtDiagram,
+    "t3": T3Plot,
+}
+_COMPUTING = {*Options.__annotations__, "test", "alternative", "pointwise", "detrend"}
+_COMPUTING |= {"horizontal", "cloud", "landmarks"}
+_VARIABLE, _VALUE = "variable", "value"
+
+
+class PlotGrid(sns.FacetGrid):
+    """A FacetGrid that keeps its plots, and draws the user's words as they were typed."""
+
+    plots: dict[tuple[Any, ...], SamplePlot]
+
+    @property
+    def reject(self) -> bool:
+        """Whether any point in any panel lies outside its band."""
+        return any(plot.reject for plot in self.plots.values())
+
+    def set_titles(self, *args: Any, **kwargs: Any) -> Self:
+        super().set_titles(*args, **kwargs)
+        for ax in self.axes.flat:
+            for text in (ax.title, *ax.texts):
+                as_typed(text)
+        return self
+
+
+def facet_plot(
+    data: Any,
+    *,
+    x: Any = None,
+    kind: str = "msp",
+    col: Any = None,
+    row: Any = None,
+    hue: Any = None,
+    col_wrap: int | None = None,
+    confidence: Confidence = 0.95,
+    familywise: bool = False,
+    col_order: Sequence[Any] | None = None,
+    row_order: Sequence[Any] | None = None,
+    hue_order: Sequence[Any] | None = None,
+    palette: Any = None,
+    height: float = 3.2,
+    aspect: float = 1.15,
+    facet_kws: Mapping[str, Any] | None = None,
+    **kwargs: Any,
+) -> PlotGrid:
+    """Test and draw each subset of a table in a panel of its own.
+
+    A subset that cannot be tested leaves its panel empty, and one warning names all such.
+
+    Parameters
+    ----------
+    data : DataFrame, mapping or 2-D array
+    x : column name or list of them, optional
+        One name means long data. Several, or by default every numeric column, mean wide data:
+        their names form a variable called "variable", which goes to `col` or else `row` unless
+        you place it.
+    kind : {"msp", "qq", "sp", "pp", "fowlkes", "skew_kurt", "t3"}
+    col, row, hue : column name, optional
+        Variables that define the subsets.
+    col_wrap, col_order, row_order, hue_order, palette, height, aspect
+        As in `seaborn.FacetGrid`.
+    confidence : float or sequence of float, default 0.95
+    familywise : bool, default False
+        Hold the level over all k subsets together, by drawing each band at confidence^(1/k).
+        This is exact for independent subsets.
+    facet_kws : dict, optional
+        Other arguments of `seaborn.FacetGrid`, such as `sharey`.
+    **kwargs
+        Options of the plot's class, and keywords of its `plot`.
+
+    Returns
+    -------
+    seaborn.FacetGrid
+        With two more attributes: `plots`, keyed by the subset's (row, col, hue) values, as far
+        as those are used; and `reject`, whether any of them rejects.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import facet_plot
+    >>> rng = np.random.default_rng(0)
+    >>> table = {"a": rng.normal(size=80), "b": rng.exponential(size=80)}
+    >>> grid = facet_plot(table, familywise=True)
+    >>> {key: plot.reject for key, plot in grid.plots.items()}
+    {('a',): False, ('b',): True}
+    """
+    check_choice("kind", kind, _KINDS)
+    confidences = read_confidence(confidence)
+    facets = {"row": row, "col": col, "hue": hue}
+    table, x, facets = _long_form(_as_frame(data), x, facets)
+    if col_wrap is not None and facets["row"] is not None:
+        raise ValueError("col_wrap cannot be combined with row.")
+    given = {"row": row_order, "col": col_order, "hue": hue_order}
+    used = {role: name for role, name in facets.items() if name is not None}
+    orders = {role: _levels(table[name], given[role]) for role, name in used.items()}
+    options = {key: kwargs.pop(key) for key in _COMPUTING & set(kwargs)}
+    plots = _compute(_KINDS[kind], table, x, used, orders, confidences, options)
+    if familywise:
+        tested = sum(not np.isnan(plot.pvalue) for plot in plots.values())
+        for plot in plots.values():
+            plot._set_result(plot.result, tuple(c ** (1 / max(tested, 1)) for c in confidences))
+
+    shared = kind != "qq"  # a Q-Q plot is in each subset's own units
+    layout = {"sharex": shared, "sharey": shared, "col_wrap": col_wrap, **(facet_kws or {})}
+    layout |= {f"{role}_order": order for role, order in orders.items()}
+    grid = PlotGrid(table, **used, palette=palette, height=height, aspect=aspect, **layout)
+    grid.plots = plots
+    try:
+        grid.set_titles(
+            **{f"{r}_template": f"{{{r}_name}}" for r in ("row", "col") if facets[r] == _VARIABLE}
+        )
+        _draw(grid, orders, palette, hue, kwargs)
+    except BaseException:
+        import matplotlib.pyplot as plt
+
+        plt.close(grid.figure)
+        raise
+    return grid
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    if library_of(data) == "polars":
+        return pd.DataFrame(data.to_dict(as_series=False))
+    if isinstance(data, Mapping):
+        return pd.DataFrame({name: pd.Series(values) for name, values in data.items()})
+    return pd.DataFrame(data if library_of(data) == "pandas" else as_numbers(data, "data"))
+
+
+def _long_form(
+    table: pd.DataFrame, x: Any, facets: dict[str, Any]
+) -> tuple[pd.DataFrame, Any, dict[str, Any]]:
+    wide = x is None or isinstance(x, list)
+    keys = [
+        name for name in facets.values() if name is not None and not (wide and name == _VARIABLE)
+    ]
+    for name in [*keys, *([] if x is None else x if wide else [x])]:
+        select_column(table, name)
+    if not wide:
+        return table, x, facets
+    names = x or [name for name in table.select_dtypes("number").columns if name not in keys]
+    if not names:
+        raise ValueError("data has no numeric column to test; name one with x=.")
+    if _VARIABLE not in facets.values():
+        free = [role for role in ("col", "row") if facets[role] is None]
+        if not free:
+            raise ValueError("Wide data need col or row for their variables; pass one name as x.")
+        facets = facets | {free[0]: _VARIABLE}
+    pieces = []
+    for name in names:
+        values = as_numbers(table[name], f"Column {name!r}")
+        pieces.append(
+            table[list(dict.fromkeys(keys))].assign(variable=[name] * len(table), value=values)
+        )
+    return pd.concat(pieces), _VALUE, facets
+
+
+def _levels(values: "pd.Series[Any]", given: Sequence[Any] | None) -> list[Any]:
+    """Ordered as seaborn orders them."""
+    if given is not None:
+        return list(given)
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return list(values.cat.categories)
+    levels = values.dropna().unique().tolist()
+    return sorted(levels) if pd.api.types.is_numeric_dtype(values) else list(levels)
+
+
+def _compute(
+    make: Any,
+    table: pd.DataFrame,
+    x: Any,
+    used: dict[str, Any],
+    orders: dict[str, list[Any]],
+    confidences: tuple[float, ...],
+    options: dict[str, Any],
+) -> dict[tuple[Any, ...], SamplePlot]:
+    """Every subset's plot, before any figure exists, with all their warnings as one."""
+    columns = [table[name] for name in used.values()]
+    subsets: Any = table.groupby(columns, observed=True, sort=False) if used else [((), table)]
+    plots, complaints = {}, []
+    for key, subset in subsets:
+        if not all(value in order for value, order in zip(key, orders.values(), strict=True)):
+            continue
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            plots[key] = make(x, data=subset, confidence=confidences, errors="warn", **options)
+        place = ", ".join(
+            f"{name} = {value}" for name, value in zip(used.values(), key, strict=True)
+        )
+        complaints += [f"[{place or x}] {warning.message}" for warning in caught]
+    if all(np.isnan(plot.pvalue) for plot in plots.values()) and (complaints or not plots):
+        raise UnusableSample(f"No subset can be tested. {' '.join(complaints[:3])}")
+    if complaints:
+        warn(" ".join(complaints))
+    return plots
+
+
+def _draw(
+    grid: PlotGrid, orders: dict[str, list[Any]], palette: Any, hue: Any, kwargs: dict[str, Any]
+) -> None:
+    colors = _hue_colors(orders.get("hue", []), palette)
+
+    def place(key: tuple[Any, ...]) -> dict[str, int]:
+        return {role: order.index(v) for (role, order), v in zip(orders.items(), key, strict=True)}
+
+    for key in sorted(grid.plots, key=lambda key: list(place(key).values())):
+        at, plot = place(key), grid.plots[key]
+        ax = grid.facet_axis(at.get("row", 0), at.get("col", 0), modify_state=False)
+        look = {"color": colors[at["hue"]], "label": key[-1]} if "hue" in at else {}
+        plot.plot(ax, **(kwargs | look))
+        labels = ax.get_xlabel(), ax.get_ylabel()
+    grid.set_axis_labels(*labels)
+    for ax in grid.axes.flat:
+        as_typed(ax.xaxis.label)
+        as_typed(ax.yaxis.label)
+    grid.tight_layout()
+    if colors:
+        marker = kwargs.get("marker", "o")
+        handles = [Line2D([], [], color=color, marker=marker, linestyle="") for color in colors]
+        # Stand-in names, since seaborn measures the legend before its texts can be made literal.
+        names = [str(level) for level in orders["hue"]]
+        stand_ins = [str(position).ljust(len(name), "n") for position, name in enumerate(names)]
+        legend_data = dict(zip(stand_ins, handles, strict=True))
+        grid.add_legend(legend_data, title=str(hue).replace("$", "S"), label_order=stand_ins)
+        assert grid.legend is not None
+        texts = [grid.legend.get_title(), *grid.legend.get_texts()]
+        for text, name in zip(texts, [str(hue), *names], strict=True):
+            text.set_text(name)
+            as_typed(text)
+
+
+def _hue_colors(levels: list[Any], palette: Any) -> list[Any]:
+    if isinstance(palette, Mapping):
+        return [palette[level] for level in levels]
+    if palette is None and len(levels) > len(sns.color_palette()):
+        palette = "husl"
+    return list(sns.color_palette(palette, len(levels))) if levels else []

@@ -1,0 +1,123 @@
+"""The Q-Q plot of squared Mahalanobis distances."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nullbands.core.calibration.simulation import Settings
+from nullbands.core.inference.multivariate import distance_request
+from nullbands.core.inference.verdict import Confidence
+from nullbands.core.inputs.data import select_samples
+from nullbands.core.inputs.matrix import read_matrix
+from nullbands.core.inputs.numbers import library_of
+from nullbands.core.parallel import Workers
+from nullbands.plots.base import compute_and_draw
+from nullbands.plots.qq import QQBandPlot
+
+
+class MahalanobisQQPlot(QQBandPlot):
+    """Squared Mahalanobis distances against their quantiles, with a simultaneous band.
+
+    The distances use the sample mean and covariance (divisor n - 1). Each is then (n - 1)^2/n
+    times a Beta(p/2, (n - p - 1)/2) variable, close to chi-square for large n. The band is
+    calibrated on simulated normal samples whose mean and covariance are estimated too.
+
+    Parameters
+    ----------
+    x : array_like, DataFrame or list of column names
+        A row for each observation, and at least two more rows than columns.
+    data : DataFrame, optional
+        Where `x` is looked up; all of it, if `x` is not given.
+    confidence, test, detrend, pointwise
+        As in `QQBandPlot`.
+    nan_policy, method, n_resamples, rng, workers, progress
+        As in `multivariate_normality_test`.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    ax_, figure_, points_, outside_points_, bands_, reference_, guides_, text_
+        The artists, once `plot` has drawn them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import MahalanobisQQPlot
+    >>> X = np.random.default_rng(0).normal(size=(80, 3))
+    >>> X[17] = 6
+    >>> bool(MahalanobisQQPlot(X).outside[17])
+    True
+    """
+
+    def __init__(
+        self,
+        x: Any = None,
+        *,
+        data: Any = None,
+        confidence: Confidence = 0.95,
+        test: str = "qq",
+        detrend: bool = False,
+        pointwise: bool | str = False,
+        nan_policy: str = "omit",
+        method: str = "auto",
+        n_resamples: int = 9999,
+        rng: Any = None,
+        workers: Workers = None,
+        progress: bool | None = None,
+    ) -> None:
+        settings = Settings.read(n_resamples, rng, workers, progress)
+        matrix = read_matrix(select_samples(x, data), nan_policy)
+        request = distance_request(matrix, nan_policy, method, settings)
+        self._detrend = detrend
+        self._test(request, confidence, test, pointwise, "raise")
+
+    def _axis_labels(self) -> tuple[str, str]:
+        return "Expected squared distance", super()._axis_labels()[1]
+
+
+def mahalanobis_plot(
+    x: Any = None,
+    *more: Any,
+    data: Any = None,
+    ax: Axes | None = None,
+    confidence: Confidence = 0.95,
+    test: str = "qq",
+    detrend: bool = False,
+    pointwise: bool | str = False,
+    **kwargs: Any,
+) -> MahalanobisQQPlot:
+    """Compute a `MahalanobisQQPlot` and draw it.
+
+    Parameters
+    ----------
+    x, data, confidence, test, detrend, pointwise
+        As in `MahalanobisQQPlot`.
+    *more
+        Further variables, if `x` is the first: the form in which `FacetGrid.map` passes them.
+    ax : Axes, optional
+        By default the current Axes.
+    **kwargs
+        Other options of the class, and the keywords of `MahalanobisQQPlot.plot`.
+
+    Returns
+    -------
+    MahalanobisQQPlot
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import mahalanobis_plot
+    >>> mahalanobis_plot(np.random.default_rng(0).normal(size=(80, 3))).n
+    80
+    """
+    if more and data is not None:
+        x = [x, *more]
+    elif more and library_of(x) == "pandas":
+        import pandas as pd
+
+        x = pd.concat([x, *more], axis=1)
+    elif more:
+        x = np.column_stack([x, *more])
+    arguments = {"confidence": confidence, "test": test, "detrend": detrend, "pointwise": pointwise}
+    return compute_and_draw(MahalanobisQQPlot, x, ax, kwargs, data=data, **arguments)

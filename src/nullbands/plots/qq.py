@@ -1,0 +1,178 @@
+"""The Q-Q view."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import special
+
+from nullbands.core.arrays import Floats, floats
+from nullbands.core.inference.request import Options
+from nullbands.core.inference.verdict import Confidence
+from nullbands.core.order_statistics import plotting_positions
+from nullbands.plots.band_plot import BandPlot, Where
+from nullbands.plots.base import compute_and_draw, read_plot_request
+from nullbands.plots.drawing.thinning import CELLS
+
+
+class QQBandPlot(BandPlot):
+    """The Q-Q plot, with a simultaneous band.
+
+    The sorted data are drawn against the fitted quantiles at (i - 3/8)/(n + 1/4). The default
+    band gives every order statistic the same pointwise level, chosen so that the whole band has
+    the stated one.
+
+    Parameters
+    ----------
+    x : array_like, Series, column name or fitted statsmodels linear model
+        One sample.
+    data : DataFrame or mapping, optional
+        Where `x`, `groups` and `exog` are looked up by name.
+    confidence : float or sequence of float, default 0.95
+        The chance that a sample of the null stays wholly inside the band. A sequence draws
+        nested bands, and its first entry gives the verdict.
+    test : {"msp", "qq", "fowlkes"}, default "qq"
+        The band test to draw.
+    detrend : bool, default False
+        Subtract the fitted quantile, which lays the line flat.
+    pointwise : bool or "asymptotic", default False
+        Add the pointwise envelope as thin guides, which never give the verdict.
+        "asymptotic" takes it from the large-sample variance of a quantile.
+    errors : {"raise", "warn"}
+        With "warn", a sample that cannot be tested gives an empty plot, as suits a facet.
+    **options
+        `dist`, `known_params` and the other options of `goodness_of_fit`.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    ax_, figure_, points_, outside_points_, bands_, reference_, guides_, text_
+        The artists, once `plot` has drawn them.
+
+    References
+    ----------
+    Paolella, M. S. (2015). Econometrics 3, 532-560, section 3.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import QQBandPlot
+    >>> plot = QQBandPlot(np.random.default_rng(0).exponential(size=100))
+    >>> plot.reject, bool(plot.outside.any())
+    (True, True)
+    """
+
+    _pointwise_kinds = (False, True, "asymptotic")
+    _detrend = False
+
+    def __init__(
+        self,
+        x: Any = None,
+        *,
+        data: Any = None,
+        confidence: Confidence = 0.95,
+        test: str = "qq",
+        detrend: bool = False,
+        pointwise: bool | str = False,
+        errors: str = "raise",
+        **options: Unpack[Options],
+    ) -> None:
+        self._detrend = detrend
+        self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
+
+    def _x_at(self, where: Where) -> Floats:
+        positions = plotting_positions(self._ranks[where], self.n)
+        return self._found.reference.quantile(special.ndtri(positions))
+
+    def _levelled(self, values: Floats, where: Where) -> Floats:
+        return values - self._x_at(where) if self._detrend else values
+
+    def _height(self, scores: Floats, where: Where) -> Floats:
+        return self._levelled(self._found.reference.quantile(scores), where)
+
+    def _y_at(self, where: Where) -> Floats:
+        return self._levelled(self._found.ordered[where], where)
+
+    def _centre(self, x: Floats) -> Floats:
+        return np.zeros(len(x)) if self._detrend else x
+
+    def _candidates(self) -> Where:
+        """Both coordinates rise, so bisection finds where the curve enters each cell."""
+        if self._detrend:
+            return super()._candidates()
+        ordered, last = self._found.ordered, self.n - 1
+        x_ends = self._x_at(np.array([0, last]))
+        targets = np.linspace(x_ends[0], x_ends[1], 2 * CELLS)
+        low, high = np.zeros(len(targets), dtype=np.intp), np.full(len(targets), last)
+        for _ in range(int(last).bit_length()):
+            middle = (low + high) // 2
+            short = self._x_at(middle) < targets
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        by_value = np.searchsorted(ordered, np.linspace(ordered[0], ordered[-1], 2 * CELLS))
+        crossings = np.flatnonzero(self._sides[1:] != self._sides[:-1]) + 1
+        entering = np.concatenate([high, by_value, crossings, [0, last]])
+        return np.unique(np.clip(np.concatenate([entering, entering - 1]), 0, last))
+
+    def _pointwise_edges(self, where: Where) -> tuple[Floats, Floats]:
+        if self._pointwise != "asymptotic":
+            return super()._pointwise_edges(where)
+        x, t = self._x_at(where), plotting_positions(self._ranks[where], self.n)
+        sd = np.sqrt(t * (1 - t) / self.n) / self._found.reference.density(x)
+        half_width = floats(special.ndtri((1 + self.confidence) / 2) * sd)
+        return self._centre(x) - half_width, self._centre(x) + half_width
+
+    def _axis_labels(self) -> tuple[str, str]:
+        family = "" if self._finding is None else f"{self._finding.reference.name} "
+        kind = "Fitted" if self._finding is None or self.result.fit_params else "Expected"
+        values = self._request.values_label("Sample quantile")
+        return (
+            f"{kind} {family}quantile",
+            f"{values} \N{MINUS SIGN} fitted" if self._detrend else values,
+        )
+
+
+def qq_plot(
+    x: Any = None,
+    *,
+    data: Any = None,
+    ax: Axes | None = None,
+    confidence: Confidence = 0.95,
+    test: str = "qq",
+    detrend: bool = False,
+    pointwise: bool | str = False,
+    **kwargs: Any,
+) -> QQBandPlot:
+    """Compute a `QQBandPlot` and draw it.
+
+    Parameters
+    ----------
+    x, data, confidence, test, detrend, pointwise
+        As in `QQBandPlot`.
+    ax : Axes, optional
+        By default the current Axes.
+    **kwargs
+        Other options of the class, and the keywords of `QQBandPlot.plot`.
+
+    Returns
+    -------
+    QQBandPlot
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import qq_plot
+    >>> plot = qq_plot(np.random.default_rng(0).normal(size=100), confidence=[0.95, 0.99])
+    >>> len(plot.bands_)
+    2
+    """
+    return compute_and_draw(
+        QQBandPlot,
+        x,
+        ax,
+        kwargs,
+        data=data,
+        confidence=confidence,
+        test=test,
+        detrend=detrend,
+        pointwise=pointwise,
+    )

@@ -1,0 +1,276 @@
+"""The skewness-kurtosis diagram."""
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.patches import Patch
+
+from nullbands.core.arrays import Floats, Mask, floats
+from nullbands.core.inference.plane import Scatter, plane_test
+from nullbands.core.inference.request import Options, Request
+from nullbands.core.inference.single import Finding
+from nullbands.core.inference.verdict import Confidence, read_confidence
+from nullbands.core.inputs.data import select_samples
+from nullbands.core.messages import format_level
+from nullbands.core.statistics.entry import Statistic
+from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
+from nullbands.plots.drawing import region
+from nullbands.plots.drawing.axes import shares_an_axis, with_name
+from nullbands.plots.drawing.points import draw_points, marker_area
+from nullbands.plots.drawing.style import Style, foreground
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CLOUD_SIZE = 500
+_MOST_NAMES = 15
+_SKEW, _TAILS = ("left skew", "right skew"), ("short tails", "long tails")
+_AXES = {
+    "z_skewness": ("Skewness z", _SKEW),
+    "z_kurtosis": ("Kurtosis z", _TAILS),
+    "z_g_kurtosis": ("G-kurtosis z", ("flat", "peaked")),
+    "skewness": ("Skewness", _SKEW),
+    "kurtosis": ("Kurtosis", _TAILS),
+}
+
+
+class SkewKurtDiagram(SamplePlot):
+    """A sample as one point in the skewness-kurtosis plane, and the test's acceptance region.
+
+    Parameters
+    ----------
+    x : array_like, DataFrame, column name(s) or fitted statsmodels linear model
+        One sample, or one in each column. Samples that differ in size or null get a region each.
+    data : DataFrame or mapping, optional
+        Where `x`, `groups` and `exog` are looked up by name.
+    confidence : float or sequence of float, default 0.95
+        The chance that a sample of the null falls inside the region. A sequence draws nested
+        regions, and its first entry gives the verdict.
+    test : str, default "apd"
+        "apd", "doornik_hansen", "dagostino_pearson" and "thulin" draw two z-scores and a circle;
+        "jarque_bera" raw skewness and kurtosis, an ellipse and the impossible region;
+        "bonett_seier_joint" two kurtosis scores and a square.
+    alternative : {"two-sided", "greater", "less"}
+        For "bonett_seier_joint".
+    multivariate : bool, default False
+        Take the columns as one multivariate sample, and draw the rotated coordinates of the
+        Doornik-Hansen test. The circle is calibrated for the furthest of them, so the p-value
+        is that of their maximum, not of the sum that `multivariate_normality_test` uses.
+    cloud : bool or int, default False
+        Also draw samples of the null: 500, or this many.
+    landmarks : bool, default False
+        With "jarque_bera", mark where common families lie.
+    errors, **options
+        As in `QQBandPlot`.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    ax_, figure_, points_, outside_points_, bands_, reference_, text_
+        The artists, once `plot` has drawn them; `bands_` holds the regions.
+    cloud_, names_, landmarks_, impossible_
+        The artists of the optional parts.
+
+    References
+    ----------
+    Desgagné, A. and Lafaye de Micheaux, P. (2018). Journal of Applied Statistics 45, 2307-2327.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import SkewKurtDiagram
+    >>> rng = np.random.default_rng(0)
+    >>> columns = np.column_stack([rng.normal(size=100), rng.exponential(size=100)])
+    >>> SkewKurtDiagram(columns).outside.tolist()
+    [False, True]
+    """
+
+    cloud_: PathCollection | None
+    names_: list[Any]
+    landmarks_: list[Artist]
+    impossible_: Patch | None
+
+    _region = "region"
+    _cloud_size, _landmarks = 0, False
+    _scatter: Scatter
+
+    def __init__(
+        self,
+        x: Any = None,
+        *,
+        data: Any = None,
+        confidence: Confidence = 0.95,
+        test: str | None = None,
+        alternative: str = "two-sided",
+        multivariate: bool = False,
+        cloud: bool | int = False,
+        landmarks: bool = False,
+        errors: str = "raise",
+        **options: Unpack[Options],
+    ) -> None:
+        statistic = plane_test(test, alternative, multivariate)
+        if landmarks and statistic.name != "jarque_bera":
+            raise ValueError("landmarks need raw skewness and kurtosis; pass test='jarque_bera'.")
+        if not isinstance(cloud, int | np.integer) or cloud < 0:
+            raise ValueError(f"cloud must be True, False or a number of samples; got {cloud!r}.")
+        self._cloud_size, self._landmarks = _CLOUD_SIZE if cloud is True else int(cloud), landmarks
+        confidences = read_confidence(confidence)
+        if multivariate:
+            scatter = Scatter.of_dimensions(select_samples(x, data), statistic, options)
+        else:
+            request = read_plot_request(x, data, options, many=True)
+            if request.data.single:
+                self._examine(request, statistic, confidence, errors)
+                return
+            scatter = Scatter.of_columns(request, statistic)
+        self._scatter, self._title, self._symbol = scatter, scatter.title, statistic.symbol
+        self._set_result(scatter.result, confidences)
+
+    def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
+        super()._adopt(request, test, finding)
+        self._scatter = Scatter.of_sample(request, test, finding)
+
+    @property
+    def x(self) -> Floats:
+        """The horizontal coordinate of each point."""
+        return self._scatter.points[:, 0]
+
+    @property
+    def y(self) -> Floats:
+        """The vertical coordinate of each point."""
+        return self._scatter.points[:, 1]
+
+    @property
+    def outside(self) -> Mask:
+        """Which points lie outside the region."""
+        return self._scatter.outside(self._levels[0])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each point: its coordinates, its sample's p-value and `outside`."""
+        import pandas as pd
+
+        columns = {"x": self.x, "y": self.y, "pvalue": self.pvalue, "outside": self.outside}
+        return pd.DataFrame(columns, index=self._scatter.names)
+
+    def _count_outside(self) -> tuple[int, int]:
+        return int(self.outside.sum()), int(np.isfinite(self.x).sum())
+
+    def _verdict_lines(self) -> tuple[str, str]:
+        if np.ndim(self.pvalue) == 0:
+            return super()._verdict_lines()
+        outside, total = self._count_outside()
+        level = format_level(self.confidence)
+        return (
+            f"{self._title} test of each sample",
+            f"{outside:,} of {total:,} outside the {level} region",
+        )
+
+    def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        scatter = self._scatter
+        shown = np.flatnonzero(np.isfinite(self.x))
+        points = scatter.points[shown]
+        self.points_, self.outside_points_ = draw_points(
+            ax,
+            self.x[shown],
+            self.y[shown],
+            self.outside[shown],
+            style,
+            marker_area(len(shown)),
+            shown,
+        )
+        self.bands_, extents = [], [points]
+        groups = list(scatter.groups())
+        for level in self._levels:
+            for members, n, calibration in groups:
+                shape = region.Region(scatter.test, n)
+                critical, outside = calibration.critical(level.alpha), scatter.outside(level)
+                radius = shape.radius(critical, scatter.points[members], outside[members])
+                kws = style.band(len(self._levels) * len(groups) ** 2, Patch)
+                self.bands_.append(ax.add_artist(shape.patch(radius, kws)))
+                extents.append(shape.corners(radius))
+        raw = scatter.plane.region == "ellipse"
+        self.cloud_, self.impossible_, self.landmarks_ = None, None, []
+        if self._cloud_size and len(points):
+            extents.append(scatter.cloud(self._cloud_size))
+            quiet: dict[str, Any] = {"color": foreground(), "alpha": 0.3, "linewidths": 0}
+            x, y = extents[-1].T
+            self.cloud_ = ax.scatter(x, y, s=marker_area(10**4), zorder=1.2, **quiet)
+        if self._landmarks:
+            self.landmarks_, marked = region.draw_landmarks(ax)
+            extents.append(marked)
+        occupied = np.vstack(extents)
+        top = occupied[:, 1].max(initial=0)
+        self.reference_ = region.draw_crosshair(ax, floats([0, 3 * raw]), top, style.line())
+        if raw:
+            self.impossible_ = region.draw_impossible(ax, np.abs(occupied[:, 0]).max(initial=1))
+        elif not shares_an_axis(ax):
+            ax.set_aspect("equal", adjustable="datalim")
+        if not len(occupied):
+            return occupied
+        low, high = occupied.min(axis=0), occupied.max(axis=0)
+        padding = (high - low) * (0.08 if len(points) > 1 else 0.02)
+        ax.update_datalim([low - padding, high + padding])
+        return floats([(low[0], high[1] + padding[1] / 2)])
+
+    def _finish(self, ax: Axes) -> None:
+        names, points = self._scatter.names, self._scatter.points
+        shown = np.flatnonzero(np.isfinite(self.x))
+        named = shown if len(shown) <= _MOST_NAMES else np.flatnonzero(self.outside)
+        named = named[np.argsort(-np.hypot(*points[named].T))[:_MOST_NAMES]]
+        self.names_ = []
+        if len(points) > 1:
+            words = [str(names[position]) for position in named]
+            self.names_ = region.draw_names(ax, words, points[named], points[shown])
+
+    def _axis_labels(self) -> tuple[str, str]:
+        labels = []
+        for component in (self._scatter.plane.x, self._scatter.plane.y):
+            measure, (low, high) = _AXES[component]
+            labels.append(f"{measure}\n\N{LEFTWARDS ARROW} {low}     {high} \N{RIGHTWARDS ARROW}")
+        names = self._scatter.names
+        return with_name(
+            labels[0], names[0] if names is not None and len(names) == 1 else None
+        ), labels[1]
+
+
+def skew_kurt_plot(
+    x: Any = None,
+    *,
+    data: Any = None,
+    ax: Axes | None = None,
+    confidence: Confidence = 0.95,
+    test: str | None = None,
+    multivariate: bool = False,
+    cloud: bool | int = False,
+    landmarks: bool = False,
+    **kwargs: Any,
+) -> SkewKurtDiagram:
+    """Compute a `SkewKurtDiagram` and draw it.
+
+    Parameters
+    ----------
+    x, data, confidence, test, multivariate, cloud, landmarks
+        As in `SkewKurtDiagram`.
+    ax : Axes, optional
+        By default the current Axes.
+    **kwargs
+        Other options of the class, and the keywords of `SkewKurtDiagram.plot`.
+
+    Returns
+    -------
+    SkewKurtDiagram
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import skew_kurt_plot
+    >>> skew_kurt_plot(np.random.default_rng(0).uniform(size=200), cloud=True).reject
+    True
+    """
+    arguments = {"multivariate": multivariate, "cloud": cloud, "landmarks": landmarks}
+    return compute_and_draw(
+        SkewKurtDiagram, x, ax, kwargs, data=data, confidence=confidence, test=test, **arguments
+    )

@@ -1,0 +1,168 @@
+"""Ghosh's T3 plot."""
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from nullbands.core.arrays import Floats, Mask
+from nullbands.core.inference.request import Options
+from nullbands.core.inference.verdict import Confidence, Level, Sides, reconciled
+from nullbands.core.statistics import mgf
+from nullbands.core.statistics.registry import resolve
+from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
+from nullbands.plots.drawing.axes import with_name
+from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.drawing.points import draw_points, marker_area
+from nullbands.plots.drawing.style import Style
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class T3Plot(SamplePlot):
+    """The third derivative of the log empirical moment generating function, with a band.
+
+    For a normal distribution it is 0 everywhere. Its height at t = 0 shows skew, and its slope
+    there shows tail length. The curve is tested at 41 points from -1 to 1.
+
+    Parameters
+    ----------
+    x, data, confidence, errors, **options
+        As in `QQBandPlot`.
+    test : "ghosh"
+        The one test that this plot draws.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    x, y : ndarray
+        The points of the curve.
+    ax_, figure_, points_, outside_points_, curve_, bands_, reference_, text_
+        The artists, once `plot` has drawn them.
+
+    References
+    ----------
+    Ghosh, S. (1996), as described in Paolella, M. S. (2015). Econometrics 3, 532-560, section 5.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import T3Plot
+    >>> plot = T3Plot(np.random.default_rng(0).exponential(size=100))
+    >>> plot.reject, plot.outside.shape
+    (True, (41,))
+    """
+
+    curve_: Line2D
+
+    def __init__(
+        self,
+        x: Any = None,
+        *,
+        data: Any = None,
+        confidence: Confidence = 0.95,
+        test: str = "ghosh",
+        errors: str = "raise",
+        **options: Unpack[Options],
+    ) -> None:
+        if test != "ghosh":
+            raise ValueError(f"The T3 plot draws the 'ghosh' test only, not {test!r}.")
+        self._examine(read_plot_request(x, data, options), resolve(test), confidence, errors)
+        found = self._finding
+        self.x = np.empty(0) if found is None else mgf.GRID.copy()
+        self.y = np.empty(0) if found is None else mgf.t3_curve(found.fit.sample)[0]
+
+    def _half_width(self, level: Level) -> Floats:
+        if self._finding is None:
+            return np.empty(0)
+        return self._finding.calibration.critical(level.alpha) * mgf.NULL_SD
+
+    def _sides(self, level: Level) -> Sides:
+        if not level.reject:
+            return np.zeros(len(self.x), dtype=np.int8)
+        return reconciled(-self._half_width(level) - self.y, self.y - self._half_width(level))
+
+    @property
+    def outside(self) -> Mask:
+        """Which points of the curve lie outside the band."""
+        return np.asarray(self._sides(self._levels[0]) != 0)
+
+    def band(self, confidence: float | None = None) -> tuple[Floats, Floats]:
+        """The band's lower and upper edge at each of `x`.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            By default the level that gives the verdict.
+        """
+        level = self._level(confidence)
+        half_width = self._half_width(level)
+        return agree(self.x, self.y, -half_width, half_width, self._sides(level))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each point of the curve: x, y, the band and `outside`."""
+        import pandas as pd
+
+        lower, upper = self.band()
+        columns = {"x": self.x, "y": self.y, "lower": lower, "upper": upper}
+        return pd.DataFrame({**columns, "outside": self.outside})
+
+    def _count_outside(self) -> tuple[int, int]:
+        return int(self.outside.sum()), len(self.x)
+
+    def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        x, y = self.x, self.y
+        self.points_, self.outside_points_ = draw_points(
+            ax, x, y, self.outside, style, marker_area(100), None
+        )
+        width = style.line()["linewidth"]
+        (self.curve_,) = ax.plot(x, y, color=style.color, linewidth=width, marker="", zorder=1.8)
+        wide = np.r_[x[:1] - 0.02, x, x[-1:] + 0.02]
+        (self.reference_,) = ax.plot(wide, np.zeros(len(wide)), **style.line())
+        self.bands_, obstacles = [], [np.column_stack([x, y])]
+        for level in self._levels if len(x) else ():
+            lower, upper = (np.pad(edge, 1, mode="edge") for edge in self.band(level.confidence))
+            self.bands_.append(draw_band(ax, wide, lower, upper, 1, style.band(len(self._levels))))
+            obstacles += [np.column_stack([wide, edge]) for edge in (lower, upper)]
+        ax.update_datalim(np.vstack(obstacles))
+        return np.vstack(obstacles)
+
+    def _axis_labels(self) -> tuple[str, str]:
+        tilt = with_name("Tilt t, towards low or high values", self._request.data.name)
+        return tilt, "T3: skew of the tilted sample"
+
+
+def t3_plot(
+    x: Any = None,
+    *,
+    data: Any = None,
+    ax: Axes | None = None,
+    confidence: Confidence = 0.95,
+    test: str = "ghosh",
+    **kwargs: Any,
+) -> T3Plot:
+    """Compute a `T3Plot` and draw it.
+
+    Parameters
+    ----------
+    x, data, confidence, test
+        As in `T3Plot`.
+    ax : Axes, optional
+        By default the current Axes.
+    **kwargs
+        Other options of the class, and the keywords of `T3Plot.plot`.
+
+    Returns
+    -------
+    T3Plot
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import t3_plot
+    >>> t3_plot(np.random.default_rng(0).normal(size=100)).reject
+    False
+    """
+    return compute_and_draw(T3Plot, x, ax, kwargs, data=data, confidence=confidence, test=test)
