@@ -10,7 +10,9 @@ from scipy import stats
 from nullbands.core.sample import Sample, standardize
 
 # Classic data sets, each with its source, and what R packages give on them.
-R_RESULTS = json.loads((Path(__file__).parent / "data/r_results.json").read_text("utf-8"))["datasets"]
+R_RESULTS = json.loads((Path(__file__).parent / "data/r_results.json").read_text("utf-8"))[
+    "datasets"
+]
 
 
 def dataset(name):

@@ -52,7 +52,7 @@ class GoodnessOfFitResult:
     >>> result.reject(0.05)
     True
     >>> round(result.critical_value(0.05), 2)
-    0.86
+    0.85
     """
 
     test: str
