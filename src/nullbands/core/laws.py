@@ -71,7 +71,7 @@ class LogNormal(NormalScoreLaw):
 
 @dataclass(frozen=True)
 class ChiSquare:
-    df: float
+    df: float | Floats
 
     def cdf(self, x: Any, /) -> Any:
         return special.chdtr(self.df, x)

@@ -208,7 +208,7 @@ MULTIVARIATE = {entry.name: entry for entry in (
         affine_invariant=True,
     ),
     MultivariateStatistic(
-        "royston", royston, lambda s: ChiSquare(_royston_degrees(s).item()), _royston_parts, 4,
+        "royston", royston, lambda s: ChiSquare(_royston_degrees(s).squeeze()), _royston_parts, 4,
         "any departure in a margin", "Royston (1983, 1992)",
     ),
     MultivariateStatistic(
