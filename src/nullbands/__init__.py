@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from nullbands.plots.fowlkes import FowlkesMPPlot, fowlkes_plot
     from nullbands.plots.mahalanobis import MahalanobisQQPlot, mahalanobis_plot
     from nullbands.plots.msp import MSPPlot, msp_plot
+    from nullbands.plots.power import power_plot
     from nullbands.plots.pp import PPBandPlot, pp_plot
     from nullbands.plots.pvalues import pvalue_plot
     from nullbands.plots.qq import QQBandPlot, qq_plot
@@ -23,6 +24,11 @@ if TYPE_CHECKING:
     from nullbands.plots.skew_kurt import SkewKurtDiagram, skew_kurt_plot
     from nullbands.plots.sp import HorizontalSPPlot, sp_plot
     from nullbands.plots.t3 import T3Plot, t3_plot
+    from nullbands.studies.envelope import power_envelope
+    from nullbands.studies.planning import sample_size
+    from nullbands.studies.ranking import rank_tests
+    from nullbands.studies.rates import power
+    from nullbands.studies.surface import power_surface
 
 __version__ = "0.1.0"
 
@@ -48,11 +54,17 @@ __all__ = [
     "multivariate_normality_test",
     "normality_table",
     "normality_test",
+    "power",
+    "power_envelope",
+    "power_plot",
+    "power_surface",
     "pp_plot",
     "pvalue_plot",
     "qq_plot",
+    "rank_tests",
     "rolling_plot",
     "rolling_test",
+    "sample_size",
     "skew_kurt_plot",
     "sp_plot",
     "t3_plot",
@@ -65,6 +77,7 @@ _LAZY = {
     "plots.fowlkes": ("FowlkesMPPlot", "fowlkes_plot"),
     "plots.mahalanobis": ("MahalanobisQQPlot", "mahalanobis_plot"),
     "plots.msp": ("MSPPlot", "msp_plot"),
+    "plots.power": ("power_plot",),
     "plots.pp": ("PPBandPlot", "pp_plot"),
     "plots.pvalues": ("pvalue_plot",),
     "plots.qq": ("QQBandPlot", "qq_plot"),
@@ -72,6 +85,11 @@ _LAZY = {
     "plots.skew_kurt": ("SkewKurtDiagram", "skew_kurt_plot"),
     "plots.sp": ("HorizontalSPPlot", "sp_plot"),
     "plots.t3": ("T3Plot", "t3_plot"),
+    "studies.envelope": ("power_envelope",),
+    "studies.planning": ("sample_size",),
+    "studies.ranking": ("rank_tests",),
+    "studies.rates": ("power",),
+    "studies.surface": ("power_surface",),
 }
 
 if not TYPE_CHECKING:

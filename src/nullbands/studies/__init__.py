@@ -1,0 +1,1 @@
+"""Power studies: which test to use, and how large a sample."""
