@@ -6,7 +6,7 @@ No. A band test is a pair of bounds on each ordered observation, and a view only
 coordinates. Here one test, ``"qq"``, is drawn in four views, starting with
 :func:`~nullbands.pp_plot`.
 
-Data: the percentage of high-school graduates in the US states and the District of Columbia in
+Data: murders per 100,000 people in the US states and the District of Columbia in
 2009, from the Statistical Abstract of the United States, as statsmodels ships them.
 """
 
@@ -15,13 +15,13 @@ from statsmodels.datasets import statecrime
 
 import nullbands as nb
 
-graduates = statecrime.load_pandas().data["hs_grad"].rename("Graduates (%)")
+rate = statecrime.load_pandas().data["murder"].rename("Murder rate")
 
 fig, axes = plt.subplots(2, 2, figsize=(9, 7), layout="constrained")
 for draw, ax in zip([nb.pp_plot, nb.qq_plot, nb.sp_plot, nb.fowlkes_plot], axes.flat, strict=True):
-    plot = draw(graduates, test="qq", ax=ax)
+    plot = draw(rate, test="qq", ax=ax)
     ax.set_title(draw.__name__)
-    print(f"{draw.__name__:<13} outside: {graduates.index[plot.outside].tolist()}")
+    print(f"{draw.__name__:<13} outside: {rate.index[plot.outside].tolist()}")
 
 # %%
 # Every view marks the same states. The P-P plot squeezes the tails into its corners and the Q-Q
