@@ -11,16 +11,16 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from nullbands.core.messages import check_choice, unknown
+from nullbands.core.messages import check_choice, listed, unknown
 from nullbands.core.statistics.registry import REGISTRY
 from nullbands.plots.drawing.axes import as_typed, drawing_on, label_axes
 from nullbands.plots.drawing.style import foreground, merged
-from nullbands.studies.results import check_results
 
 _MARKERS = "os^DvPX<>*h"
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
 _LOG_AXIS_FROM = 8  # ratio of the largest n to the smallest
 _MOST_TICKS = 9
+_AXES = ("alternative", "skewness", "kurtosis", "n", "alpha")
 
 
 def power_plot(
@@ -66,7 +66,7 @@ def power_plot(
     ['MSP', 'Jarque-Bera']
     >>> _ = ax.set_xlabel("Degrees of freedom")
     """
-    cases = check_results(data)
+    cases = _case_columns(data)
     if x is not None:
         check_choice("x", x, cases)
     quantity = "Power"
@@ -90,6 +90,23 @@ def power_plot(
         if legend:
             _add_legend(axes, handles)
     return axes
+
+
+def _case_columns(data: Any) -> list[str]:
+    """The columns that say which case a row is about."""
+    if not isinstance(data, pd.DataFrame):
+        raise TypeError(f"data must be the DataFrame from a study, not {type(data).__name__}.")
+    if missing := [name for name in ("test", "n", "power") if name not in data]:
+        raise ValueError(f"data has no column {listed(missing, 'or')}; pass the result of power.")
+    cases = [name for name in _AXES if name in data]
+    if data.empty or data[["test", "power", *cases]].isna().to_numpy().any():
+        raise ValueError("data has no rows, or has missing values.")
+    if (repeated := data.duplicated(["test", *cases])).any():
+        raise ValueError(
+            f"The test {data['test'][repeated].iloc[0]!r} appears twice for one case. Give tests "
+            "from different calls different labels."
+        )
+    return cases
 
 
 def _add_legend(ax: Axes, handles: list[Line2D]) -> None:

@@ -1,8 +1,10 @@
 """`rank_tests`: one score for each test of a study."""
 
+from typing import Any
+
 import pandas as pd
 
-from nullbands.studies.results import check_results
+from nullbands.core.messages import listed
 
 
 def rank_tests(results: pd.DataFrame) -> pd.DataFrame:
@@ -37,17 +39,28 @@ def rank_tests(results: pd.DataFrame) -> pd.DataFrame:
     0  shapiro_wilk    0.5        0.0     1
     1    lilliefors    0.3        0.3     2
     """
-    cases = check_results(results)
-    if "alpha" in cases and results["alpha"].nunique() > 1:
-        raise ValueError("results holds several levels; select one alpha to rank the tests at.")
-    counts = results.groupby("test", sort=False, observed=True).size()
-    if len(incomplete := counts.index[counts < len(results.drop_duplicates(cases))]):
-        raise ValueError(
-            f"Tests can be ranked only on the same cases, and {incomplete[0]!r} lacks some."
-        )
+    _check_comparable(results)
     by_size = results.groupby(["test", "n"], sort=False, observed=True)["power"].mean()
     shortfall = by_size.groupby(level="n").transform("max") - by_size
     scores = pd.DataFrame({"power": by_size, "deviation": shortfall})
     ranking = scores.groupby(level="test", sort=False, observed=True).mean()
     ranking["rank"] = ranking["deviation"].rank(method="min").astype(int)
     return ranking.sort_values("rank", kind="stable").reset_index()
+
+
+def _check_comparable(results: Any) -> None:
+    if not isinstance(results, pd.DataFrame):
+        raise TypeError(f"results must be the DataFrame from power, not {type(results).__name__}.")
+    if missing := [name for name in ("test", "n", "power") if name not in results]:
+        raise ValueError(f"results has no column {listed(missing, 'or')}.")
+    if results.empty or results[["test", "n", "power"]].isna().to_numpy().any():
+        raise ValueError("results has no rows, or has missing values.")
+    if "alpha" in results and results["alpha"].nunique() > 1:
+        raise ValueError("results holds several levels; select one alpha to rank the tests at.")
+    cases = [name for name in ("alternative", "skewness", "kurtosis", "n") if name in results]
+    count = len(results.drop_duplicates(cases))
+    for test, rows in results.groupby("test", sort=False, observed=True):
+        if len(rows) != count or rows.duplicated(cases).any():
+            raise ValueError(
+                f"Every test needs one row for each of the {count} cases, which {test!r} has not."
+            )
