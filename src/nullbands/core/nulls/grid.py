@@ -7,6 +7,7 @@ import numpy as np
 from nullbands.core.arrays import Floats, Ints, floats
 from nullbands.core.nulls.base import Trouble
 
+HANDFUL = 6  # so few distinct values deserve a warning, on a grid or not
 _PROBE = 32  # values on each side of the median that are searched for a fine gap
 _OFF_GRID = 0.02  # in steps; covers float32 and decimals cut short
 _OFF_GIVEN_GRID = 0.3
@@ -31,7 +32,10 @@ def find_grid(ordered: Floats, sd: Floats, finest: float) -> Grid | None:
     # One gap that is neither a tie nor a whole step clears a row, so continuous data stop here.
     probe = ordered[:, max(n // 2 - _PROBE, 0) : n // 2 + _PROBE]
     gaps = probe[:, 1:] - probe[:, :-1]
-    cleared = ((gaps > tolerance) & (gaps < finest * sd[:, None])).any(axis=1)
+    apart = gaps > tolerance
+    cleared = (apart & (gaps < finest * sd[:, None])).any(axis=1)
+    if not apart.all():
+        cleared &= apart.sum(axis=1) >= HANDFUL
     if cleared.all():
         return None
     rows = np.flatnonzero(~cleared)

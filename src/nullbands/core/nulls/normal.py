@@ -8,7 +8,7 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.nulls.base import Fit, Null, Reference, Trouble
-from nullbands.core.nulls.grid import Grid, find_grid, format_step, given_grid
+from nullbands.core.nulls.grid import HANDFUL, Grid, find_grid, format_step, given_grid
 from nullbands.core.nulls.rounded import (
     RoundedNull,
     RoundedSample,
@@ -25,7 +25,6 @@ from nullbands.core.statistics.registry import step_limit
 Resolution: TypeAlias = float | Literal["auto"] | None
 
 PLAIN = "normal"
-_HANDFUL = 6
 _COARSEST_STEP = 2.0  # in standard deviations; anything coarser is not taken for rounding
 
 
@@ -121,7 +120,7 @@ class NormalModel:
                     f"does not lie on a grid of step resolution={self.resolution:g}; pass the "
                     "step to which it was rounded, 'auto' or None",
                 )
-        few = (grid.distinct <= _HANDFUL) & (2 * grid.distinct <= n)
+        few = (grid.distinct <= HANDFUL) & (2 * grid.distinct <= n)
         for row, count, rounded in zip(grid.rows[few], grid.distinct[few], step[few], strict=True):
             if rounded:
                 tested = (

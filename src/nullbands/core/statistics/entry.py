@@ -42,6 +42,7 @@ class Statistic:
 
     `tail` is where the statistic rejects; "both" marks a signed one. `tolerated_step` is (c, k):
     the plain null keeps its size on data rounded to a step under c / n^k standard deviations.
+    The default is safe for the most sensitive statistics; a measured one spares simulations.
     """
 
     name: str
@@ -57,7 +58,7 @@ class Statistic:
     components: Callable[[Sample], dict[str, Floats]] | None = None
     plane: Plane | None = None
     one_sided: Mapping[str, "Statistic"] = field(default_factory=dict)
-    tolerated_step: tuple[float, float] = (0.02, 0.5)
+    tolerated_step: tuple[float, float] = (0.5, 1.0)
     table_suffix: str = ""
 
     @property

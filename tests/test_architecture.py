@@ -1,0 +1,50 @@
+"""Imports point one way, and the public names are what they claim to be."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import nullbands
+
+PACKAGE = Path(nullbands.__file__).parent
+DRAWING = ("matplotlib", "seaborn")
+OPTIONAL = ("statsmodels", "sklearn", "polars", "dask", "distributed")
+FORBIDDEN = {
+    "core": (*DRAWING, "nullbands.plots", "nullbands.studies", "nullbands.distributions"),
+    "distributions": (*DRAWING, "nullbands.plots", "nullbands.studies"),
+    "studies": (*DRAWING, "nullbands.plots"),
+    "plots": ("nullbands.studies",),
+}
+
+
+def imported_modules(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", FORBIDDEN)
+def test_imports_point_one_way_and_use_no_private_name(layer):
+    for path in (PACKAGE / layer).rglob("*.py"):
+        for module in imported_modules(path):
+            assert not module.startswith(FORBIDDEN[layer] + OPTIONAL), path
+            assert "._" not in module, path
+
+
+def test_a_test_loads_no_plotting_library():
+    program = (
+        "import sys, nullbands; nullbands.normality_test([1.0, 2.5, 2.7, 9.1]);"
+        "print({'matplotlib', 'seaborn', 'pandas'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
+
+
+def test_every_public_name_has_a_running_example():
+    for module in (nullbands, nullbands.distributions):
+        for name in set(module.__all__) - {"distributions"}:
+            assert ">>>" in getattr(module, name).__doc__, name

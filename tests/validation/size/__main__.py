@@ -1,0 +1,24 @@
+"""Measure real size and power: `python -m tests.validation.size [section ...]`."""
+
+import sys
+
+import pandas as pd
+
+from tests.validation.size import designs, diagnosis, families, multivariate, rounding, tables
+
+SECTIONS = {
+    "tables": tables.measure,
+    "rounding": rounding.measure,
+    "plain-rounding": rounding.measure_plain_null,
+    "designs": designs.measure,
+    "families": families.measure,
+    "multivariate": multivariate.measure,
+    "diagnosis": diagnosis.measure,
+    "diagnosis-choice": diagnosis.measure_choice,
+}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(SECTIONS):
+        sys.exit(f"Sections: {', '.join(SECTIONS)}")
+    for name in sys.argv[1:] or SECTIONS:
+        print(f"\n{name}\n{pd.DataFrame(SECTIONS[name]()).round(4).to_string(index=False)}")
