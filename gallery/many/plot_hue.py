@@ -4,8 +4,8 @@ Can I compare groups in one panel?
 
 ``hue`` overlays groups, each with its own test and its own band.
 
-Data: petal lengths of three species of iris, 50 flowers each, from Fisher (1936), as scikit-learn ships
-them.
+Data: petal lengths of three species of iris, 50 flowers each, from Fisher (1936), as
+scikit-learn ships them.
 """
 
 from sklearn.datasets import load_iris

@@ -24,8 +24,8 @@ left.set_title("Taken as continuous")
 right.set_title("Taken as rounded (the default)")
 
 # %%
-# On the left each run of equal values forms a stripe, and the ends of two stripes leave the band. On the
-# right equal values share one point at their middle rank, and no departure is left.
+# On the left each run of equal values forms a stripe, and the ends of two stripes leave the band.
+# On the right equal values share one point at their middle rank, and no departure is left.
 #
 # Which verdict deserves trust? Round 2,000 truly normal samples of 100 as coarsely, and count the
 # rejections of each 5% test.

@@ -11,6 +11,7 @@ Data: murders per 100,000 people in the US states and the District of Columbia i
 """
 
 import matplotlib.pyplot as plt
+import numpy as np
 from statsmodels.datasets import statecrime
 
 import nullbands as nb
@@ -21,7 +22,7 @@ fig, axes = plt.subplots(2, 2, figsize=(9, 7), layout="constrained")
 for draw, ax in zip([nb.pp_plot, nb.qq_plot, nb.sp_plot, nb.fowlkes_plot], axes.flat, strict=True):
     plot = draw(rate, test="qq", ax=ax)
     ax.set_title(draw.__name__)
-    print(f"{draw.__name__:<13} outside: {rate.index[plot.outside].tolist()}")
+    print(f"{draw.__name__:<13} rows outside: {np.flatnonzero(plot.outside)}")
 
 # %%
 # Every view marks the same states. The P-P plot squeezes the tails into its corners and the Q-Q
