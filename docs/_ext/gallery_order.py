@@ -1,0 +1,19 @@
+"""The order of examples within a section of the gallery."""
+
+from sphinx_gallery.sorting import FileNameSortKey
+
+FIRST = [
+    *("diagnose", "michelson", "qq", "msp", "sp", "fowlkes", "pp", "skew_kurt", "t3"),
+    *("ols", "estimator", "groups", "autoregression", "rounded", "weibull"),
+    *("facets", "hue", "screening", "rolling"),
+    *("which_test", "two_columns", "greyscale", "themes"),
+    *("paolella_03", "paolella_05", "paolella_09", "paolella_11", "paolella_18", "null_cloud"),
+]
+
+
+class ReadingOrder(FileNameSortKey):
+    """The examples named in `FIRST`, then the others by name."""
+
+    def __call__(self, filename):
+        name = filename.removeprefix("plot_").removesuffix(".py")
+        return FIRST.index(name) if name in FIRST else len(FIRST), name
