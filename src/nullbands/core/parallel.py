@@ -63,7 +63,7 @@ def run_blocks(
     workers: Workers,
     progress: bool | None,
     label: str,
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """Yield `function(task)` for each of `count` tasks, in order.
 
     Few tasks are in flight at a time, so memory is bounded and an interrupt stops the work soon.

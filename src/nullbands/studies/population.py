@@ -44,7 +44,7 @@ class Population(Null):
 
 
 def population_of(alternative: Alternative, n: int, rng: np.random.Generator) -> Population:
-    """From a pilot draw: how many variables the alternative has, and their mean correlations."""
+    """From a pilot draw: how many variables the alternative has, and their correlations."""
     shape = alternative.draw(rng, 1, n).shape
     if len(shape) == 2:
         return Population(n)
@@ -58,10 +58,21 @@ def population_of(alternative: Alternative, n: int, rng: np.random.Generator) ->
     pilot = pilot[varies(pilot)]
     if not len(pilot):
         raise ValueError(f"Alternative {alternative.name!r} has a variable that is constant.")
-    pooled = fit_variables(pilot, p).z.swapaxes(1, 2).reshape(-1, p)
-    sample, loadings = read_matrix(pooled, "raise").fit(0)
+    sample, loadings = read_matrix(_pooled(pilot), "raise").fit(0)
     independent = np.abs(loadings @ loadings.T - np.eye(p)).max() < _NEGLIGIBLE_CORRELATION
     return Population(n, p, sample.p, None if independent else loadings)
+
+
+def _pooled(samples: Floats) -> Floats:
+    """All rows as one sample. Each sample weighs the same, however wild its outliers.
+
+    A sample's variables are scaled by one factor, so that a linear dependence stays exact.
+    """
+    scaled = samples / np.median(np.ptp(samples / 2, axis=1), axis=0)
+    scaled -= scaled.mean(axis=1, keepdims=True)
+    scaled /= np.abs(scaled).max(axis=(1, 2), keepdims=True)
+    scaled /= scaled.std(axis=(1, 2), keepdims=True)
+    return floats(scaled.reshape(-1, samples.shape[2]))
 
 
 def fit_variables(samples: Floats, rank: int) -> MultiSample:

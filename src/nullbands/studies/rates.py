@@ -75,7 +75,7 @@ def power(
 
     Your own statistic is calibrated on standard normal samples, so it tests composite normality
     only if it ignores location and scale. Multivariate statistics that are not affine invariant are
-    calibrated once, at the alternative's mean correlation matrix, where
+    calibrated once, at the correlations of a pilot draw, where
     `multivariate_normality_test` takes each sample's.
 
     Examples

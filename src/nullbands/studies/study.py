@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -92,10 +93,11 @@ class Study:
         # Rates one standard error of a simulated level to either side show what that error costs.
         doubt = np.sqrt(self.levels * (1 - self.levels) / self.null_resamples)
         thresholds = np.array([self.levels - doubt, self.levels, self.levels + doubt])
-        for cell, measured in zip(owners, outcomes, strict=True):
-            pvalues = np.array(cell.panel.pvalues(measured))
-            cell.tested += pvalues.shape[1]
-            cell.rejections += (pvalues[:, None] <= thresholds[:, None, :, None]).sum(axis=-1)
+        with closing(outcomes):  # or an interrupt here would leave queued blocks running
+            for cell, measured in zip(owners, outcomes, strict=True):
+                pvalues = np.array(cell.panel.pvalues(measured))
+                cell.tested += pvalues.shape[1]
+                cell.rejections += (pvalues[:, None] <= thresholds[:, None, :, None]).sum(axis=-1)
         return [self._estimate(cell) for cell in cells]
 
     def _seed(self, purpose: int, alternative: Alternative, n: int) -> np.random.SeedSequence:
