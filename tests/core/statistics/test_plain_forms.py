@@ -72,6 +72,17 @@ def test_qq_short_cut_never_misses_the_worst_point(n):
     np.testing.assert_allclose(bands.QQ(fitted(x)), expected, rtol=1e-7)
 
 
+@pytest.mark.parametrize("band", [bands.MSP, bands.FOWLKES])
+def test_screening_a_batch_changes_nothing(band):
+    z = np.linspace(-60, 60, 400_001)
+    error = (1 + band._rough_scale(z)) / 2 - band.scale(stats.norm.cdf(z))
+    assert np.abs(error).max() < bands._ROUGH_ERROR
+    for n in (5, 100, 2000):
+        sample = fitted(np.random.default_rng(n).standard_t(30, size=(200_000 // n, n)))
+        expected = np.abs(band.deviation(sample.scores, sample.ranks, n)).max(axis=1)
+        np.testing.assert_allclose(band(sample), expected, rtol=1e-13)
+
+
 def test_interpolated_qq_limits_are_beta_quantiles():
     n, level = 50_000, 3e-4
     ranks = np.arange(1.0, n + 1)

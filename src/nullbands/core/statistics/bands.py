@@ -4,6 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import interpolate, special
 
 from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, Ints, floats, slices
@@ -11,6 +12,8 @@ from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.sample import Sample
 
 _SEARCH_FROM = 3000  # from this n on, blocks of ranks that cannot hold the maximum are skipped
+_SCREEN_FROM = 4000  # values in a batch; for fewer, screening costs more than it saves
+_ROUGH_ERROR = 6e-5
 _EXACT_LIMITS = 2000  # more Beta quantiles than this are interpolated
 
 
@@ -73,26 +76,68 @@ def _block_edges(n: int) -> Ints:
     return np.unique(np.rint(np.sin(angles) ** 2 * (n - 1)).astype(np.intp))
 
 
-class StabilizedBand(Band):
-    """Constant width on the stabilized scale: Paolella's MSP test."""
+class ConstantWidthBand(Band):
+    """Constant width on some increasing function of probability, from 0 to 1."""
+
+    # (a, b, c) for which (1 + tanh(az + bz^3 + cz^5))/2 is the scale of Phi(z), to _ROUGH_ERROR.
+    rough_form: tuple[float, float, float]
+
+    def scale(self, probability: Floats) -> Floats:
+        raise NotImplementedError
 
     def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
-        angle = special.ndtr(scores)
-        np.arcsin(np.sqrt(angle, out=angle), out=angle)
-        angle -= np.arcsin(np.sqrt(plotting_positions(ranks, n)))
-        angle *= 2 / math.pi
-        return floats(angle)
+        return self.scale(special.ndtr(scores)) - self.scale(plotting_positions(ranks, n))
+
+    def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+        """On a batch, exact only at the points that a cheap form leaves in contention."""
+        if scores.size < _SCREEN_FROM or ranks.ndim > 1:
+            return super().extremity(scores, ranks, n)
+        centre = self.scale(plotting_positions(ranks, n))
+        rough = self._rough_scale(scores)
+        rough -= (2 * centre - 1).astype(np.float32)
+        np.abs(rough, out=rough)
+        contends = np.flatnonzero(rough >= rough.max(axis=1, keepdims=True) - 4 * _ROUGH_ERROR)
+        rows, columns = np.divmod(contends, len(ranks))
+        exact = np.abs(self.scale(special.ndtr(scores[rows, columns])) - centre[columns])
+        worst = np.zeros(len(scores))
+        np.maximum.at(worst, rows, exact)
+        return worst
+
+    def _rough_scale(self, scores: Floats) -> NDArray[np.float32]:
+        """The scale stretched to run from -1 to 1, in single precision."""
+        linear, cubic, quintic = self.rough_form
+        z = scores.astype(np.float32)
+        np.clip(z, -6, 6, out=z)
+        squares = z * z
+        terms = squares * quintic
+        terms += cubic
+        terms *= squares
+        terms += linear
+        z *= terms
+        np.tanh(z, out=z)
+        return z
+
+
+class StabilizedBand(ConstantWidthBand):
+    """Constant width on the stabilized scale: Paolella's MSP test."""
+
+    rough_form = (0.50777923, 0.013150526, -5.3799494e-05)
+
+    def scale(self, probability: Floats) -> Floats:
+        return stabilize(probability)
 
     def lower_limit(self, critical: float, ranks: Floats, n: int) -> Floats:
         lowest = np.clip(stabilize(plotting_positions(ranks, n)) - critical, 0, 1)
         return floats(special.ndtri(np.sin(lowest * (math.pi / 2)) ** 2))
 
 
-class ProbabilityBand(Band):
+class ProbabilityBand(ConstantWidthBand):
     """Constant width on the probability scale: the test of the Fowlkes plot."""
 
-    def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
-        return floats(special.ndtr(scores) - plotting_positions(ranks, n))
+    rough_form = (0.79771783, 0.036798257, -3.1580721e-04)
+
+    def scale(self, probability: Floats) -> Floats:
+        return probability
 
     def lower_limit(self, critical: float, ranks: Floats, n: int) -> Floats:
         return floats(special.ndtri(np.clip(plotting_positions(ranks, n) - critical, 0, 1)))
