@@ -1,5 +1,6 @@
 """Settings of the manual, which builds and reads without a network."""
 
+import os
 import re
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import nullbands
 
 sys.path.insert(0, str(Path(__file__).parent / "_ext"))
+os.environ["TQDM_DISABLE"] = "1"  # on a slow machine, progress bars would end up on the pages
 
 project = "nullbands"
 release = nullbands.__version__
@@ -38,7 +40,8 @@ sphinx_gallery_conf = {
     "examples_dirs": "../gallery",
     "gallery_dirs": "gallery",
     "subsection_order": [f"../gallery/{section}" for section in SECTIONS],
-    "within_subsection_order": "gallery_order.ReadingOrder",
+    "within_subsection_order": "gallery_rules.ReadingOrder",
+    "reset_modules": ("matplotlib", "seaborn", "gallery_rules.fail_on_warnings"),
     "backreferences_dir": "generated/examples",
     "doc_module": ("nullbands",),
     "reference_url": {"nullbands": None},
@@ -62,7 +65,7 @@ html_show_sourcelink = False
 html_sidebars = {"index": [], "contributing": []}
 html_theme_options = {
     "navbar_align": "left",
-    "secondary_sidebar_items": ["page-toc"],
+    "secondary_sidebar_items": ["page-toc", "sg_download_links"],
     "footer_start": [],
     "footer_end": ["sphinx-version", "theme-version"],
 }

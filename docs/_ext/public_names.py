@@ -15,7 +15,7 @@ class AvailableTests(SphinxDirective):
     option_spec: ClassVar = {"multivariate": directives.flag}
 
     def run(self):
-        lines = ["| Name | Detects | Least n | Source |", "|---|---|--:|---|"]
+        lines = ["| Name | Detects | Min.&nbsp;n | Source |", "|---|---|--:|---|"]
         tests = nullbands.available_tests(multivariate="multivariate" in self.options)
         for test in tests.to_dict("records"):
             name = f"`{test['name']}`" + (" ±" if test.get("signed") else "")

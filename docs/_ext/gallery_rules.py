@@ -1,4 +1,6 @@
-"""The order of examples within a section of the gallery."""
+"""The order of the gallery's examples, and the rule that none may warn."""
+
+import warnings
 
 from sphinx_gallery.sorting import FileNameSortKey
 
@@ -17,3 +19,7 @@ class ReadingOrder(FileNameSortKey):
     def __call__(self, filename):
         name = filename.removeprefix("plot_").removesuffix(".py")
         return FIRST.index(name) if name in FIRST else len(FIRST), name
+
+
+def fail_on_warnings(gallery_conf, filename):
+    warnings.filterwarnings("error", category=UserWarning, module="__main__")
