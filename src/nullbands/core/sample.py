@@ -2,12 +2,12 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, floats, row_dot, row_sum
+from nullbands.core.arrays import CACHE_VALUES, Floats, floats, row_dot, row_sum, slices
 
 T = TypeVar("T")
 
@@ -73,6 +73,23 @@ class Sample:
     def mean(self, values: Floats, times: Floats | None = None) -> Floats:
         """The average over observations of `values`, or of `values * times`."""
         return (row_sum(values) if times is None else row_dot(values, times)) / self.n
+
+    def pieces(self) -> Iterator["Sample"]:
+        """Runs of columns short enough to bound memory. Their means add up to the whole's."""
+        width = self.scores.shape[-1]
+        if width <= 2 * CACHE_VALUES:
+            return iter([self])
+        return (_Piece(self, columns) for columns in slices(width, CACHE_VALUES))
+
+
+class _Piece(Sample):
+    def __init__(self, whole: Sample, columns: slice) -> None:
+        super().__init__(whole.scores[:, columns], standardized=whole.standardized)
+        self.n, self._columns = whole.n, columns
+
+    @property
+    def ranks(self) -> Floats:
+        return np.arange(self._columns.start + 1.0, self._columns.stop + 1)
 
 
 def once_per_sample(function: Callable[[Sample], T]) -> Callable[[Sample], T]:

@@ -93,6 +93,23 @@ def test_interpolated_qq_limits_are_beta_quantiles():
     np.testing.assert_allclose(upper[some], stats.norm.ppf(law.isf(level / 2)), atol=1e-6)
 
 
+def test_sums_and_maxima_over_a_long_sample_in_pieces():
+    x = SHAPES["nearly normal"](np.random.default_rng(5), 200_001)
+    n, i, z = len(x), np.arange(1, len(x) + 1), np.sort(stats.zscore(x, ddof=1))
+    u, above = stats.norm.cdf(z), stats.norm.sf(z)
+    cramer = stats.cramervonmises(z, "norm").statistic
+    for test, expected in {
+        "ad_sup": plain_supremum(x, "ad_sup"),
+        "lilliefors": stats.kstest(z, "norm").statistic,
+        "cramer_von_mises": cramer,
+        "watson": cramer - n * (u.mean() - 0.5) ** 2,
+        "anderson_darling": -n - np.mean((2 * i - 1) * np.log(u * above[::-1])),
+        "zhang_wu_za": -np.sum(np.log(u) / (n - i + 0.5) + np.log(above) / (i - 0.5)),
+        "zhang_wu_zc": np.sum(np.log(above / u / ((n - 0.5) / (i - 0.75) - 1)) ** 2),
+    }.items():
+        assert statistic(x, test) == pytest.approx(expected, rel=1e-8), test
+
+
 def leave_one_out(x):
     return np.array([np.delete(x, i) for i in range(len(x))])
 

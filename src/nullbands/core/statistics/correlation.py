@@ -32,8 +32,8 @@ def _shapiro_wilk_weights(n: int) -> Floats:
         corrections = _OUTER_WEIGHT_CORRECTIONS[: 1 if n <= 5 else 2]
         outer = weights[: len(corrections)] - [polyval(n**-0.5, terms) for terms in corrections]
         inner = weights[len(outer) : -len(outer)]
-        inner = inner * math.sqrt((1 - 2 * row_dot(outer, outer)) / row_dot(inner, inner))
-        weights = np.concatenate([outer, inner, -outer[::-1]])
+        inner *= math.sqrt((1 - 2 * row_dot(outer, outer)) / row_dot(inner, inner))
+        weights[: len(outer)], weights[-len(outer) :] = outer, -outer[::-1]
     return read_only(weights)
 
 

@@ -1,7 +1,8 @@
 """Distances between the empirical and the fitted distribution function."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, reduce, wraps
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,21 @@ from nullbands.core.arrays import TINY, Floats, floats, row_dot
 from nullbands.core.laws import ChiSquare, Law
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.sample import Sample, once_per_sample
+
+Function = Callable[[Sample], Floats]
+
+
+def _by_pieces(join: np.ufunc) -> Callable[[Function], Function]:
+    """For a sum or a maximum over observations, whose temporaries would be many copies."""
+
+    def decorate(function: Function) -> Function:
+        @wraps(function)
+        def joined(sample: Sample) -> Floats:
+            return reduce(join, map(function, sample.pieces()))
+
+        return joined
+
+    return decorate
 
 
 def _tails(scores: Floats) -> tuple[Floats, Floats]:
@@ -42,22 +58,31 @@ def _gaps(sample: Sample) -> Floats:
     return _fitted_tails(sample)[0] - _midpoints(sample)
 
 
+@_by_pieces(np.maximum)
 def ad_sup(sample: Sample) -> Floats:
     below, above = _tails(sample.scores)
     gap = below - plotting_positions(sample.ranks, sample.n)
     return floats(np.sqrt((gap * gap / np.maximum(below * above, TINY)).max(axis=-1)))
 
 
+@_by_pieces(np.maximum)
 def lilliefors(sample: Sample) -> Floats:
     return floats(np.abs(_gaps(sample)).max(axis=-1) + 0.5 / sample.n)
 
 
+@_by_pieces(np.add)
+def _gap_moments(sample: Sample) -> Floats:
+    gaps = _gaps(sample)
+    return np.array([sample.mean(gaps), sample.mean(gaps, gaps)])
+
+
 def cramer_von_mises(sample: Sample) -> Floats:
-    return sample.n * sample.mean(_gaps(sample), _gaps(sample)) + 1 / (12 * sample.n)
+    return floats(sample.n * _gap_moments(sample)[1] + 1 / (12 * sample.n))
 
 
 def watson(sample: Sample) -> Floats:
-    return cramer_von_mises(sample) - sample.n * sample.mean(_gaps(sample)) ** 2
+    mean, square = _gap_moments(sample)
+    return floats(sample.n * (square - mean**2) + 1 / (12 * sample.n))
 
 
 @lru_cache(maxsize=8)
@@ -65,20 +90,26 @@ def _smallest_anderson_darling(n: int) -> float:
     return float(4 * special.entr((np.arange(n) + 0.5) / n).sum() - n)
 
 
-def anderson_darling(sample: Sample) -> Floats:
-    # Written as the excess over a perfect fit, which has no large terms to cancel.
+@_by_pieces(np.add)
+def _anderson_darling_excess(sample: Sample) -> Floats:
+    """The excess over a perfect fit, which has no large terms to cancel."""
     log_below, log_above = _log_tails(sample)
     t = _midpoints(sample)
-    excess = sample.mean(np.log(t) - log_below, t) + sample.mean(np.log1p(-t) - log_above, 1 - t)
-    return 2 * sample.n * excess + _smallest_anderson_darling(sample.n)
+    return sample.mean(np.log(t) - log_below, t) + sample.mean(np.log1p(-t) - log_above, 1 - t)
 
 
+def anderson_darling(sample: Sample) -> Floats:
+    return 2 * sample.n * _anderson_darling_excess(sample) + _smallest_anderson_darling(sample.n)
+
+
+@_by_pieces(np.add)
 def zhang_wu_za(sample: Sample) -> Floats:
     log_below, log_above = _log_tails(sample)
     t = _midpoints(sample)
     return -sample.mean(log_below, 1 / (1 - t)) - sample.mean(log_above, 1 / t)
 
 
+@_by_pieces(np.add)
 def zhang_wu_zc(sample: Sample) -> Floats:
     log_below, log_above = _log_tails(sample)
     gap = log_above - log_below

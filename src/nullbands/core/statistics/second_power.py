@@ -18,7 +18,8 @@ def _measures(sample: Sample) -> tuple[Floats, Floats]:
     """B_2 and K_2."""
     size = np.abs(sample.z)
     b2 = sample.mean(size, sample.z)
-    terms = np.log(size + TINY)
+    terms = size + TINY
+    np.log(terms, out=terms)
     terms *= size
     return b2, sample.mean(terms, size)
 
