@@ -16,7 +16,7 @@ from nullbands.core.statistics import bands
 from nullbands.core.statistics.registry import REGISTRY, resolve
 from nullbands.plots.base import SamplePlot, read_plot_request
 from nullbands.plots.drawing.band import agree, draw_band
-from nullbands.plots.drawing.points import draw_points, marker_area, per_point_keys
+from nullbands.plots.drawing.points import draw_points, heaped_areas
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM, thinned
 
@@ -36,6 +36,7 @@ class BandPlot(SamplePlot):
     _default_test: ClassVar[str] = "qq"
     _constant_for: ClassVar[bands.Band | None] = None  # the test whose band has constant width
     _x_range: ClassVar[tuple[float, float] | None] = None
+    _y_range: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     _pointwise_kinds: ClassVar[tuple[Any, ...]] = (False, True)
     _pointwise: bool | str = False
 
@@ -223,32 +224,29 @@ class BandPlot(SamplePlot):
 
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
         where, x, y = self._drawn(thin)
-        rows = self._rows[where] if per_point_keys(style.point_kws) else None
+        if style.per_point:
+            style = style.of_rows(self._rows[where], self._request.data.values.shape[-1])
+        areas = heaped_areas(self._ranks[where], self._ranks)
         self.points_, self.outside_points_ = draw_points(
-            ax, x, y, self._sides[where] != 0, style, marker_area(self.n), rows
+            ax, x, y, self._sides[where] != 0, style, areas
         )
         self.bands_, self.guides_ = [], []
         if self._finding is None:
             (self.reference_,) = ax.plot([], [], **style.line())
             return np.empty((0, 2))
 
-        # The band runs a little past the outermost points, so that they too lie clearly in it.
-        ends = floats(self._x_range or x[[0, -1]] + np.array([-0.015, 0.015]) * np.ptp(x))
+        ends = self._ends(x)
         wide = np.r_[ends[0], x, ends[1]]
-        overhang = self._centre(ends) - self._centre(x[[0, -1]])
-        edges = [self._edges(level, where, x, y) for level in self._levels]
-        reach = _BAND_REACH * max(np.ptp(y), float(np.median(edges[0][1] - edges[0][0])) * 4)
-        reach = min(reach, np.ptp(y) * 50) if np.isinf(reach) else reach
+        edges = [self._extended(self._edges(level, where, x, y), wide) for level in self._levels]
+        width = float(np.median(edges[0][1] - edges[0][0]))
+        reach = _BAND_REACH * max(np.ptp(y), 4 * width if np.isfinite(width) else 0)
+        view = floats([y.min() - reach, y.max() + reach])
         obstacles = [np.column_stack([x, y])]
-        for lower, upper in edges:
-            lower, upper = (
-                np.r_[e[0] + overhang[0], e, e[-1] + overhang[1]] for e in (lower, upper)
-            )
-            kws = style.band(len(edges))
-            self.bands_.append(draw_band(ax, wide, lower, upper, np.ptp(y) + reach, kws))
+        for position, (lower, upper) in enumerate(edges):
+            kws = style.band(position, len(edges))
+            self.bands_.append(draw_band(ax, wide, lower, upper, view, kws))
             for edge in (lower, upper):
-                shown = (edge > y.min() - reach) & (edge < y.max() + reach)
-                obstacles.append(np.column_stack([wide, edge])[shown])
+                obstacles.append(np.column_stack([wide, edge])[(edge > view[0]) & (edge < view[1])])
         (self.reference_,) = ax.plot(ends, self._centre(ends), **style.line())
         if self._pointwise:
             kws = style.line() | {"linestyle": (0, (3, 2)), "label": "_pointwise"}
@@ -258,3 +256,16 @@ class BandPlot(SamplePlot):
                 ax.add_artist(self.guides_[-1])
         ax.update_datalim(np.vstack(obstacles))
         return np.vstack(obstacles)
+
+    def _ends(self, x: Floats) -> Floats:
+        """The band runs a little past the outermost points, so that they too lie clearly in it."""
+        return floats(self._x_range or x[[0, -1]] + np.array([-0.015, 0.015]) * np.ptp(x))
+
+    def _extended(self, edges: tuple[Floats, Floats], wide: Floats) -> tuple[Floats, Floats]:
+        """The edges, continued along the reference line to the ends of `wide`."""
+        rise = self._centre(wide[[0, -1]]) - self._centre(wide[[1, -2]])
+        lower, upper = (
+            np.insert(edge, [0, len(edge)], np.clip(edge[[0, -1]] + rise, *self._y_range))
+            for edge in edges
+        )
+        return lower, upper

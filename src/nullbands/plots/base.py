@@ -1,6 +1,7 @@
 """What all plots share: the verdict, the label, and the steps of drawing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -83,6 +84,17 @@ class Plot:
             Features and response.
         **options
             Those of the class.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from sklearn.linear_model import LinearRegression
+        >>> from nullbands import MSPPlot
+        >>> rng = np.random.default_rng(0)
+        >>> X = rng.normal(size=(60, 2))
+        >>> y = X @ [1, 2] + rng.exponential(size=60)
+        >>> MSPPlot.from_estimator(LinearRegression().fit(X, y), X, y).reject
+        True
         """
         make: Any = cls
         plot: Self = make(read_estimator(estimator, X, y), **options)
@@ -152,12 +164,20 @@ class Plot:
         band_kws, line_kws, outside_kws : dict, optional
             Properties of the bands, of the reference line and of the points outside.
         **kwargs
-            Properties of the points, as for `Axes.scatter`. `color` also tints the band, and
-            `label` names the sample in a legend and in the label.
+            Properties of the points, as for `Axes.scatter`; arrays go by the input's rows.
+            `color` also tints the band, and `label` names the sample in a legend and in the label.
 
         Returns
         -------
         self
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from nullbands import MSPPlot
+        >>> plot = MSPPlot(np.random.default_rng(0).normal(size=50)).plot(color="C2", marker="x")
+        >>> len(plot.points_.get_offsets())
+        50
         """
         with drawing_on(ax) as axes:
             style = Style.read(axes, kwargs, outside_kws, band_kws, line_kws)
@@ -166,8 +186,7 @@ class Plot:
             axes.autoscale_view()
             self.text_ = None
             if annotate:
-                color = None if style.label is None else style.color
-                self.text_ = draw_label(axes, self._label(style.label), obstacles, color)
+                self.text_ = self._annotate(axes, style, obstacles)
             self._finish(axes)
         self.ax_, self.figure_ = axes, axes.figure
         return self
@@ -189,35 +208,50 @@ class Plot:
         """How many points lie outside, and of how many."""
         raise NotImplementedError
 
-    def _label(self, group: str | None) -> str:
-        prefix = "" if group is None else f"{group}: "
+    def _annotate(self, ax: Axes, style: Style, obstacles: Floats) -> Text:
+        color = None if style.is_first and style.label is None else style.color
         if self._is_empty:
-            return f"{prefix}not tested, {self._why_empty}"
-        first, second = self._verdict_lines()
-        lines = [prefix + first, second]
-        if self._levels[1:]:
-            levels = sorted(level.confidence for level in self._levels)
-            lines.append(f"{self._region}s at {', '.join(map(format_level, levels))}")
-        null = self.result.null if isinstance(self.result.null, str) else "null varies by sample"
-        if null != "normal":
-            lines.append(null.removeprefix("normal, "))
-        # Groups share the Axes' headroom, so each takes one line less.
-        return "\n".join(lines if group is None else [lines[0], "; ".join(lines[1:])])
+            prefix = "" if style.label is None else f"{style.label}: "
+            return draw_label(ax, f"{prefix}not tested, {self._why_empty}", obstacles, color)
+        if style.label is None:
+            return draw_label(ax, "\n".join([*self._verdict(), *self._notes()]), obstacles, color)
+        # Groups share the Axes' headroom: a line each, under what they have in common.
+        heading = "\n".join([f"{self._title} test, {self._named_region()}", *self._notes()])
+        findings = ", ".join(filter(None, (self._numbers(), self._count())))
+        return draw_label(ax, f"{style.label}: {findings}", obstacles, color, heading)
 
-    def _verdict_lines(self) -> tuple[str, str]:
+    def _numbers(self) -> str | None:
+        """The statistic and p-value, unless there is one for each of several samples."""
+        if np.ndim(self.pvalue):
+            return None
         pvalue = format_pvalue(self.pvalue, self.result.pvalue_floor, self._levels[0].alpha)
+        return f"{self._symbol} = {format_statistic(self.statistic)}, {pvalue}"
+
+    def _count(self) -> str:
         outside, total = self._count_outside()
-        region = f"the {format_level(self.confidence)} {self._region}"
-        count = f"{outside:,} of {total:,} outside" if total > 1 else ("inside", "outside")[outside]
+        return f"{outside:,} of {total:,} outside" if total > 1 else ("inside", "outside")[outside]
+
+    def _named_region(self) -> str:
+        return f"{format_level(self.confidence)} {self._region}"
+
+    def _verdict(self) -> tuple[str, str]:
+        numbers = self._numbers()
         return (
-            f"{self._title} test: {self._symbol} = {format_statistic(self.statistic)}, {pvalue}",
-            f"{count} {region}",
+            f"{self._title} test{' of each sample' if numbers is None else f': {numbers}'}",
+            f"{self._count()} the {self._named_region()}",
         )
 
+    def _notes(self) -> list[str]:
+        notes = []
+        if self._levels[1:]:
+            levels = sorted(level.confidence for level in self._levels)
+            notes.append(f"{self._region}s at {', '.join(map(format_level, levels))}")
+        null = self.result.null if isinstance(self.result.null, str) else "null varies by sample"
+        return notes if null == "normal" else [*notes, null.removeprefix("normal, ")]
+
     def __repr__(self) -> str:
-        if self._is_empty:
-            return f"<{type(self).__name__}: not tested>"
-        return f"<{type(self).__name__}: {'; '.join(self._verdict_lines())}>"
+        verdict = "not tested" if self._is_empty else "; ".join(self._verdict())
+        return f"<{type(self).__name__}: {verdict}>"
 
 
 class SamplePlot(Plot):
@@ -229,19 +263,24 @@ class SamplePlot(Plot):
     def _examine(
         self, request: Request, test: Statistic, confidence: Confidence, errors: str
     ) -> None:
-        check_choice("errors", errors, ("raise", "warn"))
-        confidences = read_confidence(confidence)
-        try:
+        confidences, finding = read_confidence(confidence), None
+        with self._excusing(errors):
             finding = examine(request, test)
-        except UnusableSample as error:
-            if errors == "raise":
-                raise
-            warn(f"{error} Its plot is left empty.")
-            finding, self._why_empty = None, "no usable sample"
         self._adopt(request, test, finding)
         self._set_result(
             untested(request, test) if finding is None else finding.result, confidences
         )
+
+    @contextmanager
+    def _excusing(self, errors: str) -> Iterator[None]:
+        check_choice("errors", errors, ("raise", "warn"))
+        try:
+            yield
+        except UnusableSample as error:
+            if errors == "raise":
+                raise
+            warn(f"{error} Its plot is left empty.")
+            self._why_empty = "no usable sample"
 
     def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
         self._request, self._finding = request, finding

@@ -18,7 +18,7 @@ from nullbands.core.statistics.catalogue import DIAGNOSIS
 from nullbands.plots.base import read_plot_request
 from nullbands.plots.drawing.axes import as_typed, label_axes
 from nullbands.plots.drawing.histogram import draw_histogram
-from nullbands.plots.drawing.style import Style
+from nullbands.plots.drawing.style import Style, is_per_point
 from nullbands.plots.msp import MSPPlot
 from nullbands.plots.qq import QQBandPlot
 from nullbands.plots.skew_kurt import SkewKurtDiagram
@@ -37,7 +37,7 @@ class Diagnosis:
     """One test of a sample, made of the MSP band and a skewness-kurtosis circle.
 
     The two are calibrated jointly, so something lies outside in some panel exactly when the one
-    p-value rejects. The statistic is min(p_circle, 4 p_band), with the circle of the "thulin"
+    p-value rejects. The statistic is min(p_circle, 8 p_band), with the circle of the "thulin"
     test. The Q-Q panel shows the same band in the data's units, and adds no test.
 
     Parameters
@@ -54,7 +54,7 @@ class Diagnosis:
     Attributes
     ----------
     result : GoodnessOfFitResult
-    pvalue : float
+    statistic, pvalue : float
     reject : bool
     n : int
     panels : dict
@@ -87,6 +87,7 @@ class Diagnosis:
         self._request = request = read_plot_request(x, data, options)
         self._finding = finding = examine(request, DIAGNOSIS)
         self.result = untested(request, DIAGNOSIS) if finding is None else finding.result
+        self.statistic: float = self.result.statistic
         self.pvalue: float = self.result.pvalue
         self.n: int = self.result.n
         self.reject: bool = level_of(self.result, self.confidence).reject
@@ -139,9 +140,16 @@ class Diagnosis:
         -------
         self
         """
-        import matplotlib.pyplot as plt
+        if "ax" in kwargs or not isinstance(figure, Figure | SubFigure | None):
+            raise TypeError(
+                "A diagnosis fills a whole figure; pass figure= a Figure or SubFigure, or draw "
+                "one of its panels on an Axes."
+            )
+        target = figure
+        if target is None:
+            import matplotlib.pyplot as plt
 
-        target = plt.figure(figsize=(9, 7), layout="constrained") if figure is None else figure
+            target = plt.figure(figsize=(9, 7), layout="constrained")
         before = set(target.axes)
         try:
             self.axes_ = target.subplot_mosaic([list(row) for row in _LAYOUT])
@@ -160,16 +168,16 @@ class Diagnosis:
         if self._finding is None:
             return
         titled = kwargs.pop("annotate", True)
+        whole_sample = {key: value for key, value in kwargs.items() if not is_per_point(key, value)}
         for name, panel in self.panels.items():
-            panel.plot(self.axes_[name], annotate=False, **kwargs)
+            kws = whole_sample if name == "skew_kurt" else kwargs
+            panel.plot(self.axes_[name], annotate=False, **kws)
         ax, finding = self.axes_["histogram"], self._finding
-        color: dict[str, Any] = {key: kwargs[key] for key in ("color", "c") if key in kwargs}
-        style = Style.read(ax, color, None, None, kwargs.get("line_kws"))
+        style = Style.read(ax, whole_sample, None, None, kwargs.get("line_kws"))
         step = self.result.fit_params.get("resolution", 0.0)
         draw_histogram(ax, finding.ordered, finding.reference, step, style)
         label_axes(ax, self._request.values_label("Value"), "Count")
-        count = "{:,} of {:,} outside".format(*self.panels["msp"]._count_outside())
-        side = "outside" if self.panels["skew_kurt"].reject else "inside"
+        count, side = self.panels["msp"]._count(), self.panels["skew_kurt"]._count()
         titles = {
             "histogram": f"Histogram and {finding.reference.name} density",
             "qq": f"Q-Q plot: {count} the band",

@@ -9,7 +9,7 @@ from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics import bands
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw
-from nullbands.plots.drawing.axes import with_name
+from nullbands.plots.drawing.axes import few_ticks, with_name
 
 
 class FowlkesMPPlot(BandPlot):
@@ -66,10 +66,13 @@ class FowlkesMPPlot(BandPlot):
 
     def _axis_labels(self) -> tuple[str, str]:
         standardized = self._finding is None or self._finding.fit.sample.standardized
-        scale = "Standardized value" if standardized else "Normal score of the fitted probability"
-        return with_name(
-            scale, self._request.data.name
-        ), "Fitted \N{MINUS SIGN} empirical probability"
+        scale = "Standardized value" if standardized else "Normal score under the fit"
+        deviation = "Fitted \N{MINUS SIGN} empirical probability"
+        return with_name(scale, self._request.data.name), deviation
+
+    def _dress(self, ax: Axes) -> None:
+        super()._dress(ax)
+        few_ticks(ax)
 
 
 def fowlkes_plot(

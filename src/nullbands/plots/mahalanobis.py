@@ -1,5 +1,6 @@
 """The Q-Q plot of squared Mahalanobis distances."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ class MahalanobisQQPlot(QQBandPlot):
         A row for each observation, and at least two more rows than columns.
     data : DataFrame, optional
         Where `x` is looked up; all of it, if `x` is not given.
-    confidence, test, detrend, pointwise
+    confidence, test, detrend, pointwise, errors
         As in `QQBandPlot`.
     nan_policy, method, n_resamples, rng, workers, progress
         As in `multivariate_normality_test`.
@@ -59,6 +60,7 @@ class MahalanobisQQPlot(QQBandPlot):
         test: str = "qq",
         detrend: bool = False,
         pointwise: bool | str = False,
+        errors: str = "raise",
         nan_policy: str = "omit",
         method: str = "auto",
         n_resamples: int = 9999,
@@ -68,9 +70,14 @@ class MahalanobisQQPlot(QQBandPlot):
     ) -> None:
         settings = Settings.read(n_resamples, rng, workers, progress)
         matrix = read_matrix(select_samples(x, data), nan_policy)
-        request = distance_request(matrix, nan_policy, method, settings)
+        # If the rows cannot be fitted, the plot is that of a sample in which all are missing.
+        missing = replace(matrix, complete=np.zeros_like(matrix.complete))
+        request = None
+        with self._excusing(errors):
+            request = distance_request(matrix, nan_policy, method, settings)
+        request = request or distance_request(missing, "propagate", method, settings)
         self._detrend = detrend
-        self._test(request, confidence, test, pointwise, "raise")
+        self._test(request, confidence, test, pointwise, errors)
 
     def _axis_labels(self) -> tuple[str, str]:
         return "Expected squared distance", super()._axis_labels()[1]

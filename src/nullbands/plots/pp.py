@@ -2,8 +2,8 @@
 
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator
 from scipy import special
 
 from nullbands.core.arrays import Floats, floats
@@ -56,7 +56,7 @@ class PPBandPlot(BandPlot):
     (True, True)
     """
 
-    _x_range = (0.0, 1.0)
+    _x_range = _y_range = (0.0, 1.0)
 
     def _x_at(self, where: Where) -> Floats:
         return plotting_positions(self._ranks[where], self.n)
@@ -69,7 +69,8 @@ class PPBandPlot(BandPlot):
 
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)
-        ax.set_yticks(np.linspace(0, 1, 6))  # none in the label's room above 1
+        for axis in (ax.xaxis, ax.yaxis):  # none in the label's room above 1
+            axis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1]))
 
     def _axis_labels(self) -> tuple[str, str]:
         return with_name("Empirical probability", self._request.data.name), "Fitted probability"

@@ -14,7 +14,7 @@ from nullbands.plots.msp import MSPPlot
 
 class PValuePlot(MSPPlot):
     def _axis_labels(self) -> tuple[str, str]:
-        expected = with_name("Expected p-value (stabilized)", self._request.data.name)
+        expected = with_name("Expected p-value", self._request.data.name)
         return expected, "Observed \N{MINUS SIGN} expected (stabilized)"
 
 
@@ -55,6 +55,8 @@ def pvalue_plot(
     >>> pvalue_plot(normality_test(series, "apd")).reject
     True
     """
+    if "dist" in kwargs or "known_params" in kwargs:
+        raise TypeError("pvalue_plot tests the uniform distribution; for another, use msp_plot.")
     if isinstance(x, GoodnessOfFitResult):
         x = x.to_frame()["pvalue"].rename(None)
     # Reported p-values are often rounded, and simulated ones always lie on a fine grid.

@@ -96,6 +96,11 @@ class QQBandPlot(BandPlot):
     def _centre(self, x: Floats) -> Floats:
         return np.zeros(len(x)) if self._detrend else x
 
+    def _ends(self, x: Floats) -> Floats:
+        """Never beyond the distribution's support, which a log scale could not show."""
+        furthest = special.ndtri(0.1 / self.n) * np.array([1, -1])
+        return np.clip(super()._ends(x), *self._found.reference.quantile(furthest))
+
     def _candidates(self) -> Where:
         """Both coordinates rise, so bisection finds where the curve enters each cell."""
         if self._detrend:

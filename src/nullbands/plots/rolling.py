@@ -9,39 +9,48 @@ import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator
 
 from nullbands.core.arrays import floats
 from nullbands.core.inference.rolling import rolling_test
+from nullbands.core.inputs.data import select_samples
 from nullbands.core.inputs.numbers import as_numbers, library_of
 from nullbands.plots.drawing.axes import drawing_on, label_axes
 from nullbands.plots.drawing.style import Keywords, merged
 
 
 def rolling_plot(
-    x: Any,
+    x: Any = None,
     window: int | None = None,
     *,
+    data: Any = None,
     quantiles: Sequence[float] = (0.05, 0.25, 0.5, 0.75),
     ax: Axes | None = None,
+    color: Any = None,
+    label: Any = None,
     line_kws: Keywords | None = None,
     **options: Any,
 ) -> Axes:
     """Draw quantiles, across series, of the p-values of each window.
 
-    Under the null each curve stays near its dotted line. This picture is no test: windows
-    overlap, and series are usually correlated.
+    With many series of the null, each curve stays near its dotted line. This picture is no test:
+    windows overlap, and series are usually correlated.
 
     Parameters
     ----------
-    x : DataFrame, Series or array_like
+    x : DataFrame, Series, array_like or column name(s)
         The p-values from `rolling_test`, or with `window` the series themselves. One series
         is drawn as it is, with a dotted line at 0.05.
     window : int, optional
         Run `rolling_test` on `x` first.
+    data : DataFrame or mapping, optional
+        Where `x` is looked up; all of it, if `x` is not given.
     quantiles : sequence of float
         Which quantiles to draw.
     ax : Axes, optional
         By default the current Axes.
+    color, label : optional
+        One colour for all the curves, and their one name in a legend, as a group's.
     line_kws : dict, optional
         Properties of the curves.
     **options
@@ -58,39 +67,54 @@ def rolling_plot(
     >>> returns = np.random.default_rng(0).normal(size=(400, 50))
     >>> ax = rolling_plot(rolling_test(returns, 100, step=10), quantiles=[0.1, 0.5])
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
-    ['10% quantile', '50% quantile']
+    ['10%', '50%']
     """
     levels = np.atleast_1d(floats(quantiles))
     if levels.ndim != 1 or not levels.size or not np.all((levels >= 0) & (levels <= 1)):
         raise ValueError(f"quantiles must lie between 0 and 1; got {quantiles!r}.")
+    x = select_samples(x, data)
     if window is not None:
         x = rolling_test(x, window, **options)
     elif options:
         raise TypeError(f"{', '.join(options)}: these are for rolling_test, and need window=.")
     pvalues = _read_pvalues(x)
-    curves = {"p-value": (0.05, pvalues.iloc[:, 0])}
-    if pvalues.shape[1] > 1:
-        curves = {f"{100 * q:g}% quantile": (q, pvalues.quantile(q, axis=1)) for q in levels}
+    several = pvalues.shape[1] > 1
+    curves = {0.05: pvalues.iloc[:, 0]}
+    if several:
+        curves = {float(level): pvalues.quantile(level, axis=1) for level in levels}
     ends = pvalues.index
     ends = ends.to_timestamp() if isinstance(ends, pd.PeriodIndex) else ends
     thin = 0.6 * mpl.rcParams["lines.linewidth"]
     with drawing_on(ax) as axes:
-        for name, (level, curve) in curves.items():
-            kws = merged({"label": name}, line_kws, Line2D)
-            (line,) = axes.plot(ends, curve.to_numpy(), **kws)
-            axes.axhline(level, color=line.get_color(), linestyle=":", linewidth=thin)
+        lines = []
+        for level, curve in curves.items():
+            name = f"{100 * level:g}%" if several and label is None else None
+            kws = merged({"color": color, "label": name}, line_kws, Line2D)
+            lines += axes.plot(ends, curve.to_numpy(), **kws)
+            axes.axhline(level, color=lines[-1].get_color(), linestyle=":", linewidth=thin)
+        if label is not None:
+            lines[0].set_label(str(label))
         if isinstance(ends, pd.DatetimeIndex):
-            locator = axes.xaxis.get_major_locator()
-            concise: Any = dates.ConciseDateFormatter
-            axes.xaxis.set_major_formatter(concise(locator, tz=ends.tz))
-        several = pvalues.shape[1] > 1
-        label_axes(axes, "End of window", "p-value across series" if several else "p-value")
-        axes.set_ylim(0, 1.2 if several else 1)
-        axes.set_yticks(np.linspace(0, 1, 6))
-        if several:
-            columns = min(len(curves), 4)
-            axes.legend(loc="upper center", ncols=columns, frameon=False, fontsize="small")
+            _date_ticks(axes, ends.tz)
+        label_axes(axes, "End of window", "Quantiles of the p-values" if several else "p-value")
+        keyed = several and label is None and color is None
+        if axes.get_yscale() == "linear":
+            axes.set_ylim(-0.02, 1.15 if keyed else 1.02)
+            axes.yaxis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1]))
+        if keyed:
+            compact: dict[str, Any] = {"handlelength": 1, "handletextpad": 0.4, "columnspacing": 1}
+            axes.legend(
+                loc="upper center", ncols=len(lines), frameon=False, fontsize="small", **compact
+            )
     return axes
+
+
+def _date_ticks(ax: Axes, tz: Any) -> None:
+    """Few enough not to collide in a narrow Axes."""
+    untyped: Any = dates
+    locator = untyped.AutoDateLocator(tz, minticks=3, maxticks=7)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(untyped.ConciseDateFormatter(locator, tz=tz))
 
 
 def _read_pvalues(x: Any) -> pd.DataFrame:

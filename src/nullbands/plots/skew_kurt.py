@@ -14,7 +14,6 @@ from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.single import Finding
 from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.inputs.data import select_samples
-from nullbands.core.messages import format_level
 from nullbands.core.statistics.entry import Statistic
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing import region
@@ -158,16 +157,6 @@ class SkewKurtDiagram(SamplePlot):
     def _count_outside(self) -> tuple[int, int]:
         return int(self.outside.sum()), int(np.isfinite(self.x).sum())
 
-    def _verdict_lines(self) -> tuple[str, str]:
-        if np.ndim(self.pvalue) == 0:
-            return super()._verdict_lines()
-        outside, total = self._count_outside()
-        level = format_level(self.confidence)
-        return (
-            f"{self._title} test of each sample",
-            f"{outside:,} of {total:,} outside the {level} region",
-        )
-
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
         scatter = self._scatter
         shown = np.flatnonzero(np.isfinite(self.x))
@@ -177,25 +166,15 @@ class SkewKurtDiagram(SamplePlot):
             self.x[shown],
             self.y[shown],
             self.outside[shown],
-            style,
+            style.of_rows(shown, len(self.x)),
             marker_area(len(shown)),
-            shown,
         )
-        self.bands_, extents = [], [points]
-        groups = list(scatter.groups())
-        for level in self._levels:
-            for members, n, calibration in groups:
-                shape = region.Region(scatter.test, n)
-                critical, outside = calibration.critical(level.alpha), scatter.outside(level)
-                radius = shape.radius(critical, scatter.points[members], outside[members])
-                kws = style.band(len(self._levels) * len(groups) ** 2, Patch)
-                self.bands_.append(ax.add_artist(shape.patch(radius, kws)))
-                extents.append(shape.corners(radius))
+        extents = [points, *self._draw_regions(ax, style)]
         raw = scatter.plane.region == "ellipse"
         self.cloud_, self.impossible_, self.landmarks_ = None, None, []
         if self._cloud_size and len(points):
             extents.append(scatter.cloud(self._cloud_size))
-            quiet: dict[str, Any] = {"color": foreground(), "alpha": 0.3, "linewidths": 0}
+            quiet: dict[str, Any] = {"color": foreground(), "alpha": 0.22, "linewidths": 0}
             x, y = extents[-1].T
             self.cloud_ = ax.scatter(x, y, s=marker_area(10**4), zorder=1.2, **quiet)
         if self._landmarks:
@@ -213,9 +192,29 @@ class SkewKurtDiagram(SamplePlot):
         low, high = occupied.min(axis=0), occupied.max(axis=0)
         padding = (high - low) * (0.08 if len(points) > 1 else 0.02)
         ax.update_datalim([low - padding, high + padding])
-        return floats([(low[0], high[1] + padding[1] / 2)])
+        skyline = np.full(20, high[1] + padding[1] / 2)
+        return np.column_stack([np.linspace(low[0], high[0], len(skyline)), skyline])
+
+    def _draw_regions(self, ax: Axes, style: Style) -> list[Floats]:
+        """Where samples differ in their region, all are outlined, and the smallest is filled."""
+        scatter, self.bands_, corners = self._scatter, [], []
+        for position, level in enumerate(self._levels):
+            outside, regions = scatter.outside(level), []
+            for members, n, calibration in scatter.groups():
+                shape = region.Region(scatter.test, n)
+                critical = calibration.critical(level.alpha)
+                radius = shape.radius(critical, scatter.points[members], outside[members])
+                regions.append((shape, radius))
+            kws = style.band(position, len(self._levels), Patch, outline=len(regions) > 1)
+            for shape, radius in sorted(regions, key=lambda r: abs(r[1]) * r[0].units[0]):
+                self.bands_.append(ax.add_artist(shape.patch(radius, kws)))
+                corners.append(shape.corners(radius))
+                kws = kws | {"facecolor": "none"}
+        return corners
 
     def _finish(self, ax: Axes) -> None:
+        if self.text_ is None:
+            region.extend_crosshair(self.reference_)
         names, points = self._scatter.names, self._scatter.points
         shown = np.flatnonzero(np.isfinite(self.x))
         named = shown if len(shown) <= _MOST_NAMES else np.flatnonzero(self.outside)
@@ -231,9 +230,8 @@ class SkewKurtDiagram(SamplePlot):
             measure, (low, high) = _AXES[component]
             labels.append(f"{measure}\n\N{LEFTWARDS ARROW} {low}     {high} \N{RIGHTWARDS ARROW}")
         names = self._scatter.names
-        return with_name(
-            labels[0], names[0] if names is not None and len(names) == 1 else None
-        ), labels[1]
+        name = names[0] if names is not None and len(names) == 1 else None
+        return with_name(labels[0], name), labels[1]
 
 
 def skew_kurt_plot(

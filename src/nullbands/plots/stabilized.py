@@ -1,21 +1,30 @@
 """The stabilized probability scale, which the S-P and MSP plots share."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.ticker import FixedLocator
 from scipy import special
 
 from nullbands.core.arrays import Floats
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics import bands
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.drawing.axes import with_name
+from nullbands.plots.drawing.axes import few_ticks, with_name
 
-_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
+_TICKS = bands.stabilize(np.array([0.01, 0.1, 0.5, 0.9, 0.99]))
+
+
+def _as_probability(stabilized: float, position: float | None = None) -> str:
+    return f"{math.sin(min(max(stabilized, 0), 1) * math.pi / 2) ** 2:.4g}"
 
 
 def _probability_ticks(axis: Axis) -> None:
-    axis.set_ticks(bands.stabilize(np.array(_TICKS)), [f"{tick:g}" for tick in _TICKS])
+    """A formatter, not fixed words, so that the cursor and any other ticks read right too."""
+    axis.set_major_locator(FixedLocator(_TICKS.tolist()))
+    axis.set_major_formatter(_as_probability)
 
 
 class StabilizedPlot(BandPlot):
@@ -38,7 +47,7 @@ class StabilizedPlot(BandPlot):
         name = self._request.data.name
         if self._horizontal:
             return (
-                with_name("Cumulative probability (stabilized)", name),
+                with_name("Cumulative probability", name),
                 "Fitted \N{MINUS SIGN} empirical (stabilized)",
             )
         return (
@@ -49,5 +58,7 @@ class StabilizedPlot(BandPlot):
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)
         _probability_ticks(ax.xaxis)
-        if not self._horizontal:
+        if self._horizontal:
+            few_ticks(ax)
+        else:
             _probability_ticks(ax.yaxis)

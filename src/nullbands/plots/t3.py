@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MultipleLocator
 
 from nullbands.core.arrays import Floats, Mask
 from nullbands.core.inference.request import Options
@@ -12,7 +13,7 @@ from nullbands.core.inference.verdict import Confidence, Level, Sides, reconcile
 from nullbands.core.statistics import mgf
 from nullbands.core.statistics.registry import resolve
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
-from nullbands.plots.drawing.axes import with_name
+from nullbands.plots.drawing.axes import few_ticks, with_name
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
@@ -115,22 +116,28 @@ class T3Plot(SamplePlot):
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
         x, y = self.x, self.y
         self.points_, self.outside_points_ = draw_points(
-            ax, x, y, self.outside, style, marker_area(100), None
+            ax, x, y, self.outside, style.of_rows(np.arange(len(x)), len(x)), marker_area(100)
         )
         width = style.line()["linewidth"]
         (self.curve_,) = ax.plot(x, y, color=style.color, linewidth=width, marker="", zorder=1.8)
         wide = np.r_[x[:1] - 0.02, x, x[-1:] + 0.02]
         (self.reference_,) = ax.plot(wide, np.zeros(len(wide)), **style.line())
         self.bands_, obstacles = [], [np.column_stack([x, y])]
-        for level in self._levels if len(x) else ():
+        for position, level in enumerate(self._levels if len(x) else ()):
             lower, upper = (np.pad(edge, 1, mode="edge") for edge in self.band(level.confidence))
-            self.bands_.append(draw_band(ax, wide, lower, upper, 1, style.band(len(self._levels))))
+            kws = style.band(position, len(self._levels))
+            self.bands_.append(draw_band(ax, wide, lower, upper, np.r_[lower, upper], kws))
             obstacles += [np.column_stack([wide, edge]) for edge in (lower, upper)]
         ax.update_datalim(np.vstack(obstacles))
         return np.vstack(obstacles)
 
+    def _dress(self, ax: Axes) -> None:
+        super()._dress(ax)
+        ax.xaxis.set_major_locator(MultipleLocator(0.5))
+        few_ticks(ax)
+
     def _axis_labels(self) -> tuple[str, str]:
-        tilt = with_name("Tilt t, towards low or high values", self._request.data.name)
+        tilt = with_name("Tilt t towards high values", self._request.data.name)
         return tilt, "T3: skew of the tilted sample"
 
 

@@ -9,7 +9,7 @@ from scipy import special
 from nullbands.core.arrays import Floats, Ints
 from nullbands.core.inference.single import Finding
 from nullbands.core.inputs.data import has_spread
-from nullbands.core.messages import counted, format_pvalue, listed
+from nullbands.core.messages import counted, format_pvalue
 from nullbands.core.sample import Sample, standardize
 from nullbands.core.statistics import bands, moments
 from nullbands.core.statistics.catalogue import THULIN
@@ -19,6 +19,8 @@ _MOST_OUTLIERS = 3
 _UNREMARKABLE = 9.21  # the plane's statistic at its 1% point
 # Upper ends of "slight" and "moderate": conventions for the wording, not tests.
 _SKEWNESS_GRADES, _KURTOSIS_GRADES, _GAP_GRADES = (0.3, 1.0), (0.5, 2.0), (0.015, 0.05)
+# The 95% point of sqrt(n) times the largest gap, by what is fitted (family: the exponential).
+_CHANCE_GAP = {"normal": 0.85, "family": 1.09, "nothing": 1.36}
 
 
 def describe(finding: Finding, confidence: float, name: Any, index: Any) -> list[str]:
@@ -34,17 +36,20 @@ def describe(finding: Finding, confidence: float, name: Any, index: Any) -> list
     lines = [headline]
     if result.null != "normal":
         lines.append(f"Null model: {result.null}.")
+    if not sample.standardized:
+        lines.append("Shape is measured against that distribution, on the values' normal scores.")
     skewness, kurtosis = (value.item() for value in moments.shape(sample))
     if not rejected:
         return [*lines, *_what_may_hide(result.n, skewness, kurtosis - 3)]
     scores, ranks = sample.points()
-    causes = _outliers(finding, scores, index) or _shape(finding, skewness, kurtosis - 3)
-    return [*lines, *causes, *_size(scores, ranks)]
+    if outliers := _outliers(finding, scores, index):
+        return [*lines, *outliers]
+    return [*lines, *_shape(finding, skewness, kurtosis - 3), *_size(finding, scores, ranks)]
 
 
 def _what_may_hide(n: int, skewness: float, excess: float) -> list[str]:
     return [
-        f"Skewness is {skewness:.2f} and excess kurtosis {excess:.2f} (0 if the fit is right).",
+        f"Skewness is {skewness:.2f} and excess kurtosis {excess:.2f} (near 0 for a right fit).",
         f"This does not show that the fit is right: with {counted(n, 'value')}, a skewness up to "
         f"about {3 * math.sqrt(6 / n):.2g} or an excess kurtosis up to about "
         f"{4 * math.sqrt(24 / n):.2g} is often missed.",
@@ -98,10 +103,9 @@ def _outliers(finding: Finding, scores: Floats, index: Any) -> list[str]:
 
 
 def _name_outliers(finding: Finding, positions: Ints, distance: float, index: Any) -> str:
+    rows = np.argsort(finding.values, kind="stable")[positions]
     values = finding.ordered[positions]
-    rows = np.flatnonzero(np.isin(finding.values, values))
-    labels = [str(index[row]) if index is not None else row for row in rows]
-    where = listed(labels).replace("'", "")
+    where = ", ".join(str(row if index is None else index[row]) for row in rows)
     several = len(values) > 1
     return (
         f"{counted(len(values), 'outlier')}: {', '.join(f'{value:.6g}' for value in values)} "
@@ -110,10 +114,11 @@ def _name_outliers(finding: Finding, positions: Ints, distance: float, index: An
     )
 
 
-def _size(scores: Floats, ranks: Floats) -> list[str]:
+def _size(finding: Finding, scores: Floats, ranks: Floats) -> list[str]:
     n = len(scores)
     gap = float(np.abs(bands.FOWLKES.deviation(scores, ranks, n)).max())
-    chance = 0.85 / math.sqrt(n)  # about the 95% point of the gap under the normal null
+    estimated = "family" if finding.result.fit_params else "nothing"
+    chance = _CHANCE_GAP["normal" if finding.fit.sample.standardized else estimated] / math.sqrt(n)
     grade = _grade(gap - chance, _GAP_GRADES, ("small", "moderate", "large"))
     verdict = f"the departure is {grade}" if gap > chance else "no departure shows"
     line = (

@@ -6,6 +6,10 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
+
+LETTER_WIDTH = 0.58  # in font sizes; errs on the wide side
+_LONGEST_LINE = 34  # letters that fit under an Axes one journal column wide
 
 
 @contextmanager
@@ -21,12 +25,15 @@ def drawing_on(ax: Axes | None) -> Iterator[Axes]:
     elif not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
     before, limits = set(ax.get_children()), ax.dataLim.frozen()
+    view = ax.get_xlim(), ax.get_ylim()
     try:
         yield ax
     except BaseException:
         for artist in set(ax.get_children()) - before:
             artist.remove()
         ax.dataLim.set(limits)
+        ax.set_xlim(view[0], auto=None)
+        ax.set_ylim(view[1], auto=None)
         if new_figure:
             plt.close()
         elif new_axes:
@@ -49,9 +56,21 @@ def as_typed(text: Text) -> Text:
 
 
 def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
-    as_typed(ax.set_xlabel(xlabel))
-    as_typed(ax.set_ylabel(ylabel))
+    """As in seaborn, a label that is already there stays."""
+    if not ax.get_xlabel():
+        as_typed(ax.set_xlabel(xlabel))
+    if not ax.get_ylabel():
+        as_typed(ax.set_ylabel(ylabel))
 
 
 def with_name(words: str, name: Any) -> str:
-    return words if name is None else f"{name}: {words[0].lower()}{words[1:]}"
+    if name is None:
+        return words
+    fits = len(f"{name}: {words.splitlines()[0]}") <= _LONGEST_LINE
+    return f"{name}:" + (" " if fits else "\n") + words[0].lower() + words[1:]
+
+
+def few_ticks(ax: Axes) -> None:
+    """For a vertical scale that is only read against the band."""
+    if ax.get_yscale() == "linear":
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))

@@ -38,12 +38,11 @@ def agree(
 
 
 def draw_band(
-    ax: Axes, x: Floats, lower: Floats, upper: Floats, height: float, kws: dict[str, Any]
+    ax: Axes, x: Floats, lower: Floats, upper: Floats, view: Floats, kws: dict[str, Any]
 ) -> PolyCollection:
-    """Fill between the limits, without letting far or open ones set the axis limits."""
-    finite = np.concatenate([lower[np.isfinite(lower)], upper[np.isfinite(upper)], [0.0]])
-    lower = np.maximum(lower, finite.min() - _OPEN * height)
-    upper = np.minimum(upper, finite.max() + _OPEN * height)
+    """Fill between the limits. Those far beyond the heights in `view` are cut off, unseen."""
+    far = _OPEN * np.ptp(view)
+    lower, upper = (np.clip(edge, view.min() - far, view.max() + far) for edge in (lower, upper))
     if np.ptp(lower) == 0 and np.ptp(upper) == 0:
         x, lower, upper = x[[0, -1]], lower[[0, -1]], upper[[0, -1]]
     outline = np.column_stack([np.r_[x, x[::-1]], np.r_[lower, upper[::-1]]])

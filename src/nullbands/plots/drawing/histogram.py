@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.nulls.base import Reference
@@ -31,3 +32,4 @@ def draw_histogram(
     expected = reference.density(x) * width * len(ordered)
     expected[~(expected < 2 * counts.max())] = np.nan  # a pole must not flatten the bars
     ax.plot(x, expected, **style.line())
+    ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))

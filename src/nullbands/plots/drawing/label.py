@@ -1,55 +1,60 @@
 """The label with the verdict, in room that is kept free for it above the points."""
 
+import math
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import PathCollection
 from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 
-from nullbands.core.arrays import Floats
-from nullbands.plots.drawing.axes import as_typed
+from nullbands.core.arrays import Floats, floats
+from nullbands.plots.drawing.axes import LETTER_WIDTH, as_typed
+from nullbands.plots.drawing.style import foreground
 
-_INSET = 0.02  # of the Axes, from its top and left
-_LINE_HEIGHT, _LETTER_WIDTH = 1.3, 0.56  # in font sizes; the width errs on the wide side
-_CLEARANCE = 5  # in points, for the markers' own size
+_INSET = 0.02  # of the Axes, from each of its edges
+_LINE_HEIGHT = 1.3  # in font sizes
+_CLEARANCE = 6  # in points, for the markers' own size
 _MOST_HEIGHT = 0.45
+_SHRINKING = 0.93 ** np.arange(16)
+_SIZES_TRIED = 4  # of those that fit the Axes
 
 
 class VerdictLabel(Text):
-    """Text that shrinks, if a later layout makes the Axes smaller, to stay in its own room."""
+    """Text that keeps clear of the points when a layout, a zoom or a log scale moves them.
 
-    def __init__(self, text: str, obstacles: Floats, color: Any) -> None:
-        super().__init__(_INSET, 1 - _INSET, text, color=color, va="top", ha="left", zorder=5)
-        self.set_fontsize(FontProperties(size="small").get_size_in_points())
+    The labels of an Axes form one stack, which shrinks a little or takes another corner.
+    A label that the user has moved or resized is left as it is.
+    """
+
+    def __init__(self, text: str, obstacles: Floats, color: Any, heading: bool) -> None:
+        super().__init__(0, 0, text, color=color, va="top", ha="left", zorder=5)
         self.set_in_layout(False)
-        self.obstacles = obstacles
-        self.room = (1.0, 1.0)  # width and height, as shares of the Axes
+        self.obstacles, self.heading = obstacles, heading
+        self.full_size = FontProperties(size="small").get_size_in_points()
+        self.place((_INSET, 1 - _INSET), 1.0)
 
-    def wanted_room(self, ax: Axes) -> tuple[float, float]:
+    def place(self, position: tuple[float, float], scale: float) -> None:
+        self._placed = (position, scale * self.full_size)
+        if not self.is_automatic():
+            self.set(position=position, fontsize=scale * self.full_size)
+
+    def is_automatic(self) -> bool:
+        return (tuple(self.get_position()), self.get_fontsize()) == self._placed
+
+    def estimated_room(self, ax: Axes) -> tuple[float, float]:
+        """Width and height, as shares of the Axes, before there is a renderer to measure them."""
         width, height = _size_in_points(ax)
-        lines, size = self.get_text().split("\n"), float(self.get_fontsize())
-        across = 1.1 * _LETTER_WIDTH * size * max(map(len, lines)) / width
-        shrink = min(1, 1.25 * (1 - 2 * _INSET) / across)
-        return min(across, 1 - 2 * _INSET), shrink * _LINE_HEIGHT * size * len(lines) / height
-
-    def overflow(self, ax: Axes, renderer: RendererBase) -> float:
-        extent = self.get_window_extent(renderer)
-        across, down = extent.width / ax.bbox.width, extent.height / ax.bbox.height
-        return float(max(across / self.room[0], down / self.room[1]))
+        lines = self.get_text().split("\n")
+        across = LETTER_WIDTH * self.full_size * max(map(len, lines)) / width
+        return min(across, 1), _LINE_HEIGHT * self.full_size * len(lines) / height
 
     def draw(self, renderer: RendererBase) -> None:
-        size, ax = float(self.get_fontsize()), self.axes
-        overflow = 1.0
-        if isinstance(ax, Axes) and self.get_visible():
-            overflow = max(1, *(label.overflow(ax, renderer) for label in _labels(ax)))
-        self.get_fontproperties().set_size(size / overflow)
-        try:
-            super().draw(renderer)
-        finally:
-            self.get_fontproperties().set_size(size)
+        if isinstance(self.axes, Axes) and _labels(self.axes)[:1] == [self]:
+            _arrange(self.axes, renderer)
+        super().draw(renderer)
 
 
 def _size_in_points(ax: Axes) -> tuple[float, float]:
@@ -57,27 +62,30 @@ def _size_in_points(ax: Axes) -> tuple[float, float]:
 
 
 def _labels(ax: Axes) -> list[VerdictLabel]:
-    return [text for text in ax.texts if isinstance(text, VerdictLabel)]
+    ours = (text for text in ax.texts if isinstance(text, VerdictLabel))
+    return [label for label in ours if label.get_visible() and label.is_automatic()]
 
 
-def draw_label(ax: Axes, text: str, obstacles: Floats, color: Any = None) -> Text:
-    """Add a label below any earlier ones, and raise the Axes' top until it covers no obstacle."""
-    label = VerdictLabel(text, obstacles, mpl.rcParams["text.color"] if color is None else color)
-    label.set_transform(ax.transAxes)
-    ax.add_artist(as_typed(label))
-    _stack(ax)
-    _make_headroom(ax)
-    return label
+def draw_label(
+    ax: Axes, text: str, obstacles: Floats, color: Any = None, heading: str | None = None
+) -> Text:
+    """Add a label below any earlier ones, and raise the Axes' top until it covers no obstacle.
 
-
-def _stack(ax: Axes) -> None:
-    rooms = np.array([label.wanted_room(ax) for label in _labels(ax)])
-    rooms[:, 1] *= min(1, _MOST_HEIGHT / rooms[:, 1].sum())
+    Labels in a row that have the same `heading` share one copy of it.
+    """
+    headings = [label.get_text() for label in _labels(ax) if label.heading]
+    new = [VerdictLabel(text, obstacles, foreground() if color is None else color, False)]
+    if heading is not None and headings[-1:] != [heading]:
+        new.insert(0, VerdictLabel(heading, obstacles[:0], foreground(), True))
+    for label in new:
+        label.set_transform(ax.transAxes)
+        ax.add_artist(as_typed(label))
     top = 1 - _INSET
-    for label, (width, height) in zip(_labels(ax), rooms, strict=True):
-        label.room = (rooms[:, 0].max() if len(rooms) > 1 else width, height)
-        label.set_y(top)
-        top -= height
+    for label in _labels(ax):
+        label.place((_INSET, top), 1.0)
+        top -= label.estimated_room(ax)[1]
+    _make_headroom(ax)
+    return new[-1]
 
 
 def _make_headroom(ax: Axes) -> None:
@@ -91,14 +99,59 @@ def _make_headroom(ax: Axes) -> None:
         labels = _labels(sibling)
         if not labels:
             continue
+        widths, heights = np.transpose([label.estimated_room(sibling) for label in labels])
         x, y = np.vstack([label.obstacles for label in labels]).T
         if len(sibling.get_shared_x_axes().get_siblings(sibling)) == 1:
-            reach = max(label.room[0] for label in labels) + 2 * _INSET
-            y = y[x <= sibling.dataLim.x0 + 1.1 * reach * sibling.dataLim.width]
-        taken = sum(label.room[1] for label in labels) + _INSET
+            reach = 1.15 * (widths.max() + 2 * _INSET)
+            y = y[x <= sibling.dataLim.x0 + reach * sibling.dataLim.width]
+        taken = min(heights.sum(), _MOST_HEIGHT) + _INSET
         free = max(1 - taken - _CLEARANCE / _size_in_points(sibling)[1], 0.3)
         # The view runs a margin beyond each data limit; solve for the top one.
         if y.size:
             top = max(top, bottom + (y.max() - bottom) / (free * (1 + 2 * margin) - margin))
     ax.update_datalim([(ax.dataLim.x0, top)])
     ax.autoscale_view()
+
+
+def _arrange(ax: Axes, renderer: RendererBase) -> None:
+    """Top left if that is clear of points and band edges; else wherever the fewest points are."""
+    labels, markers = _labels(ax), _markers(ax, renderer)
+    edges = ax.transData.transform(np.vstack([label.obstacles for label in labels]))
+    options: list[tuple[int, bool, float, float, float, Floats]] = []
+    for scale in _SHRINKING:
+        for label in labels:
+            label.place(label.get_position(), scale)
+        sizes = floats([label.get_window_extent(renderer).size for label in labels]) / ax.bbox.size
+        heights = sizes[:, 1] + 0.15 * sizes[:, 1].min() * (len(labels) > 1)
+        width, height = sizes[:, 0].max(), heights.sum()
+        if max(width, height) > 1 - 2 * _INSET and scale > _SHRINKING[-1]:
+            continue
+        right, low = 1 - _INSET - width, _INSET + height
+        corners = ((_INSET, 1 - _INSET), (right, 1 - _INSET), (right, low), (_INSET, low))
+        for corner, (left, top) in enumerate(corners):
+            box = ax.transAxes.transform([(left, top - height), (left + width, top)])
+            covered = sum(_count_in(box, centres, radius) for centres, radius in markers)
+            second_best = corner > 0 or _count_in(box, edges, 0) > 0
+            options.append((covered, second_best, scale, left, top, heights))
+        if options[-len(corners)][:2] == (0, False) or len(options) == _SIZES_TRIED * len(corners):
+            break
+    _, _, scale, left, top, heights = min(options, key=lambda option: option[:2])
+    for label, above in zip(labels, np.cumsum(heights) - heights, strict=True):
+        label.place((left, top - above), scale)
+
+
+def _markers(ax: Axes, renderer: RendererBase) -> list[tuple[Floats, float]]:
+    """The centres and the radius, in pixels, of each set of points."""
+    pixels_per_point = floats(renderer.points_to_pixels(1.0)).item()
+    return [
+        (
+            points.get_offset_transform().transform(floats(points.get_offsets())),
+            0.7 * math.sqrt(points.get_sizes().max(initial=0)) * pixels_per_point,
+        )
+        for points in ax.collections
+        if isinstance(points, PathCollection)
+    ]
+
+
+def _count_in(box: Floats, centres: Floats, radius: float) -> int:
+    return int(((centres > box[0] - radius) & (centres < box[1] + radius)).all(axis=1).sum())

@@ -8,16 +8,28 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.markers import MarkerStyle
 
-from nullbands.core.arrays import Floats, Ints, Mask
+from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.plots.drawing.style import OUTSIDE_LABEL, Style, foreground, merged
 
 _SHARED_WITH_OUTSIDE = ("alpha", "rasterized", "clip_on", "picker")
+_LARGEST_HEAP = 2.5  # in areas of the marker of a small sample
 
 
 def marker_area(n: int) -> float:
     """Smaller as the points get more crowded."""
     share = np.interp(np.log10(max(n, 1)), (0, 1.3, 2, 3, 4), (1.3, 0.6, 0.4, 0.2, 0.12))
     return float(share * mpl.rcParams["lines.markersize"] ** 2)
+
+
+def heaped_areas(ranks: Floats, all_ranks: Floats) -> Floats | float:
+    """Tied values that share a mid-rank are drawn on one spot, so the top one shows how many."""
+    area = marker_area(len(all_ranks))
+    counts = np.searchsorted(all_ranks, ranks, "right") - np.searchsorted(all_ranks, ranks)
+    if counts.max(initial=1) == 1:
+        return area
+    on_top = np.diff(ranks, append=np.inf) > 0
+    largest = min(area * counts.max() ** 0.6, _LARGEST_HEAP * marker_area(20))
+    return floats(area + on_top * (largest - area) * (counts - 1) / (counts.max() - 1))
 
 
 def _scatter(ax: Axes, x: Floats, y: Floats, color: Any, kws: dict[str, Any]) -> PathCollection:
@@ -37,22 +49,19 @@ def _scatter(ax: Axes, x: Floats, y: Floats, color: Any, kws: dict[str, Any]) ->
 
 
 def draw_points(
-    ax: Axes, x: Floats, y: Floats, outside: Mask, style: Style, area: float, rows: Ints | None
+    ax: Axes, x: Floats, y: Floats, outside: Mask, style: Style, area: Floats | float
 ) -> tuple[PathCollection, PathCollection]:
-    """`rows` says which input row each point is, for keywords that give a value for each."""
+    """`area`, and each of the style's `per_point`, may hold a value for each of these points."""
     kws: dict[str, Any] = {"s": area, "marker": "o", "zorder": 2} | style.point_kws
-    typical_area = float(np.mean(kws["s"]))
-    for key in per_point_keys(kws):
-        kws[key] = np.asarray(kws[key])[~outside if rows is None else rows[~outside]]
-    inside = _scatter(ax, x[~outside], y[~outside], style.color, dict(kws))
+    per_point = ({"s": kws["s"]} if np.ndim(kws["s"]) else {}) | style.per_point
+    chosen = {key: np.asarray(values)[~outside] for key, values in per_point.items()}
+    inside = _scatter(ax, x[~outside], y[~outside], style.color, kws | chosen)
     if style.label is not None:
         inside.set_label(style.label)
 
-    flagged = {
-        key: kws[key] for key in _SHARED_WITH_OUTSIDE if key in kws and np.ndim(kws[key]) == 0
-    }
+    flagged = {key: kws[key] for key in _SHARED_WITH_OUTSIDE if key in kws}
     flagged |= {
-        "s": 1.3 * typical_area,
+        "s": 1.3 * (np.asarray(per_point["s"])[outside] if "s" in per_point else kws["s"]),
         "marker": "X" if isinstance(kws["marker"], str) and kws["marker"] in "Dd" else "D",
         "zorder": kws["zorder"] + 0.1,
         "label": OUTSIDE_LABEL,
@@ -61,7 +70,3 @@ def draw_points(
         flagged |= {"edgecolor": foreground(), "linewidth": 0.6}
     flagged = merged(flagged, style.outside_kws, PathCollection)
     return inside, _scatter(ax, x[outside], y[outside], style.alarm, flagged)
-
-
-def per_point_keys(kws: dict[str, Any]) -> list[str]:
-    return [key for key in ("c", "s", "alpha") if np.ndim(kws.get(key, 0)) > 0]

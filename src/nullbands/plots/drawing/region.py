@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Ellipse, Patch, Polygon, Rectangle
 from matplotlib.text import Annotation
 
 from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.statistics.entry import Statistic
-from nullbands.plots.drawing.axes import as_typed
+from nullbands.plots.drawing.axes import LETTER_WIDTH, as_typed
 from nullbands.plots.drawing.style import foreground
 
 FAR = 1e4
@@ -62,6 +63,7 @@ class Region:
             radius, distance = -self._open_side * critical, (-self._open_side * offsets).max(axis=1)
         else:
             radius, distance = critical, np.abs(offsets).max(axis=1)
+        radius = min(max(radius, -FAR), FAR)  # too few replicates can leave no bound at all
         slack = 1e-14 * abs(radius)
         radius = max(radius, distance[~outside].max(initial=-np.inf) + slack)
         return float(min(radius, distance[outside].min(initial=np.inf) - slack))
@@ -77,7 +79,8 @@ class Region:
         return Rectangle((corner, corner), side, side, **kws)
 
     def corners(self, radius: float) -> Floats:
-        return floats(self.centre + np.outer([-1.15, 1.15], abs(radius) * self.units))
+        shown = abs(radius) if abs(radius) < FAR / 2 else 3
+        return floats(self.centre + np.outer([-1.15, 1.15], shown * self.units))
 
 
 def draw_crosshair(ax: Axes, centre: Floats, top: float, kws: dict[str, Any]) -> Line2D:
@@ -86,6 +89,11 @@ def draw_crosshair(ax: Axes, centre: Floats, top: float, kws: dict[str, Any]) ->
     line = Line2D([-FAR, FAR, np.nan, x, x], [y, y, np.nan, -FAR, top], **kws)
     ax.add_artist(line)
     return line
+
+
+def extend_crosshair(line: Line2D) -> None:
+    y = floats(line.get_ydata())
+    line.set_ydata([*y[:-1], y[-1] + FAR])
 
 
 def draw_impossible(ax: Axes, widest: float) -> Polygon:
@@ -118,41 +126,44 @@ def draw_landmarks(ax: Axes) -> tuple[list[Artist], Floats]:
     return artists, np.vstack([points, [(2.6, 9)]])
 
 
+class _Name(Annotation):
+    """Words beside a point, at an offset in typographic points."""
+
+
 def _name(ax: Axes, text: str, at: Any, offset: tuple[float, float], **kws: Any) -> Annotation:
     side = "center" if offset[0] == 0 else "left" if offset[0] > 0 else "right"
-    name = ax.annotate(
-        text, at, offset, textcoords="offset points", ha=side, va="center", size=_NAME_SIZE, **kws
-    )
-    name.set_in_layout(False)
-    as_typed(name)
+    kws |= {"ha": side, "va": "center", "size": _NAME_SIZE, "in_layout": False}
+    name = _Name(text, at, offset, textcoords="offset points", **kws)
+    ax.add_artist(as_typed(name))
     return name
 
 
 def draw_names(ax: Axes, names: list[str], points: Floats, all_points: Floats) -> list[Annotation]:
-    """Name each point on the side where the name runs into the least."""
+    """Name each point on the side where the name runs into the fewest points and other names."""
     ax.apply_aspect()
-    to_points = 72 / ax.figure.dpi
-    taken = [
-        (x - 4, y - 4, x + 4, y + 4) for x, y in ax.transData.transform(all_points) * to_points
-    ]
-    left, right = ax.bbox.x0 * to_points, ax.bbox.x1 * to_points
+    size, to_points = FontProperties(size=_NAME_SIZE).get_size_in_points(), 72 / ax.figure.dpi
+    left, right = ax.bbox.intervalx * to_points
+
+    def box(text: str, at: Any, offset: Any) -> Floats:
+        x, y = ax.transData.transform(at) * to_points + offset
+        width = LETTER_WIDTH * size * len(text)
+        start = x - width * (1 - np.sign(offset[0])) / 2
+        return floats([start, y - 0.6 * size, start + width, y + 0.6 * size])
+
+    def clash(candidate: Floats) -> float:
+        overlap = np.minimum(taken[:, 2:], candidate[2:]) - np.maximum(taken[:, :2], candidate[:2])
+        spill = max(left - candidate[0], 0) + max(candidate[2] - right, 0)
+        return float(np.maximum(overlap, 0).prod(axis=1).sum() + size * spill)
+
+    centres = ax.transData.transform(all_points) * to_points
+    ours = (text for text in ax.texts if isinstance(text, _Name))
+    earlier = [box(name.get_text(), name.xy, name.xyann) for name in ours]
+    taken = np.vstack([np.hstack([centres - 4, centres + 4]), *earlier])
+    up = 5 + 0.6 * size
+    offsets = ((6, 0), (-6, 0), (0, up), (0, -up), (4, up), (-4, up), (4, -up), (-4, -up))
     artists = []
     for name, at in zip(names, points, strict=True):
-        x, y = ax.transData.transform(at) * to_points
-        width = 4.2 * len(name)
-        boxes = {}
-        for dx, dy in ((6, 0), (-6, 0), (0, 9), (0, -9), (5, 8), (-5, 8), (5, -8), (-5, -8)):
-            start = x + dx - width * (1 - np.sign(dx)) / 2
-            boxes[dx, dy] = (start, y + dy - 4, start + width, y + dy + 4)
-
-        def clash(box: tuple[float, ...]) -> float:
-            others = floats(taken)
-            overlap = np.minimum(others[:, 2:], box[2:]) - np.maximum(others[:, :2], box[:2])
-            spill = max(left - box[0], 0) + max(box[2] - right, 0)
-            return float(np.maximum(overlap, 0).prod(axis=1).sum() + 8 * spill)
-
-        clashes = {offset: clash(box) for offset, box in boxes.items()}
-        offset = min(clashes, key=clashes.__getitem__)
-        taken.append(boxes[offset])
+        offset = offsets[int(np.argmin([clash(box(name, at, offset)) for offset in offsets]))]
+        taken = np.vstack([taken, box(name, at, offset)])
         artists.append(_name(ax, name, tuple(at), offset))
     return artists

@@ -1,7 +1,7 @@
 """Default looks, taken from rcParams, and merging the user's keywords into them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib as mpl
@@ -12,9 +12,12 @@ from matplotlib.cbook import normalize_kwargs
 from matplotlib.collections import Collection, PathCollection
 from matplotlib.colors import is_color_like, to_rgb, to_rgba
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
+
+from nullbands.core.arrays import Ints
 
 OUTSIDE_LABEL = "_outside the band"
-BAND_ALPHA = 0.2
+_PER_POINT = ("c", "s", "alpha", "facecolor", "edgecolor", "linewidth")
 
 Keywords = Mapping[str, Any]
 
@@ -36,13 +39,22 @@ def _contrasting(color: Any) -> str:
     return next((c for c, distance in distances.items() if distance > 0.45), foreground())
 
 
+def is_per_point(key: str, value: Any) -> bool:
+    """Whether a keyword of `Axes.scatter` gives a value for each point."""
+    key = key.removesuffix("s") or key
+    one_color = key in ("c", "facecolor", "edgecolor") and is_color_like(value)
+    return key in _PER_POINT and not one_color and np.ndim(value) > 0
+
+
 @dataclass(frozen=True)
 class Style:
     """The keywords of one `plot` call, sorted out."""
 
     color: Any
     label: str | None
+    is_first: bool  # of the plots on its Axes
     point_kws: dict[str, Any]
+    per_point: dict[str, NDArray[Any]]
     outside_kws: Keywords | None
     band_kws: Keywords | None
     line_kws: Keywords | None
@@ -63,29 +75,47 @@ class Style:
         if is_color_like(kws.get("c")):
             kws["color"] = kws.pop("c")
         kws = normalize_kwargs(kws, PathCollection)
-        color = kws.pop("color", None)
-        if color is None:
-            earlier = sum(points.get_label() == OUTSIDE_LABEL for points in ax.collections)
-            color = f"C{earlier}"
+        earlier = sum(points.get_label() == OUTSIDE_LABEL for points in ax.collections)
+        color, label = kws.pop("color", None), kws.pop("label", None)
+        color = f"C{earlier}" if color is None else color
         if not is_color_like(color):
-            raise ValueError(f"color={color!r} is not one colour; for one a point, pass c=.")
-        label = kws.pop("label", None)
-        return cls(
-            color, None if label is None else str(label), kws, outside_kws, band_kws, line_kws
-        )
+            raise ValueError("color must be one colour; for one a point, pass c= instead.")
+        varying = [key for key, value in kws.items() if is_per_point(key, value)]
+        per_point = {key: np.asarray(kws.pop(key)) for key in varying}
+        label = None if label is None else str(label)
+        others = (outside_kws, band_kws, line_kws)
+        return cls(to_rgba(color), label, not earlier, kws, per_point, *others)
+
+    def of_rows(self, rows: Ints, length: int) -> "Style":
+        """For drawing these rows, in this order, of an input that has `length` of them."""
+        for key, values in self.per_point.items():
+            if len(values) != length:
+                raise ValueError(f"{key} has {len(values):,} entries; pass one, or {length:,}.")
+        return replace(self, per_point={key: v[rows] for key, v in self.per_point.items()})
 
     @property
     def alarm(self) -> Any:
         """Among labelled groups, a flagged point keeps its group's colour and gains an outline."""
         return _contrasting(self.color) if self.label is None else self.color
 
-    def band(self, nested: int, artist: type[Artist] = Collection) -> dict[str, Any]:
-        alpha = BAND_ALPHA / nested**0.5
-        defaults = {"facecolor": self.color, "alpha": alpha, "linewidth": 0, "zorder": 0.9}
+    def band(
+        self, position: int, nested: int, artist: type[Artist] = Collection, outline: bool = False
+    ) -> dict[str, Any]:
+        """One of `nested` bands. The first gives the verdict, and among others has an outline."""
+        given = normalize_kwargs(dict(self.band_kws or {}), artist)
+        color = given.pop("color", self.color)
+        dark_theme = sum(to_rgb(foreground())) > 1.5
+        alpha = (0.3 if dark_theme else 0.2) / nested**0.5
         if self.label is not None:  # overlaid fills would mix to mud, so groups get outlines
-            fill, edge = to_rgba(self.color, alpha / 3), to_rgba(self.color, 0.6)
-            defaults = {"facecolor": fill, "edgecolor": edge, "linewidth": 0.6, "zorder": 0.9}
-        return merged(defaults, self.band_kws, artist)
+            alpha, outline = alpha / 3, True
+        outline = (position == 0 and (outline or nested > 1)) or "edgecolor" in given
+        defaults = {
+            "facecolor": to_rgba(given.pop("facecolor", color), alpha),
+            "edgecolor": to_rgba(color, 0.6),
+            "linewidth": 0.6 if outline else 0,
+            "zorder": 0.9,
+        }
+        return defaults | given
 
     def line(self) -> dict[str, Any]:
         width = 0.55 * mpl.rcParams["lines.linewidth"]
