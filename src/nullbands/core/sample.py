@@ -97,9 +97,9 @@ def once_per_sample(function: Callable[[Sample], T]) -> Callable[[Sample], T]:
 
     @functools.wraps(function)
     def remembered(sample: Sample) -> T:
-        if function not in sample.memo:
-            sample.memo[function] = function(sample)
-        result: T = sample.memo[function]
+        if remembered not in sample.memo:  # unlike `function`, this key can be pickled
+            sample.memo[remembered] = function(sample)
+        result: T = sample.memo[remembered]
         return result
 
     return remembered

@@ -4,10 +4,19 @@ import sys
 
 import pandas as pd
 
-from tests.validation.size import designs, diagnosis, families, multivariate, rounding, tables
+from tests.validation.size import (
+    designs,
+    diagnosis,
+    extrapolation,
+    families,
+    multivariate,
+    rounding,
+    tables,
+)
 
 SECTIONS = {
     "tables": tables.measure,
+    "extrapolation": extrapolation.measure,
     "rounding": rounding.measure,
     "plain-rounding": rounding.measure_plain_null,
     "designs": designs.measure,

@@ -12,7 +12,7 @@ SEED = 2718
 REPLICATES = {
     **dict.fromkeys((3, 5, 10, 20, 33, 73, 100), 1_000_000),
     **{387: 500_000, 1000: 300_000, 3137: 100_000, 14_142: 40_000},
-    **{100_000: 20_000, 10**6: 4000},
+    **{100_000: 20_000, 10**6: 4000, 10**7: 1000},
 }
 ALL_TABLES_TO = 20_000
 FAR = ("msp", "qq", "fowlkes", "apd", "doornik_hansen", "jarque_bera", "diagnosis", "shapiro_wilk")

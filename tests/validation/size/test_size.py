@@ -3,7 +3,15 @@
 import pytest
 from scipy import stats
 
-from tests.validation.size import designs, diagnosis, families, multivariate, rounding, tables
+from tests.validation.size import (
+    designs,
+    diagnosis,
+    extrapolation,
+    families,
+    multivariate,
+    rounding,
+    tables,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -12,6 +20,7 @@ pytestmark = pytest.mark.slow
     "measure",
     [
         tables.measure,
+        extrapolation.measure,
         rounding.measure,
         rounding.measure_plain_null,
         designs.measure,

@@ -103,7 +103,7 @@ DIAGNOSIS = Statistic(
 CATALOGUE = (
     MSP,
     Statistic(
-        "qq", "Q-Q", "level", bands.QQ, "lower", 3, "any departure, most in the tails", _PAOLELLA,
+        "qq", "Q-Q", "T", bands.QQ, "lower", 3, "any departure, most in the tails", _PAOLELLA,
         _far(Scale("level")), tolerated_step=_TAIL_STEP,
     ),
     Statistic(

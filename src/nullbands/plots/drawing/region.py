@@ -123,7 +123,7 @@ def draw_landmarks(ax: Axes) -> tuple[list[Artist], Floats]:
     places |= {"gamma": ((1.6, 6.84), True), "lognormal": ((1.6, 7.87), False)}
     for name, (at, right) in places.items():
         artists.append(_name(ax, name, at, (5 if right else -5, 0), **quiet))
-    return artists, np.vstack([points, [(2.6, 9)]])
+    return artists, np.vstack([points, [(3, 9)]])
 
 
 class _Name(Annotation):
