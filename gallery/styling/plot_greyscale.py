@@ -23,7 +23,7 @@ with plt.style.context(["grayscale", {"figure.facecolor": "white"}]):
         growth,
         ax=right,
         color="0.55",
-        band_kws={"facecolor": "none", "edgecolor": "black", "linewidth": 0.8, "alpha": 1},
+        band_kws={"facecolor": "none", "edgecolor": "black", "linewidth": 0.8},
         outside_kws={"color": "black", "marker": "x", "linewidths": 1},
     )
 

@@ -82,6 +82,16 @@ def test_keywords_reach_their_artists(draw):
     assert not plot.ax_.texts
 
 
+@every_plot
+def test_a_restyled_band_does_not_hide_the_points(draw):
+    band = draw(NORMAL, ax=new_axes()).bands_[0]
+    band.set_facecolor("black")
+    assert np.ravel(band.get_facecolor())[3] < 0.5
+    unfilled = {"facecolor": "none", "edgecolor": "black", "alpha": 1}
+    band = draw(NORMAL, ax=new_axes(), band_kws=unfilled).bands_[0]
+    assert not np.ravel(band.get_facecolor())[3:].any()
+
+
 def test_arrays_of_point_properties_go_by_the_inputs_rows():
     x = np.insert(SKEWED, 3, np.nan)
     plot = nb.qq_plot(x, c=2 * x, s=10 + x, ax=new_axes())

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from nullbands.core.messages import check_choice, listed, unknown
+from nullbands.core.statistics.multivariate import MULTIVARIATE
 from nullbands.core.statistics.registry import REGISTRY
 from nullbands.plots.drawing.axes import as_typed, drawing_on, label_axes
 from nullbands.plots.drawing.style import foreground, merged
@@ -122,7 +123,9 @@ def _add_legend(ax: Axes, handles: list[Line2D]) -> None:
 
 
 def _title(test: Any) -> str:
-    return REGISTRY[test].title if test in REGISTRY else str(test)
+    if test in REGISTRY:
+        return REGISTRY[test].title
+    return str(test).replace("_", "-").title() if test in MULTIVARIATE else str(test)
 
 
 def _difference(data: pd.DataFrame, test: Hashable, cases: list[str]) -> pd.DataFrame:
@@ -258,5 +261,6 @@ def _draw_surface(
         colorbar = ax.figure.colorbar(filled, ax=ax)
         if signed:
             colorbar.set_ticks(ticker.MaxNLocator(6, symmetric=True, steps=[1, 2, 4, 10]))
-        colorbar.set_label(quantity.replace("Power", f"Power of {_title(data['test'].iloc[0])}", 1))
+        whose = f"Power of {_title(data['test'].iloc[0])}"
+        colorbar.set_label(f"{whose}\n{quantity.removeprefix('Power ')}" if signed else whose)
         as_typed(colorbar.ax.yaxis.label)

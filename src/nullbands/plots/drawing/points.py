@@ -66,7 +66,7 @@ def draw_points(
         "zorder": kws["zorder"] + 0.1,
         "label": OUTSIDE_LABEL,
     }
-    if style.label is not None:
+    if style.outlines_alarm:
         flagged |= {"edgecolor": foreground(), "linewidth": 0.6}
     flagged = merged(flagged, style.outside_kws, PathCollection)
     return inside, _scatter(ax, x[outside], y[outside], style.alarm, flagged)

@@ -98,6 +98,11 @@ class Style:
         """Among labelled groups, a flagged point keeps its group's colour and gains an outline."""
         return _contrasting(self.color) if self.label is None else self.color
 
+    @property
+    def outlines_alarm(self) -> bool:
+        """Where colour alone would not set flagged points apart: in groups, and in greyscale."""
+        return self.label is not None or bool(np.ptp(to_rgb(self.alarm)) < 0.1)
+
     def band(
         self, position: int, nested: int, artist: type[Artist] = Collection, outline: bool = False
     ) -> dict[str, Any]:
@@ -109,12 +114,13 @@ class Style:
         if self.label is not None:  # overlaid fills would mix to mud, so groups get outlines
             alpha, outline = alpha / 3, True
         outline = (position == 0 and (outline or nested > 1)) or "edgecolor" in given
-        defaults = {
-            "facecolor": to_rgba(given.pop("facecolor", color), alpha),
-            "edgecolor": to_rgba(color, 0.6),
-            "linewidth": 0.6 if outline else 0,
-            "zorder": 0.9,
-        }
+        fill = given.pop("facecolor", color)
+        # As the artist's own alpha, the transparency outlasts a later `set_facecolor`.
+        defaults = {"facecolor": fill, "alpha": alpha, "linewidth": 0, "zorder": 0.9}
+        if outline:  # which needs an alpha of its own
+            fill = to_rgba(fill, alpha) if to_rgba(fill)[3] else "none"
+            defaults |= {"facecolor": fill, "alpha": None}
+            defaults |= {"edgecolor": to_rgba(color, 0.6), "linewidth": 0.6}
         return defaults | given
 
     def line(self) -> dict[str, Any]:
