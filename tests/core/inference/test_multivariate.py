@@ -73,7 +73,7 @@ def test_singular_case_projects_the_standardized_columns():
 
 
 def test_missing_rows_and_frame():
-    frame = pd.DataFrame(IRIS, columns=list("abcd"))
+    frame = pd.DataFrame(IRIS, columns=list("abcd"), copy=True)
     frame.loc[3, "b"] = np.nan
     result = multivariate_normality_test(frame, method="asymptotic")
     assert result.n == 49
