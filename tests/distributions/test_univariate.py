@@ -190,3 +190,8 @@ def test_mixture_moments_far_from_the_origin():
 def test_bad_mixtures_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         normal_mixture(*arguments)
+
+
+def test_entropy_of_a_mixture_of_far_components():
+    entropy = normal_mixture([0.5, 0.5], [-6, 6], 1).entropy()
+    assert entropy == pytest.approx(stats.norm.entropy() + np.log(2), abs=1e-6)

@@ -134,3 +134,25 @@ def test_under_a_facet_grid(table, name, how):
     for ax in grid.axes.flat:
         assert ax.has_data()
         assert_labels_are_clear(ax)
+
+
+@pytest.mark.parametrize("role", ["x", "col", "groups"])
+def test_a_vector_is_not_mistaken_for_a_column(table, role):
+    with pytest.raises(TypeError, match=f"{role} as the name of a column"):
+        nb.facet_plot(table, **({"x": "size", "col": "site"} | {role: table["other"]}))
+
+
+def test_wide_data_keep_object_columns_and_their_design(table):
+    wide = table[["size", "other", "site"]].astype({"other": object}).assign(value=table["shift"])
+    grid = nb.facet_plot(wide, groups="site", hue="value", n_resamples=99)
+    night = table.query("shift == 'night'")
+    expected = nb.normality_test(night["other"], groups=night["site"], n_resamples=99)
+    assert grid.plots["other", "night"].pvalue == expected.pvalue
+
+
+def test_a_tiny_group_does_not_abort_a_facet_grid(table):
+    table.loc[:1, "shift"] = "dawn"
+    with pytest.warns(UserWarning, match=r"\[site = north, dawn\].*2 values") as caught:
+        grid = sns.FacetGrid(table, col="site", hue="shift").map(nb.msp_plot, "size")
+    assert len(caught) == 1
+    assert grid.axes_dict["south"].has_data()

@@ -98,6 +98,7 @@ def test_arrays_of_point_properties_go_by_the_inputs_rows():
     heights = plot.points_.get_offsets()[:, 1]
     np.testing.assert_allclose(plot.points_.get_array(), 2 * heights)
     np.testing.assert_allclose(plot.points_.get_sizes(), 10 + heights)
+    assert plot.points_.get_clim() == (2 * SKEWED.min(), 2 * SKEWED.max())
     with pytest.raises(ValueError, match="100 entries; pass one, or 101"):
         nb.qq_plot(x, s=SKEWED, ax=new_axes())
 
@@ -250,7 +251,10 @@ def test_propagated_missing_values_give_an_empty_plot(draw):
         (nb.msp_plot, NORMAL, {"pointwise": "asymptotic"}, ValueError, "Q-Q"),
         (nb.qq_plot, NORMAL, {"dist": "expon"}, ValueError, "support"),
         (nb.qq_plot, SKEWED, {"dist": "expon", "confidence": 0.99999}, ValueError, "n_resamples"),
-        (nb.qq_plot, NORMAL, {"colour": "red"}, AttributeError, "colour"),
+        (nb.qq_plot, NORMAL, {"colour": "red"}, TypeError, "mean 'color'"),
+        (nb.qq_plot, NORMAL, {"hue": "site"}, TypeError, "facet_plot"),
+        (nb.qq_plot, NORMAL, {"random_state": 1}, TypeError, "rng"),
+        (nb.qq_plot, LinearRegression(), {}, TypeError, "from_estimator"),
         (nb.qq_plot, NORMAL, {"band_kws": {"colour": "red"}}, AttributeError, "colour"),
         (nb.skew_kurt_plot, NORMAL, {"test": "msp"}, ValueError, "no plane"),
         (nb.skew_kurt_plot, NORMAL, {"landmarks": True}, ValueError, "jarque_bera"),
@@ -275,3 +279,20 @@ def test_a_log_scale_shows_the_whole_sample():
     plot.ax_.set(xscale="log", yscale="log")
     assert covered_points(plot.text_) == 0
     assert plot.ax_.viewLim.count_contains(drawn_points(plot)[0]) == 80
+
+
+@every_plot
+def test_points_stand_out_from_the_band_without_transparency(draw):
+    """As in an EPS file."""
+    plot = draw(NORMAL, ax=new_axes())
+    band, points = (np.ravel(a.get_facecolor())[:3] for a in (plot.bands_[0], plot.points_))
+    assert np.mean(band - points) > 0.25
+
+
+@every_plot
+def test_a_font_without_arrows_or_a_minus_sign(draw):
+    font = {"font.family": "cmr10", "axes.formatter.use_mathtext": True}
+    with mpl.rc_context(font | {"axes.unicode_minus": False}):
+        plot = draw(NORMAL, ax=new_axes())
+        plot.figure_.savefig(io.BytesIO())
+    assert plot.ax_.get_ylabel().isascii()

@@ -137,3 +137,9 @@ def test_bad_input_names_its_cause_and_leaves_no_figure(data, options, error, wo
     with pytest.raises(error, match=words):
         power_plot(data, **options)
     assert not plt.get_fignums()
+
+
+def test_sample_size_takes_the_axis_from_as_many_named_alternatives():
+    index = pd.MultiIndex.from_product([["msp"], list("abc"), [20, 50, 100]])
+    table = index.to_frame(index=False, name=["test", "alternative", "n"]).assign(power=0.5)
+    assert power_plot(table).get_xlabel() == "Sample size"

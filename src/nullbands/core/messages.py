@@ -4,35 +4,75 @@ import difflib
 import math
 import sys
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from types import FrameType
 from typing import Any
+
+_MISPLACED = {
+    ("hue", "col", "row", "col_wrap"): "For subsets of a table, use facet_plot.",
+    ("random_state", "seed"): "Pass the seed as rng.",
+    ("ax",): "A class only computes; pass ax to its plot method.",
+    ("sharex", "sharey"): "With facet_plot, pass it within facet_kws.",
+}
 
 
 class UnusableSample(ValueError):
     """One sample cannot be tested. Among many samples it becomes a warning."""
 
 
+def _calling_packages() -> Iterator[str]:
+    frame: FrameType | None = sys._getframe(1)
+    while frame:
+        yield frame.f_globals.get("__name__", "").partition(".")[0]
+        frame = frame.f_back
+
+
+def calling_package() -> str:
+    """The package whose code called into this one."""
+    return next((package for package in _calling_packages() if package != "nullbands"), "")
+
+
 def warn(message: str) -> None:
     """Warn from the line of the user's code that called into the package."""
     level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "nullbands":
-        frame, level = frame.f_back, level + 1
+    for package in _calling_packages():
+        if package not in ("nullbands", "contextlib"):
+            break
+        level += 1
     warnings.warn(message, UserWarning, stacklevel=level)
 
 
-def unknown(kind: str, name: Any, valid: Iterable[Any]) -> ValueError:
+@contextmanager
+def collecting_warnings(place: str, complaints: list[str]) -> Iterator[None]:
+    """Add each warning to `complaints`, under the name of the panel that it is about."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    complaints += [f"[{place}] {w.message}" if place else str(w.message) for w in caught]
+
+
+def unknown_keyword(name: str, valid: Iterable[str]) -> TypeError:
+    hint = next((hint for names, hint in _MISPLACED.items() if name in names), "")
+    if not hint and (nearest := difflib.get_close_matches(name, list(valid), cutoff=0.75)):
+        hint = f"Did you mean {listed(nearest, 'or')}?"
+    return TypeError(f"{name!r} is not a keyword of this function. {hint}".rstrip())
+
+
+def unknown(
+    kind: str, name: Any, valid: Iterable[Any], synonyms: Mapping[str, str] | None = None
+) -> ValueError:
     """The error for a name that is not among the valid ones, with the nearest that are."""
-    by_spelling = {str(option).lower(): option for option in valid}
+    by_spelling = {str(option).lower(): option for option in valid} | dict(synonyms or {})
     typed = str(name).lower()
     nearest = difflib.get_close_matches(typed, by_spelling, cutoff=0.5)
+    nearest = [typed] if typed in by_spelling else nearest
     nearest += [known for known in by_spelling if typed and known.startswith(typed)]
     if not nearest and len(by_spelling) <= 12:
         hint = f"Choose from {', '.join(map(repr, by_spelling.values()))}."
     else:
         nearest = nearest or difflib.get_close_matches(typed, by_spelling, cutoff=0)
-        hint = f"Did you mean {listed([by_spelling[k] for k in dict.fromkeys(nearest)], 'or')}?"
+        hint = f"Did you mean {listed(list(dict.fromkeys(map(by_spelling.get, nearest))), 'or')}?"
     return ValueError(f"Unknown {kind} {name!r}. {hint}")
 
 

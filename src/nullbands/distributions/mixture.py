@@ -135,7 +135,7 @@ def _components(shapes: tuple[Floats, ...]) -> tuple[Floats, Floats, Floats]:
 
 def _log_density(x: Floats, weights: Floats, means: Floats, sds: Floats) -> Floats:
     with np.errstate(over="ignore"):
-        terms = np.log(weights / sds) - ((x[..., None] - means) / sds) ** 2 / 2
+        terms = np.log(weights / sds) - ((floats(x)[..., None] - means) / sds) ** 2 / 2
     return floats(np.logaddexp.reduce(terms, axis=-1) - np.log(2 * np.pi) / 2)
 
 

@@ -20,7 +20,9 @@ from nullbands.core.inputs.data import select_column, select_samples
 from nullbands.core.inputs.models import read_estimator
 from nullbands.core.messages import (
     UnusableSample,
+    calling_package,
     check_choice,
+    collecting_warnings,
     format_level,
     format_pvalue,
     format_statistic,
@@ -302,5 +304,15 @@ def compute_and_draw(
     computing = {*Options.__annotations__, "alternative", "errors"}
     arguments |= {key: value for key, value in kwargs.items() if key in computing}
     construct: Any = make
-    plot: P = construct(x, **arguments)
+    if calling_package() == "seaborn":  # one tiny group must not abort a FacetGrid
+        import matplotlib.pyplot as plt
+
+        place = filter(None, ((ax or plt.gca()).get_title(), str(kwargs.get("label", ""))))
+        complaints: list[str] = []
+        with collecting_warnings(", ".join(place), complaints):
+            plot: P = construct(x, **({"errors": "warn"} | arguments))
+        if complaints:
+            warn(" ".join(complaints))
+    else:
+        plot = construct(x, **arguments)
     return plot.plot(ax, **{key: value for key, value in kwargs.items() if key not in computing})

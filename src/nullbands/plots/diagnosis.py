@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.arrays import Mask
-from nullbands.core.inference.departures import describe
+from nullbands.core.inference.departures import describe, find_outliers, row_names
 from nullbands.core.inference.request import Options
-from nullbands.core.inference.single import examine, untested
+from nullbands.core.inference.single import Finding, examine, untested
 from nullbands.core.inference.verdict import joint_levels, level_of, read_confidence
 from nullbands.core.inputs.models import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
@@ -18,6 +18,7 @@ from nullbands.core.statistics.catalogue import DIAGNOSIS
 from nullbands.plots.base import read_plot_request
 from nullbands.plots.drawing.axes import as_typed, label_axes
 from nullbands.plots.drawing.histogram import draw_histogram
+from nullbands.plots.drawing.region import draw_names
 from nullbands.plots.drawing.style import Style, is_per_point
 from nullbands.plots.msp import MSPPlot
 from nullbands.plots.qq import QQBandPlot
@@ -119,8 +120,7 @@ class Diagnosis:
     def _sentences(self) -> list[str]:
         if self._finding is None:
             return ["Not tested: the sample has missing values, and nan_policy is 'propagate'."]
-        data = self._request.data
-        return describe(self._finding, self.confidence, data.name, data.index)
+        return describe(self._finding, self._request, self.confidence)
 
     def summary(self) -> str:
         """What departs from the null and by how much, in plain words."""
@@ -149,7 +149,8 @@ class Diagnosis:
         if target is None:
             import matplotlib.pyplot as plt
 
-            target = plt.figure(figsize=(9, 7), layout="constrained")
+            scale = max(plt.rcParams["font.size"] / 12, 1)
+            target = plt.figure(figsize=(9 * scale, 7 * scale), layout="constrained")
         before = set(target.axes)
         try:
             self.axes_ = target.subplot_mosaic([list(row) for row in _LAYOUT])
@@ -186,6 +187,17 @@ class Diagnosis:
         }
         for name, title in titles.items() if titled else ():
             self.axes_[name].set_title(title, loc="left", fontsize="medium")
+        if titled and self.reject:
+            self._name_outliers(finding)
+
+    def _name_outliers(self, finding: Finding) -> None:
+        """The band is open at its ends, so it cannot mark those that the summary names."""
+        positions, _ = find_outliers(finding.fit.sample.points()[0])
+        if positions.size:
+            panel = self.panels["qq"]
+            names = [f"outlier: {name}" for name in row_names(finding, self._request, positions)]
+            points = np.column_stack([panel.x[positions], panel.y[positions]])
+            draw_names(panel.ax_, names, points, points)
 
     def _verdict(self) -> str:
         if self._finding is None:

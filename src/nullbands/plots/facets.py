@@ -1,6 +1,5 @@
 """A plot for each subset of the data, on a seaborn FacetGrid."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
@@ -11,12 +10,11 @@ from matplotlib.lines import Line2D
 
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, read_confidence
-from nullbands.core.inputs.data import select_column
-from nullbands.core.inputs.numbers import as_numbers, library_of
-from nullbands.core.messages import UnusableSample, check_choice, warn
+from nullbands.core.messages import UnusableSample, check_choice, collecting_warnings, warn
 from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing.axes import as_typed
 from nullbands.plots.fowlkes import FowlkesMPPlot
+from nullbands.plots.long_form import VARIABLE, long_form
 from nullbands.plots.msp import MSPPlot
 from nullbands.plots.pp import PPBandPlot
 from nullbands.plots.qq import QQBandPlot
@@ -35,7 +33,6 @@ _KINDS: dict[str, Any] = {
 }
 _COMPUTING = {*Options.__annotations__, "test", "alternative", "pointwise", "detrend"}
 _COMPUTING |= {"horizontal", "cloud", "landmarks"}
-_VARIABLE, _VALUE = "variable", "value"
 
 
 class PlotGrid(sns.FacetGrid):
@@ -120,13 +117,13 @@ def facet_plot(
     check_choice("kind", kind, _KINDS)
     confidences = read_confidence(confidence)
     facets = {"row": row, "col": col, "hue": hue}
-    table, x, facets = _long_form(_as_frame(data), x, facets)
+    options = {key: kwargs.pop(key) for key in _COMPUTING & set(kwargs)}
+    table, x, facets = long_form(data, x, facets, options)
     if col_wrap is not None and facets["row"] is not None:
         raise ValueError("col_wrap cannot be combined with row.")
     given = {"row": row_order, "col": col_order, "hue": hue_order}
     used = {role: name for role, name in facets.items() if name is not None}
     orders = {role: _levels(table[name], given[role]) for role, name in used.items()}
-    options = {key: kwargs.pop(key) for key in _COMPUTING & set(kwargs)}
     plots = _compute(_KINDS[kind], table, x, used, orders, confidences, options)
     if familywise:
         tested = sum(not np.isnan(plot.pvalue) for plot in plots.values())
@@ -140,7 +137,7 @@ def facet_plot(
     grid.plots = plots
     try:
         grid.set_titles(
-            **{f"{r}_template": f"{{{r}_name}}" for r in ("row", "col") if facets[r] == _VARIABLE}
+            **{f"{r}_template": f"{{{r}_name}}" for r in ("row", "col") if facets[r] == VARIABLE}
         )
         _draw(grid, orders, palette, hue, kwargs)
     except BaseException:
@@ -149,42 +146,6 @@ def facet_plot(
         plt.close(grid.figure)
         raise
     return grid
-
-
-def _as_frame(data: Any) -> pd.DataFrame:
-    if library_of(data) == "polars":
-        return pd.DataFrame(data.to_dict(as_series=False))
-    if isinstance(data, Mapping):
-        return pd.DataFrame({name: pd.Series(values) for name, values in data.items()})
-    return pd.DataFrame(data if library_of(data) == "pandas" else as_numbers(data, "data"))
-
-
-def _long_form(
-    table: pd.DataFrame, x: Any, facets: dict[str, Any]
-) -> tuple[pd.DataFrame, Any, dict[str, Any]]:
-    wide = x is None or isinstance(x, list)
-    keys = [
-        name for name in facets.values() if name is not None and not (wide and name == _VARIABLE)
-    ]
-    for name in [*keys, *([] if x is None else x if wide else [x])]:
-        select_column(table, name)
-    if not wide:
-        return table, x, facets
-    names = x or [name for name in table.select_dtypes("number").columns if name not in keys]
-    if not names:
-        raise ValueError("data has no numeric column to test; name one with x=.")
-    if _VARIABLE not in facets.values():
-        free = [role for role in ("col", "row") if facets[role] is None]
-        if not free:
-            raise ValueError("Wide data need col or row for their variables; pass one name as x.")
-        facets = facets | {free[0]: _VARIABLE}
-    pieces = []
-    for name in names:
-        values = as_numbers(table[name], f"Column {name!r}")
-        pieces.append(
-            table[list(dict.fromkeys(keys))].assign(variable=[name] * len(table), value=values)
-        )
-    return pd.concat(pieces), _VALUE, facets
 
 
 def _levels(values: "pd.Series[Any]", given: Sequence[Any] | None) -> list[Any]:
@@ -209,17 +170,16 @@ def _compute(
     """Every subset's plot, before any figure exists, with all their warnings as one."""
     columns = [table[name] for name in used.values()]
     subsets: Any = table.groupby(columns, observed=True, sort=False) if used else [((), table)]
-    plots, complaints = {}, []
+    plots = {}
+    complaints: list[str] = []
     for key, subset in subsets:
         if not all(value in order for value, order in zip(key, orders.values(), strict=True)):
             continue
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            plots[key] = make(x, data=subset, confidence=confidences, errors="warn", **options)
         place = ", ".join(
             f"{name} = {value}" for name, value in zip(used.values(), key, strict=True)
         )
-        complaints += [f"[{place or x}] {warning.message}" for warning in caught]
+        with collecting_warnings(place, complaints):
+            plots[key] = make(x, data=subset, confidence=confidences, errors="warn", **options)
     if all(np.isnan(plot.pvalue) for plot in plots.values()) and (complaints or not plots):
         raise UnusableSample(f"No subset can be tested. {' '.join(complaints[:3])}")
     if complaints:

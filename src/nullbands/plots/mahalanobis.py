@@ -1,7 +1,7 @@
 """The Q-Q plot of squared Mahalanobis distances."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -78,6 +78,11 @@ class MahalanobisQQPlot(QQBandPlot):
         request = request or distance_request(missing, "propagate", method, settings)
         self._detrend = detrend
         self._test(request, confidence, test, pointwise, errors)
+
+    @classmethod
+    def from_estimator(cls, estimator: Any, X: Any, y: Any, **options: Any) -> NoReturn:
+        """Not available: this plot has no null model for residuals."""
+        raise TypeError("MahalanobisQQPlot takes a matrix of observations, not a model.")
 
     def _axis_labels(self) -> tuple[str, str]:
         return "Expected squared distance", super()._axis_labels()[1]

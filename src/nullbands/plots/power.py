@@ -42,8 +42,8 @@ def power_plot(
         standard errors, and a line style for each of up to four values of what is not on the axis.
         Or from `power_surface`, for one test and n: filled contours.
     x : {"n", "alternative", "alpha", "skewness", "kurtosis"}, optional
-        The horizontal axis of the curves. By default, whichever takes the most values. Alternatives
-        that are not named by numbers are drawn as points.
+        The horizontal axis of the curves. By default, the numeric one that takes the most values.
+        Alternatives that are not named by numbers are drawn as points.
     relative_to : str, optional
         Draw each other test's power minus this one's, without standard errors.
     ax : Axes, optional
@@ -80,7 +80,8 @@ def power_plot(
         if x is None and min(counts.get("skewness", 0), counts.get("kurtosis", 0)) > 1:
             _draw_surface(axes, data, quantity, relative_to is not None, legend, kws)
             return axes
-        x = x or max(cases, key=counts.__getitem__)
+        curved = [name for name in cases if counts[name] > 1 and _is_numeric(data[name])]
+        x = x or max(curved or cases, key=counts.__getitem__)
         others = [name for name in cases if name != x and counts[name] > 1]
         handles = _draw_curves(axes, data, x, others, order, kws)
         label_axes(axes, {"n": "Sample size", "alpha": "Level"}.get(x, x.capitalize()), quantity)
@@ -108,6 +109,10 @@ def _case_columns(data: Any) -> list[str]:
             "from different calls different labels."
         )
     return cases
+
+
+def _is_numeric(column: "pd.Series[Any]") -> bool:
+    return pd.api.types.is_numeric_dtype(column.infer_objects())
 
 
 def _add_legend(ax: Axes, handles: list[Line2D]) -> None:
@@ -145,7 +150,7 @@ def _draw_curves(
     """Return the legend's handles."""
     test_of, tests = pd.factorize(data["test"])
     style_of, styles = pd.factorize(pd.Series(_describe(data, others)))
-    numeric = pd.api.types.is_numeric_dtype(data[x].infer_objects())
+    numeric = _is_numeric(data[x])
     if len(styles) > (len(_DASHES) if numeric else 1):
         raise ValueError(
             f"{' and '.join(others)} takes {len(styles)} values, too many to tell apart along "

@@ -7,6 +7,7 @@ from scipy import stats
 
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.verdict import Confidence
+from nullbands.core.messages import warn
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.axes import with_name
 from nullbands.plots.msp import MSPPlot
@@ -29,8 +30,9 @@ def pvalue_plot(
 ) -> MSPPlot:
     """Draw p-values against the uniform distribution, with a simultaneous band.
 
-    Points below the band mean too many small p-values. The band is for independent p-values,
-    so not for overlapping windows or correlated series.
+    Points below the band mean too many small p-values. The band is for independent, continuous
+    p-values: so not for overlapping windows, correlated series or the "pearson_chi2" test, nor for
+    p-values that share a simulation of fewer than ten times as many samples as there are of them.
 
     Parameters
     ----------
@@ -58,7 +60,18 @@ def pvalue_plot(
     if "dist" in kwargs or "known_params" in kwargs:
         raise TypeError("pvalue_plot tests the uniform distribution; for another, use msp_plot.")
     if isinstance(x, GoodnessOfFitResult):
-        x = x.to_frame()["pvalue"].rename(None)
+        frame = x.to_frame()
+        _check_shared_simulation(frame.loc[frame["method"] == "simulate", "pvalue_floor"])
+        x = frame["pvalue"].rename(None)
     # Reported p-values are often rounded, and simulated ones always lie on a fine grid.
     kwargs = {"resolution": None} | kwargs | {"dist": stats.uniform()}
     return compute_and_draw(PValuePlot, x, ax, kwargs, data=data, confidence=confidence, test=test)
+
+
+def _check_shared_simulation(floors: Any) -> None:
+    """The error of a simulation that m p-values share widens their spread by (1 + m/B)^(1/2)."""
+    if floors.sum() > 0.1:
+        warn(
+            f"{len(floors):,} of these p-values share a simulation, whose error can push them out "
+            f"of the band. Test again with n_resamples={20 * len(floors):,} or more."
+        )

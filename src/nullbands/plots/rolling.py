@@ -126,4 +126,9 @@ def _read_pvalues(x: Any) -> pd.DataFrame:
             "x holds values outside [0, 1], so they are not p-values. Pass the result of "
             "rolling_test, or the series together with window=."
         )
-    return pd.DataFrame(values, index=x.index if library_of(x) == "pandas" else None)
+    index = x.index if library_of(x) == "pandas" else None
+    if isinstance(index, pd.MultiIndex):
+        raise ValueError(
+            "x has a MultiIndex; keep the level of time, as with droplevel or unstack."
+        )
+    return pd.DataFrame(values, index=index)

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _CLOUD_SIZE = 500
 _MOST_NAMES = 15
 _SKEW, _TAILS = ("left skew", "right skew"), ("short tails", "long tails")
+_NET_OF_SKEW = ("apd", "doornik_hansen")
 _AXES = {
     "z_skewness": ("Skewness z", _SKEW),
     "z_kurtosis": ("Kurtosis z", _TAILS),
@@ -38,6 +39,9 @@ _AXES = {
 
 class SkewKurtDiagram(SamplePlot):
     """A sample as one point in the skewness-kurtosis plane, and the test's acceptance region.
+
+    "apd" and "doornik_hansen" measure the kurtosis that is left once the skew is allowed for, so a
+    very skewed sample can lie low although it has one long tail.
 
     Parameters
     ----------
@@ -213,7 +217,7 @@ class SkewKurtDiagram(SamplePlot):
         return corners
 
     def _finish(self, ax: Axes) -> None:
-        if self.text_ is None:
+        if self.text_ is None or self._is_empty:
             region.extend_crosshair(self.reference_)
         names, points = self._scatter.names, self._scatter.points
         shown = np.flatnonzero(np.isfinite(self.x))
@@ -229,6 +233,8 @@ class SkewKurtDiagram(SamplePlot):
         for component in (self._scatter.plane.x, self._scatter.plane.y):
             measure, (low, high) = _AXES[component]
             labels.append(f"{measure}\n\N{LEFTWARDS ARROW} {low}     {high} \N{RIGHTWARDS ARROW}")
+        if self._scatter.test.name in _NET_OF_SKEW:
+            labels[1] = labels[1].replace("\n", ", net of skew\n")
         names = self._scatter.names
         name = names[0] if names is not None and len(names) == 1 else None
         return with_name(labels[0], name), labels[1]

@@ -174,3 +174,26 @@ def test_refused_options(options, error, words):
 def test_refused_distributions(dist, options, error, words):
     with pytest.raises(error, match=words):
         goodness_of_fit(Z, dist, **options)
+
+
+@pytest.mark.parametrize("offset", [np.int64(17 * 10**17), 2**70])
+def test_integers_that_lose_digits_as_floats_get_a_warning(offset):
+    steps = np.random.default_rng(0).normal(0, 1e7, 50).astype(int).tolist()
+    with pytest.warns(UserWarning, match="common offset"):
+        normality_test(
+            [offset + step // (1 if offset > 2**63 else 100) for step in steps], resolution=None
+        )
+
+
+@pytest.mark.parametrize(
+    ("x", "options", "way_out"),
+    [
+        (pd.Series(range(9)).groupby(np.arange(9) % 2), {}, "each group"),
+        (pl.LazyFrame({"a": range(9)}), {}, "collect"),
+        (range(9), {"test": "ks"}, "mean 'lilliefors'"),
+        (range(9), {"test": "mardia"}, "multivariate_normality_test"),
+    ],
+)
+def test_a_near_miss_is_pointed_the_right_way(x, options, way_out):
+    with pytest.raises((TypeError, ValueError), match=way_out):
+        normality_test(x, **options)

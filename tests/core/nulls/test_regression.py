@@ -182,3 +182,12 @@ def test_other_statsmodels_results_are_refused(fit):
 def test_refused(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize(("first", "words"), [(0, "1 regressor"), (1, "1 regressor, no intercept")])
+def test_a_weighted_model_is_described_as_it_was_written(first, words):
+    x, y, log_weights = np.random.default_rng(9).normal(size=(3, 40))
+    exog, weights = sm.add_constant(x)[:, first:], np.exp(log_weights)
+    for model in (sm.WLS(y, exog, weights), sm.GLS(y, exog, np.diag(1 / weights))):
+        found = normality_test(model.fit(), n_resamples=99)
+        assert found.null == f"normal, weighted residuals, {words}"

@@ -118,3 +118,44 @@ def test_unsupported_combinations_fall_back_aloud_or_refuse():
         normality_test(x, groups=np.arange(100) % 2, resolution=1)
     with pytest.raises(ValueError, match="resolution=None"):
         normality_test(np.rint(3 * Z), method="table")
+
+
+INCHES = np.random.default_rng(5).normal(67, 3, 300).round()
+
+
+@pytest.mark.parametrize("n", [100, 300])
+@pytest.mark.parametrize(
+    ("step", "decimals"), [(2.54, 1), (2.54, 0), (5 / 9, 1), (1 / 12, 2), (1 / 3, 1), (0.25, 1)]
+)
+def test_a_grid_survives_a_change_of_units_and_a_second_rounding(n, step, decimals):
+    converted = normality_test((INCHES[:n] * step).round(decimals))
+    assert converted.fit_params["resolution"] == pytest.approx(step, rel=0.03)
+    assert converted.statistic == pytest.approx(normality_test(INCHES[:n]).statistic)
+
+
+def test_differences_of_single_precision_values():
+    after, before = (
+        np.float32(np.round(mean + INCHES[::k] / 10, 1)) for mean, k in ((1e3, 1), (1e2, -1))
+    )
+    assert normality_test(after - before).null == "normal, rounded to 0.1"
+
+
+@pytest.mark.parametrize(
+    "x", [np.log(INCHES - 50), np.append(INCHES, 67.37)], ids=["log", "imputed"]
+)
+def test_ties_on_no_grid_get_a_warning(x):
+    with pytest.warns(UserWarning, match="no even grid"):
+        assert normality_test(x).null == "normal"
+
+
+def test_a_tie_among_three_values_gets_a_warning():
+    with pytest.warns(UserWarning, match="only 2 distinct values"):
+        normality_test([5.1, 5.1, 5.2])
+
+
+def test_a_rounded_response_gets_a_warning_unless_its_regressor_smears_the_grid():
+    x, errors = np.random.default_rng(6).normal(size=(2, 300))
+    options = {"exog": np.column_stack([np.ones(300), x]), "n_resamples": 99}
+    with pytest.warns(UserWarning, match="rounded to 1"):
+        normality_test(np.round(0.1 * x + 1.5 * errors), **options)
+    assert "ignored" not in normality_test(np.round(3 * x + 1.5 * errors), **options).null

@@ -1,12 +1,12 @@
 """What departs from the fitted distribution, and by how much, in plain words."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import Floats, Ints
+from nullbands.core.inference.request import Request
 from nullbands.core.inference.single import Finding
 from nullbands.core.inputs.data import has_spread
 from nullbands.core.messages import counted, format_pvalue
@@ -15,7 +15,6 @@ from nullbands.core.statistics import bands, moments
 from nullbands.core.statistics.catalogue import THULIN
 
 _CLEAR_SCORE = 2.0
-_MOST_OUTLIERS = 3
 _UNREMARKABLE = 9.21  # the plane's statistic at its 1% point
 # Upper ends of "slight" and "moderate": conventions for the wording, not tests.
 _SKEWNESS_GRADES, _KURTOSIS_GRADES, _GAP_GRADES = (0.3, 1.0), (0.5, 2.0), (0.015, 0.05)
@@ -23,9 +22,9 @@ _SKEWNESS_GRADES, _KURTOSIS_GRADES, _GAP_GRADES = (0.3, 1.0), (0.5, 2.0), (0.015
 _CHANCE_GAP = {"normal": 0.85, "family": 1.09, "nothing": 1.36}
 
 
-def describe(finding: Finding, confidence: float, name: Any, index: Any) -> list[str]:
+def describe(finding: Finding, request: Request, confidence: float) -> list[str]:
     """A headline with the verdict, then a sentence for each thing worth knowing."""
-    result, sample = finding.result, finding.fit.sample
+    result, sample, name = finding.result, finding.fit.sample, request.data.name
     rejected = result.pvalue <= 1 - confidence
     verdict = "Departs from" if rejected else "No departure detected from"
     headline = (
@@ -42,17 +41,47 @@ def describe(finding: Finding, confidence: float, name: Any, index: Any) -> list
     if not rejected:
         return [*lines, *_what_may_hide(result.n, skewness, kurtosis - 3)]
     scores, ranks = sample.points()
-    if outliers := _outliers(finding, scores, index):
-        return [*lines, *outliers]
-    return [*lines, *_shape(finding, skewness, kurtosis - 3), *_size(finding, scores, ranks)]
+    lines += (misplaced := [] if sample.standardized else _placement(scores))
+    outliers, distance = find_outliers(scores)
+    if outliers.size:
+        return [*lines, _name_outliers(finding, request, outliers, distance)]
+    causes = [*_heap(finding.ordered), *_shape(finding, skewness, kurtosis - 3)]
+    if not causes and not misplaced:
+        causes = [
+            "Neither skew nor tail length explains it: look for a gap or a sharp edge where the "
+            "points leave the band."
+        ]
+    return [*lines, *causes, *_size(finding, scores, ranks)]
+
+
+def _placement(scores: Floats) -> list[str]:
+    n, mean, sd, lines = len(scores), float(scores.mean()), float(scores.std()), []
+    if abs(mean) * math.sqrt(n) > 1.5 * _CLEAR_SCORE * max(sd, 1):
+        side = "high" if mean > 0 else "low"
+        lines.append(f"The values lie too {side}: their scores have mean {mean:.2f}, not 0.")
+    if abs(sd - 1) * math.sqrt(2 * n) > 1.5 * _CLEAR_SCORE:
+        amount = "much" if sd > 1 else "little"
+        lines.append(f"The values spread too {amount}: their scores have sd {sd:.2f}, not 1.")
+    return lines
+
+
+def _heap(ordered: Floats) -> list[str]:
+    values, counts = np.unique(ordered, return_counts=True)
+    second, first = np.argsort(counts)[-2:]
+    if counts[first] < max(5, 3 * counts[second], 0.02 * len(ordered)):
+        return []
+    return [f"A heap: {counts[first]:,} of the values equal {values[first]:.6g}."]
 
 
 def _what_may_hide(n: int, skewness: float, excess: float) -> list[str]:
+    missed = (
+        f"a skewness up to about {3 * math.sqrt(6 / n):.2g} or an excess kurtosis up to about "
+        f"{4 * math.sqrt(24 / n):.2g}"
+    )
     return [
         f"Skewness is {skewness:.2f} and excess kurtosis {excess:.2f} (near 0 for a right fit).",
-        f"This does not show that the fit is right: with {counted(n, 'value')}, a skewness up to "
-        f"about {3 * math.sqrt(6 / n):.2g} or an excess kurtosis up to about "
-        f"{4 * math.sqrt(24 / n):.2g} is often missed.",
+        f"This does not show that the fit is right: with {counted(n, 'value')}, "
+        f"{missed if n >= 20 else 'even a gross departure'} is often missed.",
     ]
 
 
@@ -78,18 +107,19 @@ def _shape(finding: Finding, skewness: float, excess: float) -> list[str]:
         grade = _grade(excess if excess > 0 else 2 * excess, _KURTOSIS_GRADES, words)
         kind = "long tails" if z_tails > 0 else "short tails, or two clusters"
         lines.append(f"{grade} sign of {kind} (excess kurtosis {excess:.2f}).")
-    return lines or [
-        "Neither skew nor tail length explains it: look for a heap of equal values, a gap or "
-        "a sharp edge where the points leave the band."
-    ]
+    return lines
 
 
-def _outliers(finding: Finding, scores: Floats, index: Any) -> list[str]:
-    """A sentence on the few values that stand apart, if the rest are unremarkable without them."""
+def find_outliers(scores: Floats) -> tuple[Ints, float]:
+    """The sorted positions of the few values that stand apart from an unremarkable rest.
+
+    Also the distance of the furthest from the rest, in its standard deviations.
+    """
     n = len(scores)
-    suspects = np.argsort(-np.abs(np.concatenate([scores[:3], scores[-3:]]) - scores[n // 2]))
-    suspects = np.r_[:3, n - 3 : n][suspects]
-    for count in range(1, min(_MOST_OUTLIERS, n // 8) + 1):
+    most = min(int(np.clip(n // 100, 3, 10)), n // 8)
+    suspects = np.r_[:most, n - most : n]
+    suspects = suspects[np.argsort(-np.abs(scores[suspects] - scores[n // 2]))]
+    for count in range(1, most + 1):
         rest = np.delete(scores, suspects[:count])[None]
         if not has_spread(rest)[0]:
             break
@@ -98,19 +128,25 @@ def _outliers(finding: Finding, scores: Floats, index: Any) -> list[str]:
         apart = -special.stdtrit(n - count - 1, 0.005 / n)
         beyond_rest = distance.min() > np.abs(z).max() + 1
         if distance.min() > apart and beyond_rest and THULIN.function(Sample(z)) < _UNREMARKABLE:
-            return [_name_outliers(finding, suspects[:count], float(distance.max()), index)]
-    return []
+            return suspects[:count], float(distance.max())
+    return suspects[:0], 0.0
 
 
-def _name_outliers(finding: Finding, positions: Ints, distance: float, index: Any) -> str:
-    rows = np.argsort(finding.values, kind="stable")[positions]
-    values = finding.ordered[positions]
-    where = ", ".join(str(row if index is None else index[row]) for row in rows)
-    several = len(values) > 1
+def row_names(finding: Finding, request: Request, positions: Ints) -> list[str]:
+    """What the user calls the observations at these sorted positions."""
+    rows, index = np.argsort(finding.values, kind="stable")[positions], request.data.index
+    return [str(row if index is None else index[row]) for row in rows]
+
+
+def _name_outliers(finding: Finding, request: Request, positions: Ints, distance: float) -> str:
+    several = len(positions) > 1
+    units = f"{request.units.lower()}{'s' * several} " if request.units else ""
+    values = ", ".join(f"{value:.6g}" for value in finding.ordered[positions])
     return (
-        f"{counted(len(values), 'outlier')}: {', '.join(f'{value:.6g}' for value in values)} "
-        f"(row{'s' * several} {where}), {'up to ' * several}{distance:,.1f} standard deviations "
-        "from the other values, which show no clear departure in shape."
+        f"{counted(len(positions), 'outlier')}: {units}{values} "
+        f"(row{'s' * several} {', '.join(row_names(finding, request, positions))}), "
+        f"{'up to ' * several}{distance:,.1f} standard deviations from the other values, which "
+        "show no clear departure in shape."
     )
 
 

@@ -17,7 +17,7 @@ from nullbands.core.inputs.data import Data, read_data
 from nullbands.core.inputs.design import read_exog, read_groups
 from nullbands.core.inputs.distribution import Specified, read_distribution
 from nullbands.core.inputs.models import FittedModel, is_statsmodels, read_statsmodels
-from nullbands.core.messages import check_choice
+from nullbands.core.messages import check_choice, unknown_keyword
 from nullbands.core.nulls.adapters import NoticingRounding, UnderNull
 from nullbands.core.nulls.base import Model, Trouble
 from nullbands.core.nulls.family import FamilyModel
@@ -101,7 +101,10 @@ def read_request(
     rng: Any = None,
     workers: Workers = None,
     progress: bool | None = None,
+    **strays: Any,
 ) -> Request:
+    for keyword in strays:
+        raise unknown_keyword(keyword, Options.__annotations__)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     check_choice("method", method, METHODS)
     resolution = _read_resolution(resolution)
@@ -122,7 +125,7 @@ def read_request(
                 words = f"{PLAIN}, {fitted.name} residuals taken as i.i.d."
                 model = replace(model, description=words)
 
-    obstacle = None if isinstance(model, NormalModel) else "a distribution other than the normal"
+    obstacle = None if isinstance(model, NormalModel) else "a null other than the fitted normal"
     regression = None
     if has_design:
         _check_design_alone(obstacle, simulate)
@@ -131,6 +134,7 @@ def read_request(
             None if exog is None else read_exog(exog, data),
             None if groups is None else read_groups(groups, data),
             notice_rounding=resolution == "auto",
+            whitened_constant=None if fitted is None else fitted.whitened_constant,
         )
     elif simulate is not None:
         model, obstacle = _with_simulator(model, simulate), "simulate"

@@ -192,6 +192,8 @@ def goodness_of_fit(
     >>> goodness_of_fit(lifetimes, stats.weibull_min(2.5, scale=100)).method
     'table'
     """
+    if isinstance(x, str) or hasattr(x, "rvs"):
+        raise TypeError("goodness_of_fit takes the data first, and the distribution second.")
     statistic = resolve(test, alternative)
     request = read_request(
         x,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from nullbands.core.arrays import CACHE_VALUES, Floats, slices
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.single import Finding
+from nullbands.core.messages import warn
 from nullbands.core.statistics.bands import Band
 from nullbands.core.statistics.combined import BAND_HANDICAP
 
@@ -68,6 +69,12 @@ def joint_levels(finding: Finding, confidence: float) -> tuple[Level, Level]:
         )
         for p, h in zip(weighted, handicaps, strict=True)
     )
+    of_band = finding.parts[1].result
+    if of_band.method == "simulate" and band.alpha < of_band.pvalue_floor and not band.reject:
+        warn(
+            f"At confidence={confidence:g}, n_resamples is too small to set the band, so only the "
+            f"circle can reject; pass n_resamples={round(20 * BAND_HANDICAP / whole.alpha):,}."
+        )
     return plane, band
 
 

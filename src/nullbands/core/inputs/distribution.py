@@ -61,7 +61,7 @@ def _by_name(name: str) -> Any:
     if isinstance(found, stats.rv_continuous | stats.rv_discrete):
         return found
     families = [key for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)]
-    raise unknown("distribution", name, families)
+    raise unknown("distribution", name, families, {"gaussian": "norm", "student": "t"})
 
 
 def _read_specified(dist: Any) -> Specified:

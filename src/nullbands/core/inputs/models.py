@@ -20,6 +20,7 @@ class FittedModel:
     data: Data
     exog: Floats | None
     name: str
+    whitened_constant: Floats | None = None
 
 
 def is_statsmodels(x: Any) -> bool:
@@ -31,16 +32,20 @@ def read_statsmodels(results: Any) -> FittedModel:
         raise TypeError(f"This {type(results).__name__} is not fitted; pass the result of .fit().")
     model, kind = results.model, type(results.model).__name__
     if kind in ("OLS", "WLS", "GLS"):
+        if model.wendog is None or model.wexog is None:
+            raise ValueError(f"This {kind} result has had its data removed; fit the model again.")
         response, exog = np.array(model.wendog, dtype=np.float64), floats(model.wexog)
         if _is_least_squares(exog, response, exog @ floats(results.params)):
             if kind == "WLS":
                 response[np.broadcast_to(model.weights, len(response)) == 0] = np.nan
             data = read_data(response)
             name = model.endog_names if data.single else None
-            return FittedModel(replace(data, name=name, index=_row_labels(model)), exog, kind)
-        kind = f"penalized or constrained {kind}"
+            data = replace(data, name=name, index=_row_labels(model))
+            constant = None if kind == "OLS" else floats(model.whiten(np.ones(len(response))))
+            return FittedModel(data, exog, kind, constant)
+        kind = f"penalized, constrained or ill-conditioned {kind}"
     raise TypeError(
-        f"The residuals of a {kind} model do not follow the least-squares null. Pass them as an "
+        f"The residuals of this {kind} model do not follow the least-squares null. Pass them as an "
         "array with simulate=f, where f(rng, size) refits the model to simulated data, or alone "
         "to treat them as i.i.d."
     )

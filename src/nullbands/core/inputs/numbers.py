@@ -9,6 +9,8 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from nullbands.core.messages import warn
+
 _WAYS_OUT = {
     "strings": "Convert them to numbers first; for a CSV with decimal commas, pass decimal=','.",
     "booleans": "A yes/no variable has no continuous distribution to test.",
@@ -48,7 +50,8 @@ def is_missing(value: Any) -> bool:
 def as_numbers(values: Any, what: str) -> NDArray[Any]:
     """An integer or floating array, which may be the caller's own and must not be written to."""
     if type(values) is np.ndarray and values.dtype.kind in "fiu":
-        return values
+        return _minding_digits(values, what)
+    _refuse_other_objects(values, what)
     if is_frame(values):
         return _frame_as_numbers(values)
     if library_of(values) in ("pandas", "polars"):
@@ -67,12 +70,40 @@ def as_numbers(values: Any, what: str) -> NDArray[Any]:
         values = list(values)
     array = _as_array(values, what)
     if array.dtype.kind in "fiu":
-        return array
+        return _minding_digits(array, what)
     if array.dtype.kind == "O":
         return _objects_as_numbers(array, what)
     if array.size == 0:
         return np.empty(array.shape)
     _refuse(what, _KINDS.get(array.dtype.kind, f"{array.dtype} values"), array.flat[0])
+
+
+def _refuse_other_objects(values: Any, what: str) -> None:
+    kind = type(values).__name__
+    if library_of(values) == "sklearn":
+        way_out = "For a model's residuals, use MSPPlot.from_estimator(model, X, y) or its like."
+    elif kind.endswith("GroupBy"):
+        way_out = "Apply the test to each group, or use facet_plot."
+    elif kind == "LazyFrame":
+        way_out = "Call its collect method first."
+    else:
+        return
+    raise TypeError(f"{what} must hold numbers, and is of type {kind}. {way_out}")
+
+
+def _minding_digits(array: NDArray[Any], what: str) -> NDArray[Any]:
+    if array.dtype.kind in "iu" and array.size:
+        _warn_of_lost_digits(int(array.min()), int(array.max()), what)
+    return array
+
+
+def _warn_of_lost_digits(low: int, high: int, what: str) -> None:
+    size = max(high, -low)
+    if size > 2**53 and 0 < high - low < size // 2**36:
+        warn(
+            f"{what} holds integers so large, for their spread, that as floats they lose digits "
+            "which matter. Subtract a common offset first."
+        )
 
 
 def _as_array(values: Any, what: str) -> NDArray[Any]:
@@ -124,6 +155,8 @@ def _objects_as_numbers(array: NDArray[Any], what: str) -> NDArray[Any]:
                 ) from None
         else:
             _refuse(what, _kind_of(value), value)
+    if integers := [value for value in array.flat if type(value) is int]:
+        _warn_of_lost_digits(min(integers), max(integers), what)
     return numbers.reshape(array.shape)
 
 

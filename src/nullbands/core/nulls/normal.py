@@ -120,7 +120,14 @@ class NormalModel:
                     f"does not lie on a grid of step resolution={self.resolution:g}; pass the "
                     "step to which it was rounded, 'auto' or None",
                 )
-        few = (grid.distinct <= HANDFUL) & (2 * grid.distinct <= n)
+        for row in grid.rows[grid.uneven]:
+            message = (
+                "has many ties but lies on no even grid, so the ties count against normality; if "
+                "it was rounded and then transformed or imputed, test the values as recorded "
+                "(resolution=None accepts the ties)"
+            )
+            yield Trouble(int(row), message, fatal=False)
+        few = grid.distinct <= np.clip(n // 2, 2, HANDFUL)
         for row, count, rounded in zip(grid.rows[few], grid.distinct[few], step[few], strict=True):
             if rounded:
                 tested = (

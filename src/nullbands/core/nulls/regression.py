@@ -67,11 +67,11 @@ class Design:
         sd[sd < _PERFECT_FIT] = 0
         return self.equalized(residuals) / np.where(sd > 0, sd, 1), (sd * size)[:, 0]
 
-    @property
-    def description(self) -> str:
-        intercept = np.abs(self.residuals(np.ones((1, self.rows)))).max() < 1e-6
+    def describe(self, whitened_constant: Floats | None) -> str:
+        constant = np.ones(self.rows) if whitened_constant is None else whitened_constant
+        intercept = np.abs(self.residuals(constant[None])).max() < 1e-6 * np.abs(constant).max()
         regressors = self._basis.shape[1] - int(intercept and not self.group_count)
-        words = ["residuals"]
+        words = ["residuals" if whitened_constant is None else "weighted residuals"]
         if self.group_count:
             words.append(counted(self.group_count, "group"))
         if regressors or not self.group_count:

@@ -16,11 +16,10 @@ from nullbands.core.nulls.grid import find_grid, rounding_ignored
 from nullbands.core.nulls.normal import NormalModel
 from nullbands.core.nulls.regression import Design, ResidualNull
 from nullbands.core.parallel import BLOCK_VALUES
-from nullbands.core.sample import standardize
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import step_limit
 
-_HARMLESS_TIES = 0.1  # share of residuals; regressors usually break the response's ties
+_CHANCE_PHASE = 2.5  # over the root of n; random phases pass it once in 500 times
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ class Regression:
     exog: Floats | None
     groups: Ints | None
     notice_rounding: bool
+    whitened_constant: Floats | None = None  # what weighting has made of a column of ones
 
     def complete_rows(self) -> Mask:
         masks: list[Any] = [] if self.groups is None else [self.groups >= 0]
@@ -75,20 +75,21 @@ class Regression:
             )
             yield from (Trouble(int(row), message) for row in rows)
             return
-        null_for, words = partial(ResidualNull, design=design), design.description
+        null_for, constant = partial(ResidualNull, design=design), self.whitened_constant
+        words = design.describe(None if constant is None else constant[present])
         columns = np.flatnonzero(present)[design.kept]
         for block in slices(len(rows), BLOCK_VALUES // design.rows):
             observed = floats(responses[rows[block]][:, present])
             residuals, sd = design.studentize(observed)
+            unscaled = residuals * np.sqrt(1 - design.leverage)
+            steps = self._harmful_steps(observed, unscaled, sd, tests)
             by_note: dict[str, list[int]] = {}
             for position, row in enumerate(rows[block].tolist()):
                 if sd[position] == 0:
                     yield Trouble(row, "has no spread in its residuals: the fit is perfect")
                     continue
                 note = words
-                if step := self._harmful_step(
-                    observed[position], residuals[position], sd[position], tests
-                ):
+                if step := steps[position]:
                     trouble, remark = rounding_ignored(row, step, "a design")
                     note += f", {remark}"
                     yield trouble
@@ -99,16 +100,24 @@ class Regression:
                 model = UnderNull(NormalModel(None), null_for, note)
                 yield Piece(rows[block][positions], placed, model)
 
-    def _harmful_step(
-        self, response: Floats, residuals: Floats, error_sd: float, tests: Sequence[Statistic]
-    ) -> float:
-        """The step to which the response is rounded, if that leaves many residuals tied."""
-        if not self.notice_rounding or np.ptp(response) == 0:
-            return 0.0
-        if np.mean(np.diff(np.sort(residuals)) < 1e-12) <= _HARMLESS_TIES:
-            return 0.0
-        ordered = np.sort(response)[None]
-        sd = standardize(ordered)[2]
-        finest = min(step_limit(test, len(residuals)) for test in tests) * error_sd / sd[0]
-        grid = find_grid(ordered, sd, finest)
-        return 0.0 if grid is None or grid.step[0] < finest else float(grid.step[0] * sd[0])
+    def _harmful_steps(
+        self, responses: Floats, residuals: Floats, error_sd: Floats, tests: Sequence[Statistic]
+    ) -> Floats:
+        """The step to which each response is rounded, or 0 if its residuals do not show it.
+
+        Fitted values that vary widely smear the grid. How much of it is left shows in the length
+        of the mean of the residuals' phases; further harmonics catch grids that interleave.
+        """
+        steps, n = np.zeros(len(responses)), residuals.shape[1]
+        finest = min(step_limit(test, n) for test in tests)
+        sd = np.where(error_sd > 0, error_sd, 1.0)
+        grid = find_grid(np.sort(responses), sd, finest) if self.notice_rounding else None
+        if grid is None:
+            return steps
+        rows, step = grid.rows[grid.step > finest], grid.step[grid.step > finest]
+        for harmonic in (1, 2, 3):
+            period = step / harmonic
+            left = np.abs(np.exp(2j * np.pi * residuals[rows] / period[:, None]).mean(axis=1))
+            shows = (left > _CHANCE_PHASE / np.sqrt(n)) & (left * period > finest)
+            steps[rows[shows]] = (step * sd[rows])[shows]
+        return steps

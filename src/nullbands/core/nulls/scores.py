@@ -29,7 +29,7 @@ def outside_support(row: Floats, low: float, high: float, name: str) -> str:
     shown = ", ".join(f"{value:.6g}" for value in outside[:3]) + ", ..." * (len(outside) > 3)
     return (
         f"has {counted(len(outside), 'value')} ({shown}) outside the support of {name}, "
-        f"[{low:g}, {high:g}]; choose another distribution or other parameters"
+        f"[{low:g}, {high:g}]; check the data, and the distribution's parameters"
     )
 
 

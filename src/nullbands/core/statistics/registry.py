@@ -10,11 +10,17 @@ from nullbands.core.messages import check_choice, unknown
 from nullbands.core.statistics.catalogue import CATALOGUE
 from nullbands.core.statistics.combined import JoinedPvalues, log_product
 from nullbands.core.statistics.entry import Statistic
+from nullbands.core.statistics.multivariate import MULTIVARIATE
 
 TestName: TypeAlias = str | Sequence[str]
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 REGISTRY = {statistic.name: statistic for statistic in CATALOGUE}
+_SYNONYMS = {
+    **dict.fromkeys(("ks", "kolmogorov_smirnov"), "lilliefors"),
+    **{"sw": "shapiro_wilk", "ad": "anderson_darling", "jb": "jarque_bera"},
+    **{"cvm": "cramer_von_mises", "normaltest": "dagostino_pearson"},
+}
 
 
 def resolve(test: Any, alternative: str = "two-sided") -> Statistic:
@@ -45,8 +51,10 @@ def parts_of(statistic: Statistic) -> tuple[Statistic, ...]:
 @lru_cache(maxsize=256)
 def _resolve(names: tuple[str, ...], alternative: str) -> Statistic:
     for name in names:
+        if name in MULTIVARIATE.keys() - REGISTRY.keys():
+            raise ValueError(f"{name!r} tests several variables; use multivariate_normality_test.")
         if name not in REGISTRY:
-            raise unknown("test", name, REGISTRY)
+            raise unknown("test", name, REGISTRY, _SYNONYMS)
     entries = [REGISTRY[name] for name in names]
     if alternative != "two-sided" and not any(entry.signed for entry in entries):
         signed = ", ".join(name for name, entry in REGISTRY.items() if entry.signed)

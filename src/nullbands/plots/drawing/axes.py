@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 LETTER_WIDTH = 0.58  # in font sizes; errs on the wide side
 _LONGEST_LINE = 34  # letters that fit under an Axes one journal column wide
+_PLAIN_SIGNS = str.maketrans("\N{MINUS SIGN}", "-", "\N{LEFTWARDS ARROW}\N{RIGHTWARDS ARROW}")
 
 
 @contextmanager
@@ -57,6 +59,8 @@ def as_typed(text: Text) -> Text:
 
 def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
     """As in seaborn, a label that is already there stays."""
+    if not mpl.rcParams["axes.unicode_minus"]:  # as is set for fonts that lack such signs
+        xlabel, ylabel = (label.translate(_PLAIN_SIGNS) for label in (xlabel, ylabel))
     if not ax.get_xlabel():
         as_typed(ax.set_xlabel(xlabel))
     if not ax.get_ylabel():

@@ -56,6 +56,8 @@ def draw_points(
     per_point = ({"s": kws["s"]} if np.ndim(kws["s"]) else {}) | style.per_point
     chosen = {key: np.asarray(values)[~outside] for key, values in per_point.items()}
     inside = _scatter(ax, x[~outside], y[~outside], style.color, kws | chosen)
+    if inside.get_array() is not None and not {"norm", "vmin", "vmax"} & set(kws):
+        inside.set_clim(np.nanmin(per_point["c"]), np.nanmax(per_point["c"]))
     if style.label is not None:
         inside.set_label(style.label)
 

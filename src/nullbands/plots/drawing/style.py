@@ -15,9 +15,16 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from nullbands.core.arrays import Ints
+from nullbands.core.messages import unknown_keyword
 
 OUTSIDE_LABEL = "_outside the band"
 _PER_POINT = ("c", "s", "alpha", "facecolor", "edgecolor", "linewidth")
+_SCATTER_OWN = ("s", "c", "marker", "vmin", "vmax", "plotnonfinite")
+_AS_IN_PLOT = {
+    **dict.fromkeys(("mfc", "markerfacecolor"), "facecolor"),
+    **dict.fromkeys(("mec", "markeredgecolor"), "edgecolor"),
+    **dict.fromkeys(("mew", "markeredgewidth"), "linewidth"),
+}
 
 Keywords = Mapping[str, Any]
 
@@ -74,7 +81,12 @@ class Style:
                 kws["s"] = kws.pop(alias) ** 2
         if is_color_like(kws.get("c")):
             kws["color"] = kws.pop("c")
-        kws = normalize_kwargs(kws, PathCollection)
+        kws = normalize_kwargs({_AS_IN_PLOT.get(k, k): v for k, v in kws.items()}, PathCollection)
+        for key in kws:
+            if key not in _SCATTER_OWN and not hasattr(PathCollection, f"set_{key}"):
+                raise unknown_keyword(
+                    key, (*_PER_POINT, "color", "confidence", "annotate", "label")
+                )
         earlier = sum(points.get_label() == OUTSIDE_LABEL for points in ax.collections)
         color, label = kws.pop("color", None), kws.pop("label", None)
         color = f"C{earlier}" if color is None else color
@@ -115,6 +127,9 @@ class Style:
             alpha, outline = alpha / 3, True
         outline = (position == 0 and (outline or nested > 1)) or "edgecolor" in given
         fill = given.pop("facecolor", color)
+        if fill is self.color and "alpha" not in given:
+            # The same tint from a paler colour: EPS drops alpha, and must still show the points.
+            fill, alpha = (*(np.add(to_rgb(fill), not dark_theme) / 2),), 2 * alpha
         # As the artist's own alpha, the transparency outlasts a later `set_facecolor`.
         defaults = {"facecolor": fill, "alpha": alpha, "linewidth": 0, "zorder": 0.9}
         if outline:  # which needs an alpha of its own

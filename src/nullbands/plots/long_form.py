@@ -1,0 +1,74 @@
+"""The table behind a grid of facets, with one column of values to test."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from nullbands.core.inputs.data import select_column
+from nullbands.core.inputs.numbers import as_numbers, library_of
+
+VARIABLE = "variable"
+_NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal")
+
+
+def long_form(
+    data: Any, x: Any, facets: dict[str, Any], options: Mapping[str, Any]
+) -> tuple[pd.DataFrame, Any, dict[str, Any]]:
+    """The table, the name of its column of values, and the variable of each facet."""
+    table, wide = _as_frame(data), x is None or isinstance(x, list)
+    placed = {role: name for role, name in facets.items() if not (wide and _is_variable(name))}
+    design = {key: options.get(key) for key in ("groups", "exog")}
+    kept = [name for role, key in (placed | design).items() for name in _names(table, role, key)]
+    names = _names(table, "x", x)
+    if not wide:
+        return table, x, facets
+    names = names or [
+        name
+        for name, column in table.items()
+        if name not in kept and pd.api.types.infer_dtype(column) in _NUMERIC
+    ]
+    if not names:
+        raise ValueError("data has no numeric column to test; name one with x=.")
+    if VARIABLE not in facets.values():
+        free = [role for role in ("col", "row") if facets[role] is None]
+        if not free:
+            raise ValueError("Wide data need col or row for their variables; pass one name as x.")
+        facets = facets | {free[0]: VARIABLE}
+    value = "tested value" if "value" in kept else "value"
+    pieces = []
+    for name in names:
+        added: Any = {
+            VARIABLE: [name] * len(table),
+            value: as_numbers(table[name], f"Column {name!r}"),
+        }
+        pieces.append(table[list(dict.fromkeys(kept))].assign(**added))
+    return pd.concat(pieces), value, facets
+
+
+def _is_variable(key: Any) -> bool:
+    return isinstance(key, str) and key == VARIABLE
+
+
+def _names(table: pd.DataFrame, role: str, key: Any) -> list[Any]:
+    names = [] if key is None else key if isinstance(key, list) else [key]
+    for name in names:
+        if not isinstance(name, Hashable) or library_of(name):
+            raise TypeError(
+                f"facet_plot takes {role} as the name of a column; add the values to data first."
+            )
+        select_column(table, name)
+    return names
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    if library_of(data) == "polars" and hasattr(data, "to_dict"):
+        return pd.DataFrame(data.to_dict(as_series=False))
+    if isinstance(data, Mapping):
+        data = {name: pd.Series(values) for name, values in data.items()}
+    elif library_of(data) != "pandas":
+        data = as_numbers(data, "data")
+    table = pd.DataFrame(data)
+    if table.columns.nlevels > 1 or not table.columns.is_unique:
+        raise ValueError("The columns of data need one name each, and no two the same.")
+    return table
