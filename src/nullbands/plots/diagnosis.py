@@ -195,7 +195,9 @@ class Diagnosis:
         positions, _ = find_outliers(finding.fit.sample.points()[0])
         if positions.size:
             panel = self.panels["qq"]
-            names = [f"outlier: {name}" for name in row_names(finding, self._request, positions)]
+            names = [
+                f"outlier (row {name})" for name in row_names(finding, self._request, positions)
+            ]
             points = np.column_stack([panel.x[positions], panel.y[positions]])
             draw_names(panel.ax_, names, points, points)
 
