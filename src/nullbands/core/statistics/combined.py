@@ -12,7 +12,7 @@ from nullbands.core.sample import Sample
 from nullbands.core.statistics.entry import Statistic
 
 # In a diagnosis the band needs a p-value this many times smaller than the plane's to decide.
-BAND_HANDICAP = 4.0
+BAND_HANDICAP = 8.0
 
 
 @dataclass(frozen=True)

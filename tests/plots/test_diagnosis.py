@@ -1,0 +1,152 @@
+"""One verdict over four panels, and its summary in words."""
+
+import io
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from scipy import stats
+
+import nullbands as nb
+from tests.plots.drawn import beyond, drawn_points, new_axes
+from tests.plots.test_picture_is_test import NULLS, at_the_boundary, confidences, methods, samples
+from tests.support import rate_tolerance
+
+# The property tests draw levels that a short simulation cannot always set a band for.
+pytestmark = pytest.mark.filterwarnings("ignore:.*too small to set the band")
+
+
+def ideal(distribution, n=400):
+    return distribution.ppf((np.arange(n) + 0.5) / n)
+
+
+def assert_one_verdict(diagnosis, confidence):
+    outside = {}
+    for name, panel in diagnosis.panels.items():
+        outside[name] = beyond(panel.plot(new_axes(), annotate=False))
+        np.testing.assert_array_equal(outside[name], drawn_points(panel)[1])
+    assert any(map(np.any, outside.values())) == diagnosis.reject
+    assert diagnosis.reject == (diagnosis.pvalue <= 1 - confidence)
+    np.testing.assert_array_equal(diagnosis.panels["qq"].outside, diagnosis.panels["msp"].outside)
+
+
+@given(samples(5), confidences, methods)
+def test_something_is_outside_exactly_when_the_p_value_rejects(x, confidence, method):
+    assert_one_verdict(nb.Diagnosis(x, confidence=confidence, **method), confidence)
+
+
+@settings(max_examples=25)
+@given(samples(5), methods)
+def test_at_the_boundary(x, method):
+    for confidence in at_the_boundary(nb.Diagnosis(x, **method).pvalue):
+        assert_one_verdict(nb.Diagnosis(x, confidence=confidence, **method), confidence)
+
+
+@pytest.mark.filterwarnings("ignore:.*distinct values")
+@pytest.mark.parametrize("null", NULLS)
+@settings(max_examples=8)
+@given(samples(20, 80), confidences)
+def test_other_nulls(null, x, confidence):
+    x, options = NULLS[null](x)
+    diagnosis = nb.Diagnosis(x, confidence=confidence, n_resamples=999, **options)
+    assert_one_verdict(diagnosis, confidence)
+    assert diagnosis.result.null in diagnosis.summary()
+
+
+def test_normal_samples_leave_the_drawn_band_or_circle_at_the_stated_rate():
+    z = np.sort(stats.zscore(np.random.default_rng(22).normal(size=(40_000, 45)), axis=1))
+    diagnosis = nb.diagnose(z[0], confidence=0.9)
+    assert diagnosis.result.method == "table"
+    lower, upper = diagnosis.panels["qq"].band()
+    radii = np.sqrt(nb.normality_test(z, "thulin", axis=1).statistic)
+    circle = diagnosis.panels["skew_kurt"].bands_[0]
+    rate = (((z < lower) | (z > upper)).any(axis=1) | (radii > circle.radius)).mean()
+    assert rate == pytest.approx(0.1, abs=rate_tolerance(0.1, len(z)))
+
+
+def test_the_histogram_holds_every_value_under_the_fitted_density():
+    x = 50 + 3 * np.random.default_rng(0).normal(size=500)
+    ax = nb.diagnose(x).axes_["histogram"]
+    counts, edges, _ = ax.patches[0].get_data()
+    np.testing.assert_array_equal(counts, np.histogram(x, edges)[0])
+    at, height = ax.lines[0].get_data()
+    expected = stats.norm(x.mean(), x.std()).pdf(at) * len(x) * np.diff(edges)[0]
+    np.testing.assert_allclose(height, expected)
+    assert len(plt.get_fignums()) == 1
+
+
+@pytest.mark.parametrize(
+    ("x", "said", "unsaid"),
+    [
+        (ideal(stats.gamma(2)), "Strong right skew", "left"),
+        (-ideal(stats.gamma(12)), "Moderate left skew", "right"),
+        (ideal(stats.t(5)), "long tails", "skew"),
+        (ideal(stats.uniform()), "short tails", "long"),
+        (np.append(ideal(stats.norm()), 9.0), "1 outlier: 9 (row 400)", "skew"),
+        (np.r_[ideal(stats.norm(), 5000), 12, -13, 14, 15], "4 outliers", "skew"),
+        (np.maximum(ideal(stats.norm()), -1), "63 of the values equal -1", "outlier"),
+        (ideal(stats.norm(), 5), "even a gross departure", "up to"),
+        (ideal(stats.skewnorm(0.8), 50_000), "Slight right skew", "Strong"),
+        (ideal(stats.skewnorm(0.8), 50_000), "the departure is small", "large"),
+        (ideal(stats.expon(), 50_000), "the departure is large", "small"),
+        (ideal(stats.norm()), "does not show that the fit is right", "Departs"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_summary(x, said, unsaid):
+    summary = nb.Diagnosis(x, resolution=None).summary()
+    assert said in summary
+    assert unsaid not in summary
+    assert "are normal" not in summary
+    assert "is normal" not in summary
+
+
+def test_the_summary_quotes_scipys_measures():
+    x = ideal(stats.gamma(2))
+    summary = nb.Diagnosis(x).summary()
+    assert f"skewness {stats.skew(x):.2f}" in summary
+
+
+def test_names_are_escaped_in_html_and_literal_in_the_figure():
+    name = "<b>cost ($) vs $_x^</b>"
+    series = pd.Series(np.append(ideal(stats.norm()), 9.0), name=name).rename({400: "<i>"})
+    diagnosis = nb.diagnose(series)
+    diagnosis.figure_.savefig(io.BytesIO())
+    markup = diagnosis._repr_html_()
+    assert "&lt;b&gt;cost" in markup
+    assert "&lt;i&gt;" in markup
+    assert "<b>" not in markup
+    assert diagnosis.figure_.get_suptitle().startswith(name)
+
+
+def test_an_error_leaves_no_figure():
+    with pytest.raises(TypeError, match="colour"):
+        nb.diagnose(ideal(stats.norm()), colour="red")
+    with pytest.raises(ValueError, match="5"):
+        nb.diagnose([1.0, 2.5, 2.7, 4.1])
+    assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize(
+    ("law", "said", "unsaid"),
+    [(stats.norm(3), "too high", "spread"), (stats.norm(0, 0.5), "spread too little", "lie too")],
+)
+def test_a_specified_distribution_can_be_missed_in_place_or_spread(law, said, unsaid):
+    summary = nb.Diagnosis(ideal(law), dist=stats.norm()).summary()
+    assert said in summary
+    assert unsaid not in summary
+
+
+def test_an_outlier_is_named_in_the_figure():
+    x = pd.Series(np.append(ideal(stats.norm()), 9.0)).rename({400: "Oslo"})
+    diagnosis = nb.diagnose(x, groups=np.arange(401) % 2, n_resamples=999)
+    (name,) = diagnosis.axes_["qq"].texts
+    assert (name.get_text(), name.xy[1]) == ("outlier (row Oslo)", diagnosis.panels["qq"].y[-1])
+    assert "1 outlier: studentized residual" in diagnosis.summary()
+
+
+def test_too_few_resamples_for_a_band_get_a_warning():
+    with pytest.warns(UserWarning, match="only the circle can reject"):
+        nb.Diagnosis(ideal(stats.norm(3)), dist=stats.norm(), n_resamples=499, confidence=0.99)
