@@ -33,6 +33,8 @@ def row_dot(left: Floats, right: Floats) -> Floats:
 
 def row_sum(values: Floats) -> Floats:
     """Sum along the last axis; several times faster than `sum` when rows are short."""
+    if len(values) == 1:
+        return floats(np.add.reduce(values, axis=-1))
     return floats(np.einsum("...i->...", values))
 
 

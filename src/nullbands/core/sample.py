@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, floats, row_dot, row_sum, slices
 
@@ -110,6 +111,19 @@ def _restandardized(sample: Sample) -> Floats:
     centred = sample.scores - sample.mean(sample.scores)[:, None]
     sd = np.sqrt(sample.mean(centred, centred))
     return floats(centred / np.where(sd > 0, sd, 1.0)[:, None])
+
+
+def standardize_unsorted(values: NDArray[Any]) -> tuple[Floats, Floats, Floats] | None:
+    """As `standardize`, or None unless every row is complete and of an ordinary scale."""
+    z, n = np.array(values, dtype=np.float64, order="C"), values.shape[-1]
+    with np.errstate(all="ignore"):
+        mean = row_sum(z) / n
+        z -= mean[:, None]
+        sd = np.sqrt(row_dot(z, z) / n)
+    if not np.all((sd > 1e-100 + 1e-5 * np.abs(mean)) & (sd < 1e100)):
+        return None
+    z *= 1 / sd[:, None]
+    return z, mean, sd
 
 
 def standardize(ordered: Floats) -> tuple[Floats, Floats, Floats]:

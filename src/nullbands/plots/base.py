@@ -29,7 +29,7 @@ from nullbands.core.messages import (
     warn,
 )
 from nullbands.core.statistics.entry import Statistic
-from nullbands.plots.drawing.axes import drawing_on, label_axes
+from nullbands.plots.drawing.axes import drawing_on, label_axes, limit_ticks
 from nullbands.plots.drawing.label import draw_label
 from nullbands.plots.drawing.style import Keywords, Style
 
@@ -202,6 +202,7 @@ class Plot:
 
     def _dress(self, ax: Axes) -> None:
         label_axes(ax, *self._axis_labels())
+        limit_ticks(ax)
 
     def _finish(self, ax: Axes) -> None:
         """Add whatever depends on the final axis limits."""

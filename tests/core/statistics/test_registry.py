@@ -56,6 +56,18 @@ def test_invariance_to_location_scale_order_and_reflection(test, seed, n, shift,
 
 
 @every_test
+def test_long_clean_columns_equal_the_loop(test):
+    """These may be measured without sorting; the rounded and offset ones must not be."""
+    x = np.random.default_rng(6).gamma(30, size=(100, 3))
+    for columns in (x, np.c_[x, x[:, 0] // 4], np.c_[x, 1e12 + x[:, 0]], np.c_[x, 1e200 * x[:, 0]]):
+        batch = normality_test(columns, test, n_resamples=19)
+        for k in (0, -1):
+            one = normality_test(columns[:, k], test, n_resamples=19)
+            assert batch.statistic[k] == pytest.approx(one.statistic, rel=1e-9)
+            assert batch.fit_params["scale"][k] == pytest.approx(one.fit_params["scale"])
+
+
+@every_test
 def test_batch_equals_loop(test):
     rng = np.random.default_rng(5)
     x = np.column_stack([rng.normal(size=(40, 3)), rng.gamma(2, size=(40, 2))])

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -26,7 +26,8 @@ from nullbands.core.inputs.data import (
     too_few,
 )
 from nullbands.core.messages import UnusableSample, counted, listed, warn
-from nullbands.core.nulls.base import Null, Trouble
+from nullbands.core.nulls.base import Fit, Null, Trouble
+from nullbands.core.nulls.normal import NormalModel
 from nullbands.core.nulls.residuals import Piece
 from nullbands.core.parallel import BLOCK_VALUES, run_blocks
 from nullbands.core.statistics.entry import Statistic
@@ -72,6 +73,12 @@ def _measure_block(
         part = slice(block.start + part.start, block.start + part.stop)
         rows = np.arange(part.start, part.stop) if piece.rows is None else piece.rows[part]
         raw = _take_rows(piece.values, part)
+        if isinstance(piece.model, NormalModel) and (fit := piece.model.fit_unsorted(raw, tests)):
+            found += [
+                _Counted(rows, np.full(len(rows), fit.null.n)),
+                *_measure([fit], rows, detailed),
+            ]
+            continue
         ordered = sorted_copy(raw)
         counts = count_present(ordered)
         found.append(_Counted(rows, counts))
@@ -89,14 +96,14 @@ def _measure_block(
                 found += [Trouble(int(row), short, fatal=False) for row in rows[usable]]
             if usable.any():
                 chosen = ordered[:, :n] if usable.all() else ordered[usable, :n]
-                found += _measure(piece, chosen, rows[usable], possible, detailed)
+                found += _measure(piece.model.fits(chosen, possible), rows[usable], detailed)
     return found
 
 
 def _measure(
-    piece: Piece, ordered: Floats, rows: Ints, tests: Sequence[Statistic], detailed: bool
+    fits: Iterable[Fit | Trouble], rows: Ints, detailed: bool
 ) -> Iterator[_Measured | Trouble]:
-    for fit in piece.model.fits(ordered, tests):
+    for fit in fits:
         if isinstance(fit, Trouble):
             yield Trouble(int(rows[fit.row]), fit.message, fit.fatal)
             continue

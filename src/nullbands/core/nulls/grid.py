@@ -61,6 +61,13 @@ def find_grid(ordered: Floats, sd: Floats, finest: float) -> Grid | None:
     return Grid(rows, step / sd[rows], cells, distinct, throughout & coarse & (step == 0))
 
 
+def shows_no_grid(z: Floats, finest: float) -> bool:
+    """Whether a few values of each unsorted, standardized row rule out what `find_grid` seeks."""
+    gaps = np.diff(np.sort(z[:, :_PROBE]))
+    apart = gaps > 4e-3  # wider than any near-tie
+    return bool(np.all((apart & (gaps < finest / 2)).any(axis=1) & (apart.sum(axis=1) >= HANDFUL)))
+
+
 def _fit_grid(ordered: Floats, apart: Mask, tied_throughout: Mask) -> tuple[Floats, Floats]:
     """Each row's step, or 0, and its values' cells."""
     gaps, offsets = np.diff(ordered), ordered - ordered[:, :1]

@@ -2,13 +2,21 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.nulls.base import Fit, Null, Reference, Trouble
-from nullbands.core.nulls.grid import HANDFUL, Grid, find_grid, format_step, given_grid
+from nullbands.core.nulls.grid import (
+    HANDFUL,
+    Grid,
+    find_grid,
+    format_step,
+    given_grid,
+    shows_no_grid,
+)
 from nullbands.core.nulls.rounded import (
     RoundedNull,
     RoundedSample,
@@ -18,13 +26,14 @@ from nullbands.core.nulls.rounded import (
     sheppard_sd,
 )
 from nullbands.core.order_statistics import normal_density
-from nullbands.core.sample import Sample, standardize
+from nullbands.core.sample import Sample, standardize, standardize_unsorted
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import step_limit
 
 Resolution: TypeAlias = float | Literal["auto"] | None
 
 PLAIN = "normal"
+_UNSORTED_FROM = 64  # shorter rows sort as fast as they are checked
 _COARSEST_STEP = 2.0  # in standard deviations; anything coarser is not taken for rounding
 
 
@@ -111,6 +120,19 @@ class NormalModel:
             if rows.size and self.resolution == "auto":
                 params = {"loc": mean[rows], "scale": sd[rows]}
                 yield Fit(rows, group, NormalNull(n), Sample(z[rows]), params, self.description)
+
+    def fit_unsorted(self, values: NDArray[Any], tests: Sequence[Statistic]) -> Fit | None:
+        """A short cut past the sort, if the tests need no order and no row needs any care."""
+        n = values.shape[1]
+        if n < _UNSORTED_FROM or isinstance(self.resolution, float):
+            return None
+        if any(test.needs_order for test in tests) or not (found := standardize_unsorted(values)):
+            return None
+        z, mean, sd = found
+        if self.resolution and not shows_no_grid(z, min(step_limit(test, n) for test in tests)):
+            return None
+        params = {"loc": mean, "scale": sd}
+        return Fit(slice(None), tests, NormalNull(n), Sample(z), params, self.description)
 
     def _troubles(self, grid: Grid, step: Floats, n: int) -> Iterator[Trouble]:
         if self.resolution != "auto":

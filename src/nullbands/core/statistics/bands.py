@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import interpolate, special
 
-from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, Ints, floats, slices
+from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, Ints, floats, read_only, slices
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.sample import Sample
 
@@ -88,6 +88,12 @@ class ConstantWidthBand(Band):
     def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
         return self.scale(special.ndtr(scores)) - self.scale(plotting_positions(ranks, n))
 
+    def __call__(self, sample: Sample) -> Floats:
+        if type(sample) is Sample and sample.scores.size < _SEARCH_FROM:  # overhead is all it costs
+            deviations = self.scale(special.ndtr(sample.scores)) - _centre(self, sample.n)
+            return floats(np.abs(deviations).max(axis=-1))
+        return super().__call__(sample)
+
     def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
         """On a batch, exact only at the points that a cheap form leaves in contention."""
         if scores.size < _SCREEN_FROM or ranks.ndim > 1:
@@ -116,6 +122,11 @@ class ConstantWidthBand(Band):
         z *= terms
         np.tanh(z, out=z)
         return z
+
+
+@lru_cache(maxsize=32)
+def _centre(band: ConstantWidthBand, n: int) -> Floats:
+    return read_only(band.scale(plotting_positions(np.arange(1.0, n + 1), n)))
 
 
 class StabilizedBand(ConstantWidthBand):

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from nullbands.core.calibration.calibration import Tail
 from nullbands.core.calibration.scale import Scale
@@ -39,8 +40,9 @@ _CHI_SQUARE = TablePlan(Scale("log"), limit=chi_square_2)
 _NORMAL = TablePlan(limit=standard_normal)
 
 # Rounding up to these steps moves a 5% test's size by under 0.003; tests/validation checks it.
-_MOMENT_STEP, _GEARY_STEP, _TAIL_STEP = (0.75, 1 / 6), (0.8, 0.25), (0.22, 0.43)
-_SUM_STEP, _SUPREMUM_STEP = (0.33, 0.5), (0.55, 0.75)
+_TAIL_STEP, _SUM_STEP, _SUPREMUM_STEP = (0.22, 0.43), (0.33, 0.5), (0.55, 0.75)
+_OF_MOMENTS: dict[str, Any] = {"tolerated_step": (0.75, 1 / 6), "needs_order": False}
+_OF_GEARY: dict[str, Any] = {"tolerated_step": (0.8, 0.25), "needs_order": False}
 
 
 def _far(scale: Scale) -> TablePlan:
@@ -59,7 +61,7 @@ def _joint_kurtosis(alternative: str, tail: Tail) -> Statistic:
         partial(geary.joint_approximation, alternative=alternative),
         geary.joint_components,
         Plane("z_kurtosis", "z_g_kurtosis", "square"),
-        tolerated_step=_GEARY_STEP,
+        **_OF_GEARY,
         table_suffix="" if two_sided else f"-{alternative}",
     )  # fmt: skip
 
@@ -75,24 +77,24 @@ _JARQUE_BERA = Statistic(
     "jarque_bera", "Jarque-Bera", "JB", moments.jarque_bera, "upper", 4,
     "skew, long tails", "Jarque and Bera (1987)",
     replace(_CHI_SQUARE, simulated_to=_MILLION), chi_square_2, moments.jarque_bera_components,
-    Plane("skewness", "kurtosis", "ellipse"), tolerated_step=_MOMENT_STEP,
+    Plane("skewness", "kurtosis", "ellipse"), **_OF_MOMENTS,
 )
 _THULIN_Z2 = Statistic(
     "thulin_z2", "Thulin Z2", "Z", independence.thulin_z2, "both", 4, _SKEW, _THULIN,
     TablePlan(Scale(power=0.5), _MILLION, independence.z2_limit, symmetric=True),
-    components=moments.shape_components, tolerated_step=_MOMENT_STEP,
+    components=moments.shape_components, **_OF_MOMENTS,
 )
 _THULIN_Z3 = Statistic(
     "thulin_z3", "Thulin Z3", "Z", independence.thulin_z3, "both", 5, _KURTOSIS, _THULIN,
     TablePlan(Scale(power=0.5), _MILLION, independence.z3_limit),
-    components=moments.shape_components, tolerated_step=_MOMENT_STEP,
+    components=moments.shape_components, **_OF_MOMENTS,
 )
 _THULIN_SCORES = combined.SquaredScores((_THULIN_Z2, _THULIN_Z3))
 THULIN = Statistic(
     "thulin", "Thulin", "X", _THULIN_SCORES, "upper", 5,
     _SHAPE, f"nullbands, from the two statistics of {_THULIN}",
     replace(_CHI_SQUARE, simulated_to=_MILLION),
-    components=_THULIN_SCORES.components, plane=_SCORE_PLANE, tolerated_step=_MOMENT_STEP,
+    components=_THULIN_SCORES.components, plane=_SCORE_PLANE, **_OF_MOMENTS,
 )
 # The single test behind `diagnose`; it has no name that users pass.
 DIAGNOSIS = Statistic(
@@ -137,17 +139,17 @@ CATALOGUE = (
     ),
     Statistic(
         "ghosh", "Ghosh T3", "T", mgf.ghosh, "upper", 4, "skew, long tails", "Ghosh (1996)",
-        TablePlan(Scale("log"), limit=mgf.limit), tolerated_step=_MOMENT_STEP,
+        TablePlan(Scale("log"), limit=mgf.limit), **_OF_MOMENTS,
     ),
     Statistic(
         "stengos_wu_kl1", "Stengos-Wu KL1", "KL", entropy.stengos_wu_kl1, "upper", 5,
         _SHAPE, _STENGOS, replace(_CHI_SQUARE, simulated_to=10_000), chi_square_2,
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "stengos_wu_kl2", "Stengos-Wu KL2", "KL", entropy.stengos_wu_kl2, "upper", 5,
         _SHAPE, _STENGOS, replace(_CHI_SQUARE, simulated_to=10_000), chi_square_2,
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "msp_jb", "MSP + Jarque-Bera", "T",
@@ -159,37 +161,37 @@ CATALOGUE = (
         "dagostino_pearson", "D'Agostino-Pearson", "K²", moments.dagostino_pearson, "upper", 8,
         _SHAPE, "D'Agostino and Pearson (1973)",
         _CHI_SQUARE, chi_square_2, moments.dagostino_pearson_components, _SCORE_PLANE,
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "skewness", "Skewness", "z", moments.skewness, "both", 8, _SKEW, "D'Agostino (1970)",
         replace(_NORMAL, symmetric=True), standard_normal, moments.shape_components,
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "kurtosis", "Kurtosis", "z", moments.kurtosis, "both", 5,
         _KURTOSIS, "Anscombe and Glynn (1983)", _NORMAL, standard_normal, moments.shape_components,
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "doornik_hansen", "Doornik-Hansen", "E", moments.doornik_hansen, "upper", 8,
         _SHAPE, "Doornik and Hansen (1994)",
         _CHI_SQUARE, chi_square_2, moments.doornik_hansen_components, _SCORE_PLANE,
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "apd", "APD", "X", second_power.apd, "upper", 10, _SHAPE, _DESGAGNE,
         _CHI_SQUARE, chi_square_2, second_power.apd_components, _SCORE_PLANE,
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "epd", "EPD", "Z", second_power.epd, "both", 10, _KURTOSIS, _DESGAGNE,
-        _NORMAL, standard_normal, second_power.epd_components, tolerated_step=_MOMENT_STEP,
+        _NORMAL, standard_normal, second_power.epd_components, **_OF_MOMENTS,
     ),
     Statistic(
         "bonett_seier", "Bonett-Seier", "z", geary.bonett_seier, "both", 4,
         "a sharp or flat peak", _BONETT,
-        TablePlan(limit=geary.limit), standard_normal, geary.components, tolerated_step=_GEARY_STEP,
+        TablePlan(limit=geary.limit), standard_normal, geary.components, **_OF_GEARY,
     ),
     replace(
         _joint_kurtosis("two-sided", "upper"),
@@ -205,13 +207,13 @@ CATALOGUE = (
         "lin_mudholkar", "Lin-Mudholkar", "Z", independence.lin_mudholkar, "both", 4,
         _SKEW, "Lin and Mudholkar (1980)",
         TablePlan(Scale("asinh", power=0.5), limit=independence.z2_limit, symmetric=True),
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "mudholkar_z3", "Mudholkar Z3", "Z", independence.mudholkar_z3, "both", 5,
         _KURTOSIS, "Mudholkar, Marchetti and Lin (2002)",
         TablePlan(Scale("asinh", power=0.5), limit=independence.z3_limit),
-        tolerated_step=_MOMENT_STEP,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "shapiro_wilk", "Shapiro-Wilk", "W", correlation.shapiro_wilk, "lower", 3,

@@ -43,6 +43,7 @@ class Statistic:
     `tail` is where the statistic rejects; "both" marks a signed one. `tolerated_step` is (c, k):
     the plain null keeps its size on data rounded to a step under c / n^k standard deviations.
     The default is safe for the most sensitive statistics; a measured one spares simulations.
+    A statistic that only averages over the values says `needs_order=False`, and spares a sort.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Statistic:
     plane: Plane | None = None
     one_sided: Mapping[str, "Statistic"] = field(default_factory=dict)
     tolerated_step: tuple[float, float] = (0.5, 1.0)
+    needs_order: bool = True
     table_suffix: str = ""
 
     @property

@@ -89,6 +89,7 @@ def _combination(parts: tuple[Statistic, ...]) -> Statistic:
     )
 
 
+@lru_cache(maxsize=1024)
 def step_limit(statistic: Statistic, n: int) -> float:
     """The coarsest rounding, in standard deviations, that the plain null tolerates."""
     return min(c / math.pow(n, k) for c, k in (p.tolerated_step for p in parts_of(statistic)))

@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.text import Text
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import AutoLocator, MaxNLocator
 
 LETTER_WIDTH = 0.58  # in font sizes; errs on the wide side
 _LONGEST_LINE = 34  # letters that fit under an Axes one journal column wide
@@ -78,3 +78,10 @@ def few_ticks(ax: Axes) -> None:
     """For a vertical scale that is only read against the band."""
     if ax.get_yscale() == "linear":
         ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
+
+
+def limit_ticks(ax: Axes) -> None:
+    """Fewer than matplotlib's nine: their labels are most of the time that drawing takes."""
+    for axis in (ax.xaxis, ax.yaxis):
+        if type(locator := axis.get_major_locator()) is AutoLocator:
+            locator.set_params(nbins=min(max(axis.get_tick_space(), 1), 6))
