@@ -35,5 +35,5 @@ def _approximated(p, count):
 
 def measure():
     yield from _simulated(20, 4)
-    for p, count in ((1, 40_000), (2, 40_000), (4, 40_000), (10, 15_000), (20, 5000)):
+    for p, count in ((1, 40_000), (2, 40_000), (4, 40_000), (10, 15_000), (20, 20_000)):
         yield from _approximated(p, count)
