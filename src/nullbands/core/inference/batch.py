@@ -223,6 +223,9 @@ def _measure_all(
         if request.nan_policy == "raise" and missing.any():
             raise refuse_missing("x", int(missing.sum()))
         skipped = missing.ravel() > 0
+    # Once glibc has freed an array this large, it keeps a block's scratch memory for the next
+    # block. Faulting those pages in again was a quarter of the time.
+    np.empty(BLOCK_VALUES)
     # An executor is for simulation: shipping the data to it would cost more than it saves.
     workers = None if isinstance(request.settings.workers, Executor) else request.settings.workers
     for piece in request.pieces(tests):
