@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import nullbands
+from tests.benchmarks.timing import best_times
 
 SMALL_PLOTS = (
     "qq_plot",
@@ -39,17 +40,6 @@ def saved_size(draw, x, file_format):
     return file.tell()
 
 
-def least_times(jobs, repeats):
-    """The first round, which loads tables and fonts and fills caches, is not counted."""
-    times = {name: [] for name in jobs}
-    for _ in range(repeats + 1):
-        for name, job in jobs.items():
-            start = time.process_time()
-            job()
-            times[name].append(time.process_time() - start)
-    return {name: min(seconds[1:]) for name, seconds in times.items()}
-
-
 def report(job, ours, theirs, ratio, goal):
     print(f"{job:<44}{ours:>11}{theirs:>11}  {ratio:<15}{goal}")
 
@@ -58,8 +48,8 @@ def large_sample(rng):
     samples = {"normal": rng.normal(size=10**6), "t(5)": rng.standard_t(5, size=10**6)}
     for name, x in samples.items():
         plots = {"ours": nullbands.qq_plot, "theirs": probplot}
-        jobs = {who: partial(saved_size, draw, x, "png") for who, draw in plots.items()}
-        ours, theirs = least_times(jobs, 5).values()
+        jobs = [partial(saved_size, draw, x, "png") for draw in plots.values()]
+        ours, theirs = best_times(*jobs, rounds=5, timer=time.process_time)
         ratio = f"{theirs / ours:.1f}x faster"
         job = f"qq_plot, {name}, n = 1e6"
         report(f"{job}, PNG", f"{1e3 * ours:.0f} ms", f"{1e3 * theirs:.0f} ms", ratio, "8x")
@@ -74,7 +64,8 @@ def small_sample(rng):
     jobs = {"probplot": partial(saved_size, probplot, x, "png")}
     for name in SMALL_PLOTS:
         jobs[name] = partial(saved_size, getattr(nullbands, name), special.get(name, x), "png")
-    times = least_times(jobs, 25)
+    seconds = best_times(*jobs.values(), rounds=25, timer=time.process_time)
+    times = dict(zip(jobs, seconds, strict=True))
     theirs = times.pop("probplot")
     for name, ours in times.items():
         columns = f"{1e3 * ours:.1f} ms", f"{1e3 * theirs:.1f} ms", f"{ours / theirs:.2f}x as long"

@@ -11,15 +11,11 @@ from scipy import stats
 
 from nullbands import power
 from nullbands.distributions import apd, johnson, normal_mixture
+from tests.benchmarks.timing import best_times
+from tests.validation.papers.desgagne_lafaye import TESTS
 
 N, SAMPLES, REPEATS, GOAL = 50, 10_000, 3, 30
 
-# The thirteen that Desgagné and Lafaye de Micheaux (2018) compare.
-TESTS = (
-    *("shapiro_wilk", "chen_shapiro", "bcmr", "coin"),
-    *("anderson_darling", "zhang_wu_za", "zhang_wu_zc"),
-    *("dagostino_pearson", "doornik_hansen", "jarque_bera", "apd", "bonett_seier", "epd"),
-)
 ALTERNATIVES = dict(
     enumerate(
         [
@@ -44,18 +40,11 @@ def draw_and_sort():
         rng.standard_normal((SAMPLES, N)).sort()
 
 
-def cpu_seconds(job):
-    start = time.process_time()
-    job()
-    return time.process_time() - start
-
-
 def main():
-    times = [(cpu_seconds(study), cpu_seconds(draw_and_sort)) for _ in range(REPEATS)]
-    ours, numpys = np.min(times, axis=0)
+    ours, numpys = best_times(study, draw_and_sort, rounds=REPEATS, timer=time.process_time)
     print(f"{len(TESTS)} tests x {len(ALTERNATIVES)} alternatives x {SAMPLES:,} samples of {N}")
     print(f"power: {ours:.2f} s; numpy's draw and sort: {numpys:.3f} s")
-    print(f"ratio: {ours / numpys:.1f} (first call {times[0][0] / numpys:.1f}); goal: under {GOAL}")
+    print(f"ratio: {ours / numpys:.1f}; goal: under {GOAL}")
 
 
 if __name__ == "__main__":

@@ -1,14 +1,18 @@
 """Timing jobs against each other in one run."""
 
+import time
 import timeit
 import tracemalloc
 
 
-def best_times(*jobs, rounds=7):
+def best_times(*jobs, rounds=7, timer=time.perf_counter):
     """Seconds for one call of each job: the best of interleaved rounds of at least 0.05 s."""
     calls = [max(1, int(0.05 / min(timeit.repeat(job, number=1, repeat=2)))) for job in jobs]
     times = [
-        [timeit.timeit(job, number=count) / count for job, count in zip(jobs, calls, strict=True)]
+        [
+            timeit.timeit(job, timer=timer, number=count) / count
+            for job, count in zip(jobs, calls, strict=True)
+        ]
         for _ in range(rounds)
     ]
     return [min(column) for column in zip(*times, strict=True)]

@@ -92,7 +92,7 @@ def _refuse_other_objects(values: Any, what: str) -> None:
 
 
 def _minding_digits(array: NDArray[Any], what: str) -> NDArray[Any]:
-    if array.dtype.kind in "iu" and array.size:
+    if array.dtype.kind in "iu" and array.itemsize == 8 and array.size:
         _warn_of_lost_digits(int(array.min()), int(array.max()), what)
     return array
 

@@ -50,12 +50,12 @@ def find_grid(ordered: Floats, sd: Floats, finest: float) -> Grid | None:
     tied = ~apart.all(axis=1)
     if not tied.any():
         return None
-    rows, apart = rows[tied], apart[tied]
+    rows, gaps, apart = rows[tied], gaps[tied], apart[tied]
     # This count is told to the user, who would not call every near-tie a tie.
-    distinct = (gaps[tied] > tolerance[rows] / 200).sum(axis=1) + 1
+    distinct = (gaps > tolerance[rows] / 200).sum(axis=1) + 1
     breaks = apart.sum(axis=1)
     throughout = (breaks >= HANDFUL) & (n - _largest_heap(apart) >= 2 * breaks)
-    step, cells = _fit_grid(ordered[rows], apart, throughout)
+    step, cells = _fit_grid(ordered[rows], gaps, apart, throughout)
     central_gaps = apart[:, n // 4 : n - 1 - n // 4].sum(axis=1)
     coarse = quartile_range[rows] > finest * sd[rows] * central_gaps
     return Grid(rows, step / sd[rows], cells, distinct, throughout & coarse & (step == 0))
@@ -68,9 +68,11 @@ def shows_no_grid(z: Floats, finest: float) -> bool:
     return bool(np.all((apart & (gaps < finest / 2)).any(axis=1) & (apart.sum(axis=1) >= HANDFUL)))
 
 
-def _fit_grid(ordered: Floats, apart: Mask, tied_throughout: Mask) -> tuple[Floats, Floats]:
+def _fit_grid(
+    ordered: Floats, gaps: Floats, apart: Mask, tied_throughout: Mask
+) -> tuple[Floats, Floats]:
     """Each row's step, or 0, and its values' cells."""
-    gaps, offsets = np.diff(ordered), ordered - ordered[:, :1]
+    offsets = ordered - ordered[:, :1]
     smallest = np.min(gaps, axis=1, where=apart, initial=np.inf, keepdims=True)
     steps = np.minimum(gaps, _MOST_STEPS * np.minimum(smallest, 1e290)) / smallest
     step, cells = np.zeros(len(ordered)), np.zeros(ordered.shape)
