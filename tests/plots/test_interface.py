@@ -296,3 +296,11 @@ def test_a_font_without_arrows_or_a_minus_sign(draw):
         plot = draw(NORMAL, ax=new_axes())
         plot.figure_.savefig(io.BytesIO())
     assert plot.ax_.get_ylabel().isascii()
+
+
+@every_plot
+def test_plain_signs_leave_a_users_name_alone(draw):
+    name = "before \N{RIGHTWARDS ARROW} after"
+    with mpl.rc_context({"axes.unicode_minus": False}):
+        ax = draw(pd.Series(NORMAL, name=name), ax=new_axes()).ax_
+    assert name in ax.get_xlabel() + ax.get_ylabel()

@@ -9,7 +9,7 @@ from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics import bands
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw
-from nullbands.plots.drawing.axes import few_ticks, with_name
+from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
 
 
 class FowlkesMPPlot(BandPlot):
@@ -67,7 +67,7 @@ class FowlkesMPPlot(BandPlot):
     def _axis_labels(self) -> tuple[str, str]:
         standardized = self._finding is None or self._finding.fit.sample.standardized
         scale = "Standardized value" if standardized else "Normal score under the fit"
-        deviation = "Fitted \N{MINUS SIGN} empirical probability"
+        deviation = with_signs("Fitted \N{MINUS SIGN} empirical probability")
         return with_name(scale, self._request.data.name), deviation
 
     def _dress(self, ax: Axes) -> None:

@@ -9,14 +9,14 @@ from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import warn
 from nullbands.plots.base import compute_and_draw
-from nullbands.plots.drawing.axes import with_name
+from nullbands.plots.drawing.axes import with_name, with_signs
 from nullbands.plots.msp import MSPPlot
 
 
 class PValuePlot(MSPPlot):
     def _axis_labels(self) -> tuple[str, str]:
         expected = with_name("Expected p-value", self._request.data.name)
-        return expected, "Observed \N{MINUS SIGN} expected (stabilized)"
+        return expected, with_signs("Observed \N{MINUS SIGN} expected (stabilized)")
 
 
 def pvalue_plot(

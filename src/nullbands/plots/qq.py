@@ -12,6 +12,7 @@ from nullbands.core.inference.verdict import Confidence
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw, read_plot_request
+from nullbands.plots.drawing.axes import with_signs
 from nullbands.plots.drawing.thinning import CELLS
 
 
@@ -132,7 +133,7 @@ class QQBandPlot(BandPlot):
         values = self._request.values_label("Sample quantile")
         return (
             f"{kind} {family}quantile",
-            f"{values} \N{MINUS SIGN} fitted" if self._detrend else values,
+            values + with_signs(" \N{MINUS SIGN} fitted") if self._detrend else values,
         )
 
 

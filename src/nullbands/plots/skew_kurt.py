@@ -17,7 +17,7 @@ from nullbands.core.inputs.data import select_samples
 from nullbands.core.statistics.entry import Statistic
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing import region
-from nullbands.plots.drawing.axes import shares_an_axis, with_name
+from nullbands.plots.drawing.axes import shares_an_axis, with_name, with_signs
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style, foreground
 
@@ -232,7 +232,9 @@ class SkewKurtDiagram(SamplePlot):
         labels = []
         for component in (self._scatter.plane.x, self._scatter.plane.y):
             measure, (low, high) = _AXES[component]
-            labels.append(f"{measure}\n\N{LEFTWARDS ARROW} {low}     {high} \N{RIGHTWARDS ARROW}")
+            labels.append(
+                with_signs(f"{measure}\n\N{LEFTWARDS ARROW} {low}     {high} \N{RIGHTWARDS ARROW}")
+            )
         if self._scatter.test.name in _NET_OF_SKEW:
             labels[1] = labels[1].replace("\n", ", net of skew\n")
         names = self._scatter.names

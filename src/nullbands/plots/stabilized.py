@@ -12,7 +12,7 @@ from nullbands.core.arrays import Floats
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics import bands
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.drawing.axes import few_ticks, with_name
+from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
 
 _TICKS = bands.stabilize(np.array([0.01, 0.1, 0.5, 0.9, 0.99]))
 
@@ -48,7 +48,7 @@ class StabilizedPlot(BandPlot):
         if self._horizontal:
             return (
                 with_name("Cumulative probability", name),
-                "Fitted \N{MINUS SIGN} empirical (stabilized)",
+                with_signs("Fitted \N{MINUS SIGN} empirical (stabilized)"),
             )
         return (
             with_name("Empirical probability (stabilized)", name),

@@ -59,12 +59,15 @@ def as_typed(text: Text) -> Text:
 
 def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
     """As in seaborn, a label that is already there stays."""
-    if not mpl.rcParams["axes.unicode_minus"]:  # as is set for fonts that lack such signs
-        xlabel, ylabel = (label.translate(_PLAIN_SIGNS) for label in (xlabel, ylabel))
     if not ax.get_xlabel():
         as_typed(ax.set_xlabel(xlabel))
     if not ax.get_ylabel():
         as_typed(ax.set_ylabel(ylabel))
+
+
+def with_signs(words: str) -> str:
+    """Our own words, never a user's, without the signs that the font is said to lack."""
+    return words if mpl.rcParams["axes.unicode_minus"] else words.translate(_PLAIN_SIGNS)
 
 
 def with_name(words: str, name: Any) -> str:
