@@ -28,6 +28,7 @@ left.set(title="Normal", xlabel="Pointwise level", ylabel="Simultaneous level")
 right.set(title="Weibull", xlabel="Pointwise level")
 for ax in (left, right):
     ax.axhline(0.05, color="0.3", linewidth=0.8)
+    ax.locator_params(nbins=5)
     ax.legend(loc="lower right", fontsize="small")
 
 # %%
