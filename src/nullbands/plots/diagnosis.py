@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.arrays import Mask
-from nullbands.core.inference.departures import describe, find_outliers, row_names
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.single import Finding, examine, untested
 from nullbands.core.inference.verdict import joint_levels, level_of, read_confidence
 from nullbands.core.inputs.models import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
 from nullbands.core.statistics.catalogue import DIAGNOSIS
+from nullbands.core.wording.summary import describe, find_outliers, row_names
 from nullbands.plots.base import read_plot_request
 from nullbands.plots.drawing.axes import as_typed, label_axes
 from nullbands.plots.drawing.histogram import draw_histogram

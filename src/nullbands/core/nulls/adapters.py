@@ -7,7 +7,7 @@ import numpy as np
 
 from nullbands.core.arrays import Floats
 from nullbands.core.nulls.base import Fit, Model, Null, Reference, Trouble
-from nullbands.core.nulls.grid import find_grid, rounding_ignored
+from nullbands.core.recording.grid import find_grid, rounding_ignored
 from nullbands.core.sample import Sample, standardize
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import step_limit

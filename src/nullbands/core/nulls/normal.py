@@ -9,14 +9,6 @@ from numpy.typing import NDArray
 
 from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.nulls.base import Fit, Null, Reference, Trouble
-from nullbands.core.nulls.grid import (
-    HANDFUL,
-    Grid,
-    find_grid,
-    format_step,
-    given_grid,
-    shows_no_grid,
-)
 from nullbands.core.nulls.rounded import (
     RoundedNull,
     RoundedSample,
@@ -26,6 +18,14 @@ from nullbands.core.nulls.rounded import (
     sheppard_sd,
 )
 from nullbands.core.order_statistics import normal_density
+from nullbands.core.recording.grid import (
+    HANDFUL,
+    Grid,
+    find_grid,
+    format_step,
+    given_grid,
+    shows_no_grid,
+)
 from nullbands.core.sample import Sample, standardize, standardize_unsorted
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import step_limit

@@ -12,10 +12,10 @@ from nullbands.core.arrays import Floats, Ints, Mask, floats, slices
 from nullbands.core.inputs.data import find_fault, sorted_copy
 from nullbands.core.nulls.adapters import UnderNull
 from nullbands.core.nulls.base import Model, Trouble
-from nullbands.core.nulls.grid import find_grid, rounding_ignored
 from nullbands.core.nulls.normal import NormalModel
 from nullbands.core.nulls.regression import Design, ResidualNull
 from nullbands.core.parallel import BLOCK_VALUES
+from nullbands.core.recording.grid import find_grid, rounding_ignored
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import step_limit
 
