@@ -1,0 +1,60 @@
+"""Programs written against the release keep working, and results that it stored keep opening."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+from tests.release import cases
+from tests.release.record import HERE
+from tests.support import rate_tolerance
+
+PINS = json.loads((HERE / "pins.json").read_text("utf-8"))
+# "auto" is 9999 wherever that is affordable.
+WIDENED = {"n_resamples KEYWORD_ONLY 9999": "n_resamples KEYWORD_ONLY 'auto'"}
+
+
+def test_every_name_keeps_its_parameters():
+    today = cases.interface()
+    for name, released in PINS["interface"].items():
+        kept = [WIDENED.get(p, p) if p not in today[name] else p for p in released]
+        assert set(kept) <= set(today[name]), name
+        positional = [p for p in released if "POSITIONAL" in p]
+        assert today[name][: len(positional)] == positional, name
+        added = set(today[name]) - set(kept)
+        assert not [p for p in added if p.endswith("required") and "VAR_" not in p], name
+
+
+def assert_agrees(found, pinned, rel):
+    for key, value in pinned.items():
+        if isinstance(value, dict):
+            assert_agrees(found[key], value, rel)
+        elif np.asarray(value).dtype.kind == "f":
+            np.testing.assert_allclose(found[key], value, rtol=rel, atol=1e-12, err_msg=key)
+        else:
+            assert found[key] == value, key
+
+
+@pytest.mark.parametrize("name", PINS["results"])
+def test_results(name):
+    found, pinned = cases.described(cases.RESULTS[name]()), dict(PINS["results"][name])
+    if pinned["method"] == "simulate":
+        pvalue = pinned.pop("pvalue")
+        slack = rate_tolerance(pvalue, 9999, 9999, comparisons=len(PINS["results"]))
+        assert found["pvalue"] == pytest.approx(pvalue, abs=slack)
+        for chancy in ("critical_value", "method", "pvalue_floor"):  # a table may take over
+            del pinned[chancy]
+        if "+" in pinned["test"]:  # made of simulated p-values
+            del pinned["statistic"], pinned["components"]
+    assert_agrees(found, pinned, rel=1e-9 if "method" in pinned else 1e-6)
+
+
+@pytest.mark.skipif(np.__version__ < "2", reason="the arrays were pickled by numpy 2")
+@pytest.mark.parametrize("name", PINS["stored"])
+def test_stored_results_open_whole(name):
+    result = pickle.loads((HERE / "pickles" / f"{name}.pickle").read_bytes())
+    for copy in (result, pickle.loads(pickle.dumps(result))):
+        assert_agrees(cases.described(copy), PINS["stored"][name], rel=1e-9)
+        assert copy.test in repr(copy)
+        np.testing.assert_array_equal(copy.to_frame()["pvalue"] <= 0.3, np.ravel(copy.reject(0.3)))
