@@ -140,12 +140,9 @@ def test_differences_of_single_precision_values():
     assert normality_test(after - before).null == "normal, rounded to 0.1"
 
 
-@pytest.mark.parametrize(
-    "x", [np.log(INCHES - 50), np.append(INCHES, 67.37)], ids=["log", "imputed"]
-)
-def test_ties_on_no_grid_get_a_warning(x):
+def test_ties_on_no_grid_get_a_warning():
     with pytest.warns(UserWarning, match="no even grid"):
-        assert normality_test(x).null == "normal"
+        assert normality_test(np.cbrt(INCHES - 50)).null == "normal"
 
 
 def test_a_tie_among_three_values_gets_a_warning():

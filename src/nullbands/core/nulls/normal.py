@@ -100,13 +100,13 @@ class NormalModel:
             limits = [step_limit(test, n) for test in tests]
             grid = find_grid(ordered, sd, min(limits))
         elif self.resolution is not None:
-            grid = given_grid(z, self.resolution / sd)
+            grid = given_grid(ordered, sd, self.resolution)
         if grid is None:
             params = {"loc": mean, "scale": sd}
             yield Fit(slice(None), tests, NormalNull(n), Sample(z), params, self.description)
             return
 
-        step = grid.step
+        step = np.where(grid.transform == 0, grid.step, 0.0)
         if self.resolution == "auto":
             step = np.where((grid.distinct > 2) & (step <= _COARSEST_STEP), step, 0.0)
         yield from self._troubles(grid, step, n)
@@ -142,7 +142,7 @@ class NormalModel:
                     f"does not lie on a grid of step resolution={self.resolution:g}; pass the "
                     "step to which it was rounded, 'auto' or None",
                 )
-        for row in grid.rows[grid.uneven]:
+        for row in grid.rows[grid.uneven | (grid.transform > 0)]:
             message = (
                 "has many ties but lies on no even grid, so the ties count against normality; if "
                 "it was rounded and then transformed or imputed, test the values as recorded "

@@ -4,22 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats, row_dot
+from nullbands.core.arrays import EPS, Floats, Ints, Mask
 from nullbands.core.nulls.base import Trouble
+from nullbands.core.recording import lattices
+from nullbands.core.recording.placement import Placement
+from nullbands.core.recording.tally import Tally
 
 HANDFUL = 6  # so few distinct values deserve a warning, on a grid or not
 _PROBE = 32  # values on each side of the median that are searched for a fine gap
-_OFF_GRID = 0.02  # in steps; covers float32 and decimals cut short
-_OFF_CONVERTED_GRID = 0.25  # covers whole inches given in whole centimetres
-_OFF_GIVEN_GRID = 0.3
-_MOST_STEPS = 1e15
+_TRUE_TIE = 1 / 200  # of a near-tie
+_MOST_DECIMALS = 9
 
 
 @dataclass(frozen=True)
 class Grid:
-    """For each of `rows`: its step in standard deviations (0 for none) and its values' cells.
+    """For each of `rows`, its values' cells: they stand for `forward(origin + width * cells)`.
 
-    `uneven` marks rows that are tied throughout, coarsely enough to matter, but on no grid.
+    `transform` indexes `TRANSFORMS`, and `step` is a typical cell's width in standard deviations
+    of the tested values; it and `width` are 0 for no grid. In a `coarsened` row, values that were
+    recorded more finely went to their nearest cell. `distinct` counts the values as they were
+    given. `uneven` marks rows that are tied throughout, coarsely enough to matter, but on no grid.
     """
 
     rows: Ints
@@ -27,6 +31,10 @@ class Grid:
     cells: Floats
     distinct: Ints
     uneven: Mask
+    transform: Ints
+    width: Floats
+    origin: Floats
+    coarsened: Mask
 
 
 def find_grid(ordered: Floats, sd: Floats, finest: float) -> Grid | None:
@@ -35,93 +43,171 @@ def find_grid(ordered: Floats, sd: Floats, finest: float) -> Grid | None:
     # Arithmetic on rounded values leaves near-ties. An outlier must not set their scale.
     quartile_range = ordered[:, n - 1 - n // 4] - ordered[:, n // 4]
     tolerance = quartile_range[:, None] * (min(1e-3, 0.3 / n) if n >= 20 else 1e-6)
-    # One gap that is neither a tie nor a whole step clears a row, so continuous data stop here.
-    probe = ordered[:, max(n // 2 - _PROBE, 0) : n // 2 + _PROBE]
-    gaps = probe[:, 1:] - probe[:, :-1]
-    apart = gaps > tolerance
-    cleared = (apart & (gaps < finest * sd[:, None])).any(axis=1)
-    if not apart.all():
-        cleared &= apart.sum(axis=1) >= HANDFUL
-    if cleared.all():
+    suspect = _may_be_rounded(ordered, sd, finest, tolerance)
+    if not suspect.any():
         return None
-    rows = np.flatnonzero(~cleared)
-    gaps = np.diff(ordered[rows])
-    apart = gaps > tolerance[rows]
+    rows = np.flatnonzero(suspect)
+    apart, distinct = _apart(ordered[rows], tolerance[rows])
     tied = ~apart.all(axis=1)
     if not tied.any():
         return None
-    rows, gaps, apart = rows[tied], gaps[tied], apart[tied]
-    # This count is told to the user, who would not call every near-tie a tie.
-    distinct = (gaps > tolerance[rows] / 200).sum(axis=1) + 1
-    breaks = apart.sum(axis=1)
-    throughout = (breaks >= HANDFUL) & (n - _largest_heap(apart) >= 2 * breaks)
-    step, cells = _fit_grid(ordered[rows], gaps, apart, throughout)
-    central_gaps = apart[:, n // 4 : n - 1 - n // 4].sum(axis=1)
-    coarse = quartile_range[rows] > finest * sd[rows] * central_gaps
-    return Grid(rows, step / sd[rows], cells, distinct, throughout & coarse & (step == 0))
+    rows, apart = rows[tied], apart[tied]
+    tally, sd = Tally.of(ordered[rows], apart), sd[rows]
+    breaks = tally.distinct - 1
+    throughout = (breaks >= HANDFUL) & (n - tally.counts.max(axis=1) >= 2 * breaks)
+    with np.errstate(all="ignore"):
+        placement = _search(tally, throughout)
+        placement.follow_preferences(sd, finest)
+        central_gaps = apart[:, n // 4 : n - 1 - n // 4].sum(axis=1)
+        coarse = quartile_range[rows] > finest * sd * central_gaps
+        return _grid(rows, placement, sd, distinct[tied], throughout & coarse)
+
+
+def _may_be_rounded(ordered: Floats, sd: Floats, finest: float, tolerance: Floats) -> Mask:
+    """A look at a few values of each row, at which continuous data stop."""
+    n = ordered.shape[1]
+    probe = ordered[:, max(n // 2 - _PROBE, 0) : n // 2 + _PROBE]
+    gaps = probe[:, 1:] - probe[:, :-1]
+    apart = gaps > tolerance
+    # One gap that is neither a tie nor a whole step shows that not all values are on a grid.
+    suspect = np.asarray(~(apart & (gaps < finest * sd[:, None])).any(axis=1))
+    if not apart.all():
+        suspect |= apart.sum(axis=1) < HANDFUL
+    elif n <= 2 * _PROBE:
+        return np.zeros(len(ordered), dtype=bool)
+    # Some may be, if there are heaps twice as high as a harmless grid would leave.
+    heap, stride = 1 + int(0.8 * n * min(finest, 1)), 1 + n // (2 * _PROBE)
+    heaped = ordered[:, heap::stride] == ordered[:, :-heap:stride]
+    if heaped.any():
+        suspect |= heaped.sum(axis=1) >= 2
+    return suspect
+
+
+def _apart(ordered: Floats, tolerance: Floats) -> tuple[Mask, Ints]:
+    """Which neighbours differ, and the count of distinct values that the user would make.
+
+    Near-ties are ties only if they are far smaller than the other gaps.
+    """
+    gaps = np.diff(ordered)
+    apart, unequal = gaps > tolerance, gaps > _TRUE_TIE * tolerance
+    if (rows := np.flatnonzero((apart != unequal).any(axis=1))).size:
+        noise = np.max(gaps[rows], axis=1, where=~apart[rows], initial=0.0)
+        signal = np.min(gaps[rows], axis=1, where=apart[rows], initial=np.inf)
+        rows = rows[noise > signal / 50]
+        apart[rows] = unequal[rows]
+    return apart, unequal.sum(axis=1) + 1
+
+
+def _search(tally: Tally, throughout: Mask) -> Placement:
+    """Try the simplest account of each row first, and the others only where it falls short."""
+    placement = Placement(tally)
+    cells, miss = lattices.exact(tally)
+    adjacent = (np.diff(cells) == 1).sum(axis=1)
+    placement.accept(np.arange(len(cells)), cells, np.isfinite(miss))
+    # Ties would fill neighbouring cells; a grid with few such may be one stray value's doing.
+    sparse = 3 * adjacent < tally.distinct - 1
+    doubtful = (sparse | (miss > 1e-4)) & (tally.distinct > 3)
+    if not doubtful.any():
+        return placement
+
+    for transform, rows, recorded in placement.scales(lambda: doubtful, first=1):
+        cells, off = lattices.exact(recorded)
+        fits = (off < miss[rows] / 10) & (miss[rows] > 1e-4) & (lattices.neighbours(cells) >= 2)
+        placement.accept(rows, cells, fits, transform)
+        miss[rows[fits]] = off[fits]
+    doubtful &= (placement.transform == 0) & (sparse | ~placement.found)
+
+    if (rows := np.flatnonzero(doubtful & throughout & (adjacent == 0))).size:
+        cells, fits = lattices.converted(tally[rows])
+        fits &= 3 * lattices.neighbours(cells) >= tally.distinct[rows] - 1
+        placement.accept(rows, cells, fits)
+        doubtful[rows[fits]] = False
+
+    # On a grid that holds all values, ties meet by chance on a slightly coarser one.
+    span = np.where(placement.found, placement.position[:, -1], np.inf)
+    for transform, rows, recorded in placement.scales(lambda: doubtful):
+        position, fits = lattices.with_strays(recorded)
+        fits &= 20 * np.ptp(position, axis=1) < span[rows]
+        placement.accept(rows, position, fits, transform)
+        doubtful[rows] = ~fits & ~placement.found[rows]
+    return placement
+
+
+def _grid(
+    rows: Ints,
+    placement: Placement,
+    sd: Floats,
+    distinct: Ints,
+    tied: Mask,
+    width: float | None = None,
+) -> Grid:
+    widths, origin = placement.ruler(width)
+    return Grid(
+        rows,
+        placement.typical_width(widths, origin) / sd,
+        placement.cells(),
+        distinct,
+        tied & ~placement.found,
+        placement.transform,
+        widths,
+        origin,
+        placement.coarsened,
+    )
 
 
 def shows_no_grid(z: Floats, finest: float) -> bool:
     """Whether a few values of each unsorted, standardized row rule out what `find_grid` seeks."""
     gaps = np.diff(np.sort(z[:, :_PROBE]))
     apart = gaps > 4e-3  # wider than any near-tie
-    return bool(np.all((apart & (gaps < finest / 2)).any(axis=1) & (apart.sum(axis=1) >= HANDFUL)))
+    fine = (apart & (gaps < finest / 2)).any(axis=1) & (apart.sum(axis=1) >= HANDFUL)
+    return bool(fine.all() and (gaps == 0).sum(axis=1).max() < _PROBE // 4)
 
 
-def _fit_grid(
-    ordered: Floats, gaps: Floats, apart: Mask, tied_throughout: Mask
-) -> tuple[Floats, Floats]:
-    """Each row's step, or 0, and its values' cells."""
-    offsets = ordered - ordered[:, :1]
-    smallest = np.min(gaps, axis=1, where=apart, initial=np.inf, keepdims=True)
-    steps = np.minimum(gaps, _MOST_STEPS * np.minimum(smallest, 1e290)) / smallest
-    step, cells = np.zeros(len(ordered)), np.zeros(ordered.shape)
-
-    def count_off(gaps_in_steps: Floats) -> tuple[Floats, Floats, Floats]:
-        trial = np.zeros(ordered.shape)
-        np.cumsum(np.rint(gaps_in_steps), axis=1, out=trial[:, 1:])
-        width = offsets[:, -1] / np.maximum(trial[:, -1], 1)
-        return trial, width, offsets / width[:, None] - trial
-
-    # A small sample may have no two values in adjacent cells.
-    for divisor in (3, 2, 1) if ordered.shape[1] <= 100 else (1,):
-        trial, width, misses = count_off(divisor * steps)
-        fits = np.abs(misses).max(axis=1) <= _OFF_GRID
-        step[fits], cells[fits] = width[fits], trial[fits]
-    # Values that were rounded, converted and rounded again lie only near their first grid.
-    if (doubtful := tied_throughout & (step < 0.99 * smallest[:, 0])).any():
-        adjacent = apart & (steps < 1.6)
-        unit = np.sum(steps, axis=1, where=adjacent) / np.maximum(adjacent.sum(axis=1), 1)
-        trial, width, misses = count_off(steps / np.maximum(unit, 1)[:, None])
-        centred = trial - trial.mean(axis=1, keepdims=True)
-        drift = row_dot(centred, misses) / np.maximum(row_dot(centred, centred), 1)
-        spread = np.ptp(misses - drift[:, None] * centred, axis=1)
-        fits = doubtful & (spread <= 2 * _OFF_CONVERTED_GRID)
-        step[fits], cells[fits] = (width * (1 + drift))[fits], trial[fits]
-    # So many ties would fill neighbouring cells; a grid with few such is one stray value's doing.
-    step[tied_throughout & (3 * (np.diff(cells) == 1).sum(axis=1) < apart.sum(axis=1))] = 0
-    return step, cells
-
-
-def _largest_heap(apart: Mask) -> Ints:
-    """The length of each row's longest run of tied values."""
-    position = np.arange(1, apart.shape[1] + 1)
-    run_start = np.maximum.accumulate(np.where(apart, position, 0), axis=1)
-    return np.asarray((position - run_start).max(axis=1) + 1)
-
-
-def given_grid(z: Floats, step: Floats) -> Grid:
+def given_grid(ordered: Floats, sd: Floats, resolution: float) -> Grid:
     """Cells for a step that the user gave; its `step` is 0 for rows that do not lie on it."""
-    position = (z - z[:, :1]) / step[:, None]
-    turn = 2 * np.pi * position
-    position -= np.arctan2(np.sin(turn).sum(axis=1), np.cos(turn).sum(axis=1))[:, None] / (
-        2 * np.pi
-    )
-    cells = np.rint(position)
+    every = np.arange(len(ordered))
+    with np.errstate(all="ignore"):
+        noise = 1e-6 * np.minimum(resolution, sd)[:, None]
+        placement = Placement(Tally.of(ordered, np.diff(ordered) > noise))
+        placement.accept(every, *lattices.near_given(placement.tally, resolution))
+        for transform, rows, recorded in placement.scales(lambda: ~placement.found):
+            position, fits = lattices.given_with_strays(recorded, resolution)
+            if transform:  # powers of whole numbers are whole, but never neighbours
+                fits &= lattices.neighbours(position) >= 2
+            placement.accept(rows, position, fits, transform)
+        tied = np.zeros(len(every), dtype=bool)
+        return _grid(every, placement, sd, placement.tally.distinct, tied, resolution)
+
+
+def decimal_grid(ordered: Floats, sd: Floats) -> Grid | None:
+    """The rows whose values, tied or not, all have a few decimals only."""
+    with np.errstate(all="ignore"):
+        decimals = _decimals(ordered[:, -3:], np.zeros(len(ordered), dtype=np.intp))
+        rows = np.flatnonzero(decimals <= _MOST_DECIMALS)
+        decimals = _decimals(ordered[rows], decimals[rows])
+    rows, decimals = rows[decimals <= _MOST_DECIMALS], decimals[decimals <= _MOST_DECIMALS]
+    if not rows.size:
+        return None
+    cells, width = np.rint(ordered[rows] * 10.0 ** decimals[:, None]), 1 / 10.0**decimals
     distinct = np.count_nonzero(np.diff(cells), axis=1) + 1
-    fits = (np.abs(position - cells).max(axis=1) <= _OFF_GIVEN_GRID) & (distinct > 1)
-    step = floats(np.where(fits, step, 0.0))
-    return Grid(np.arange(len(z)), step, cells, distinct, np.zeros(len(z), dtype=bool))
+    no, zero = np.zeros(len(rows), dtype=bool), np.zeros(len(rows), dtype=np.intp)
+    origin = cells[:, 0] * width + 0.0
+    return Grid(rows, width / sd[rows], cells - cells[:, :1], distinct, no, zero, width, origin, no)
+
+
+def _decimals(values: Floats, fewest: Ints) -> Ints:
+    """How many decimals each row has, from `fewest` on; one more than the most if none fit."""
+    single = (values == values.astype(np.float32)).all(axis=1, keepdims=True)
+    # Where floats are nearly as sparse as the decimals, any value would pass.
+    largest = np.abs(values).max(axis=1, keepdims=True)
+    decimals = fewest.copy()
+    for k in range(_MOST_DECIMALS + 1):
+        if (rows := np.flatnonzero(decimals == k)).size:
+            scaled, reach = values[rows] * 10.0**k, largest[rows] * 10.0**k
+            error = np.where(single[rows] & (reach < 1e5), 1e-7, 4 * EPS) * np.abs(scaled)
+            fits = (np.abs(scaled - np.rint(scaled)) <= error) & (reach < 1e12)
+            decimals[rows] += ~fits.all(axis=1)
+    return decimals
 
 
 def format_step(step: float) -> str:
