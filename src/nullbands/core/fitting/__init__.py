@@ -1,6 +1,15 @@
 """Maximum likelihood for a batch of samples at once."""
 
 from nullbands.core.fitting.batch import fit_rows, is_vectorised
-from nullbands.core.fitting.parameters import parameter_names
+from nullbands.core.fitting.climb import climb
+from nullbands.core.fitting.intervals import fit_intervals
+from nullbands.core.fitting.parameters import known_support, parameter_names
 
-__all__ = ["fit_rows", "is_vectorised", "parameter_names"]
+__all__ = [
+    "climb",
+    "fit_intervals",
+    "fit_rows",
+    "is_vectorised",
+    "known_support",
+    "parameter_names",
+]

@@ -9,7 +9,9 @@ from scipy import stats
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, slices
 from nullbands.core.fitting import closed_form, gamma, gumbel, log_families, logistic, student
-from nullbands.core.fitting.parameters import is_admissible, known_values
+from nullbands.core.fitting.general import refine
+from nullbands.core.fitting.likelihood import Observations
+from nullbands.core.fitting.parameters import is_admissible, known_values, starting_rows
 from nullbands.core.fitting.row_by_row import fit_with_scipy
 
 # Takes finite sorted rows, then each parameter's known value or None. Returns one column a
@@ -47,7 +49,9 @@ def is_vectorised(family: Any, known: Mapping[str, float]) -> bool:
     return _vectorised_fitter(family, known_values(family, known)) is not None
 
 
-def fit_rows(family: Any, samples: Floats, known: Mapping[str, float]) -> tuple[Floats, Mask]:
+def fit_rows(
+    family: Any, samples: Floats, known: Mapping[str, float], start: Floats | None = None
+) -> tuple[Floats, Mask]:
     """Fit a family to each row by maximum likelihood.
 
     Parameters
@@ -58,6 +62,8 @@ def fit_rows(family: Any, samples: Floats, known: Mapping[str, float]) -> tuple[
         One sample a row, each sorted ascending. It is not modified.
     known : mapping
         Values of the parameters that are not to be fitted, by name.
+    start : ndarray of shape (k,) or (m, k), optional
+        Where to climb from: for replicates, the parameters that they were drawn from.
 
     Returns
     -------
@@ -79,6 +85,13 @@ def fit_rows(family: Any, samples: Floats, known: Mapping[str, float]) -> tuple[
     samples = floats(samples)
     if samples.ndim != 2 or samples.shape[1] == 0:
         raise ValueError(f"samples must have shape (m, n) with n >= 1; got {samples.shape}")
+    if start is not None and _vectorised_fitter(family, values) is None:
+        with np.errstate(all="ignore"):
+            guess = starting_rows(start, values, len(samples))
+            params, ok = refine(family, Observations(samples, samples), values, guess)
+            ok &= is_admissible(family, samples, params)
+        params[~ok], ok[~ok] = fit_rows(family, samples[~ok], known)
+        return params, ok
     fitter = _vectorised_fitter(family, values) or partial(fit_with_scipy, family)
 
     finite = np.isfinite(samples[:, 0]) & np.isfinite(samples[:, -1])  # NaN sorts last

@@ -58,3 +58,25 @@ def is_admissible(family: Any, samples: Floats, params: Floats) -> Mask:
         & ((samples[:, -1] - loc) / scale <= upper)
     )
     return admissible
+
+
+def known_support(family: Any, known: Mapping[str, float]) -> tuple[float, float]:
+    """The widest that the support can be, given the known parameters."""
+    if "loc" not in known:
+        return -math.inf, math.inf
+    shapes = [known.get(name) for name in parameter_names(family)[:-2]]
+    low, high = (family.a, family.b) if None in shapes else map(float, family.support(*shapes))
+    if "scale" in known:
+        low, high = low * known["scale"], high * known["scale"]
+    else:
+        low, high = 0 if low >= 0 else -math.inf, 0 if high <= 0 else math.inf
+    return known["loc"] + low, known["loc"] + high
+
+
+def starting_rows(start: Floats, values: list[float | None], count: int) -> Floats:
+    """`start` for each of `count` rows, with the known values in their places."""
+    rows = np.array(np.broadcast_to(start, (count, len(values))), dtype=np.float64)
+    for index, value in enumerate(values):
+        if value is not None:
+            rows[:, index] = value
+    return rows
