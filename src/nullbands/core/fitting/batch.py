@@ -9,10 +9,9 @@ from scipy import stats
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, slices
 from nullbands.core.fitting import closed_form, gamma, gumbel, log_families, logistic, student
-from nullbands.core.fitting.general import refine
-from nullbands.core.fitting.likelihood import Observations
+from nullbands.core.fitting.general import fit_general
 from nullbands.core.fitting.parameters import is_admissible, known_values, starting_rows
-from nullbands.core.fitting.row_by_row import fit_with_scipy
+from nullbands.core.fitting.row_by_row import brings_own_fit, fit_with_scipy
 
 # Takes finite sorted rows, then each parameter's known value or None. Returns one column a
 # parameter, NaN where a row failed; the columns of known parameters are ignored.
@@ -85,23 +84,21 @@ def fit_rows(
     samples = floats(samples)
     if samples.ndim != 2 or samples.shape[1] == 0:
         raise ValueError(f"samples must have shape (m, n) with n >= 1; got {samples.shape}")
-    if start is not None and _vectorised_fitter(family, values) is None:
-        with np.errstate(all="ignore"):
-            guess = starting_rows(start, values, len(samples))
-            params, ok = refine(family, Observations(samples, samples), values, guess)
-            ok &= is_admissible(family, samples, params)
-        params[~ok], ok[~ok] = fit_rows(family, samples[~ok], known)
-        return params, ok
-    fitter = _vectorised_fitter(family, values) or partial(fit_with_scipy, family)
-
+    fitter = _vectorised_fitter(family, values)
+    if fitter is None and brings_own_fit(family):
+        fitter = partial(fit_with_scipy, family)
+    guess = None if start is None else starting_rows(start, values, len(samples))
     finite = np.isfinite(samples[:, 0]) & np.isfinite(samples[:, -1])  # NaN sorts last
     usable = samples if finite.all() else samples[finite]
     fitted = np.empty((len(usable), len(values)))
     params = np.full((len(samples), len(values)), np.nan)
     with np.errstate(all="ignore"):
-        for block in slices(len(usable), CACHE_VALUES // samples.shape[1]):
-            for index, column in enumerate(fitter(usable[block], *values)):
-                fitted[block, index] = column if values[index] is None else values[index]
+        if fitter is None:
+            fitted = fit_general(family, usable, values, None if guess is None else guess[finite])
+        else:
+            for block in slices(len(usable), CACHE_VALUES // samples.shape[1]):
+                for index, column in enumerate(fitter(usable[block], *values)):
+                    fitted[block, index] = column if values[index] is None else values[index]
         params[finite] = fitted
         ok = is_admissible(family, samples, params)
     params[~ok] = np.nan

@@ -7,9 +7,9 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.fitting.batch import fit_rows
-from nullbands.core.fitting.general import refine
 from nullbands.core.fitting.likelihood import Observations
 from nullbands.core.fitting.parameters import known_support, known_values, starting_rows
+from nullbands.core.fitting.refine import refine
 
 _STAND_INS = 200
 

@@ -19,6 +19,11 @@ _NEGLIGIBLE_GAIN = 1e-3  # in log-likelihood; a standard error is a change of 0.
 _WARNING_FILTERS = threading.RLock()
 
 
+def brings_own_fit(family: Any) -> bool:
+    """Whether the family's `fit` may be another estimator than the maximum of its likelihood."""
+    return not type(family).fit.__module__.startswith("scipy.") or family.name == "vonmises"
+
+
 def fit_with_scipy(family: Any, samples: Floats, *values: float | None) -> tuple[Floats, ...]:
     """Fit each row, with the parameters that have a value fixed; NaN where scipy fails.
 
