@@ -5,7 +5,7 @@ import warnings
 from sphinx_gallery.sorting import FileNameSortKey
 
 FIRST = [
-    *("diagnose", "michelson", "qq", "msp", "sp", "fowlkes", "pp", "skew_kurt", "t3"),
+    *("diagnose", "michelson", "qq", "qq_log", "msp", "sp", "fowlkes", "pp", "skew_kurt", "t3"),
     *("ols", "estimator", "groups", "autoregression", "rounded", "weibull"),
     *("facets", "hue", "screening", "rolling"),
     *("which_test", "two_columns", "greyscale", "themes"),

@@ -80,6 +80,7 @@ def mapped_grid():
 SCENES = {
     "qq": both_verdicts(nb.qq_plot),
     "qq_detrended_with_guides": both_verdicts(nb.qq_plot, detrend=True, pointwise=True),
+    "qq_log": both_verdicts(nb.qq_plot, np.exp(NORMAL), SKEWED, dist="lognorm", log=True),
     "pp": both_verdicts(nb.pp_plot),
     "sp": both_verdicts(nb.sp_plot),
     "sp_diagonal": both_verdicts(nb.sp_plot, horizontal=False, test="msp"),

@@ -25,7 +25,7 @@ def without_text(figure):
     figure.canvas.draw()
     figure.set_layout_engine("none")
     for ax in figure.axes:
-        ax.tick_params(labelbottom=False, labelleft=False)
+        ax.tick_params(which="both", labelbottom=False, labelleft=False)
     for text in figure.findobj(Text):
         text.set_alpha(0)
     return figure
@@ -57,8 +57,11 @@ def widen(band, factor):
         band.set_transform(about_centre + band.axes.transData)
         return
     outline = band.get_paths()[0].vertices[:-1].copy()
-    heights, facing = outline[:, 1], outline[::-1, 1]
-    outline[:, 1] = heights + (factor - 1) * (heights - facing) / 2
+    scale = band.axes.yaxis.get_transform()
+    heights = scale.transform(outline[:, 1])
+    outline[:, 1] = scale.inverted().transform(
+        heights + (factor - 1) * (heights - heights[::-1]) / 2
+    )
     band.set_verts([outline])
 
 

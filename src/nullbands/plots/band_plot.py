@@ -17,6 +17,7 @@ from nullbands.core.statistics.registry import REGISTRY, resolve
 from nullbands.plots.base import SamplePlot, read_plot_request
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, heaped_areas
+from nullbands.plots.drawing.scale import LINEAR, Scale
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM, thinned
 
@@ -39,6 +40,7 @@ class BandPlot(SamplePlot):
     _y_range: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     _pointwise_kinds: ClassVar[tuple[Any, ...]] = (False, True)
     _pointwise: bool | str = False
+    _scale: Scale = LINEAR  # of both axes
 
     def __init__(
         self,
@@ -219,7 +221,7 @@ class BandPlot(SamplePlot):
             return np.arange(len(self._scores)), self.x, self.y
         where = self._candidates()
         x, y = self._in_chunks(self._x_at, where), self._in_chunks(self._y_at, where)
-        kept = thinned(x, y, self._sides[where] != 0)
+        kept = thinned(self._scale.place(x), self._scale.place(y), self._sides[where] != 0)
         return kept if isinstance(where, slice) else where[kept], x[kept], y[kept]
 
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
@@ -238,13 +240,14 @@ class BandPlot(SamplePlot):
         ends = self._ends(x)
         wide = np.r_[ends[0], x, ends[1]]
         edges = [self._extended(self._edges(level, where, x, y), wide) for level in self._levels]
-        width = float(np.median(edges[0][1] - edges[0][0]))
-        reach = _BAND_REACH * max(np.ptp(y), 4 * width if np.isfinite(width) else 0)
-        view = floats([y.min() - reach, y.max() + reach])
+        place, value = self._scale
+        width = float(np.median(place(edges[0][1]) - place(edges[0][0])))
+        reach = _BAND_REACH * max(np.ptp(place(y)), 4 * width if np.isfinite(width) else 0)
+        view = value([place(y.min()) - reach, place(y.max()) + reach])
         obstacles = [np.column_stack([x, y])]
         for position, (lower, upper) in enumerate(edges):
             kws = style.band(position, len(edges))
-            self.bands_.append(draw_band(ax, wide, lower, upper, view, kws))
+            self.bands_.append(draw_band(ax, wide, lower, upper, view, kws, self._scale))
             for edge in (lower, upper):
                 obstacles.append(np.column_stack([wide, edge])[(edge > view[0]) & (edge < view[1])])
         (self.reference_,) = ax.plot(ends, self._centre(ends), **style.line())
@@ -259,13 +262,17 @@ class BandPlot(SamplePlot):
 
     def _ends(self, x: Floats) -> Floats:
         """The band runs a little past the outermost points, so that they too lie clearly in it."""
-        return floats(self._x_range or x[[0, -1]] + np.array([-0.015, 0.015]) * np.ptp(x))
+        ends = self._scale.place(x[[0, -1]])
+        return self._scale.value(self._x_range or ends + np.array([-0.015, 0.015]) * np.ptp(ends))
 
     def _extended(self, edges: tuple[Floats, Floats], wide: Floats) -> tuple[Floats, Floats]:
         """The edges, continued along the reference line to the ends of `wide`."""
-        rise = self._centre(wide[[0, -1]]) - self._centre(wide[[1, -2]])
+        place, value = self._scale
+        rise = place(self._centre(wide[[0, -1]])) - place(self._centre(wide[[1, -2]]))
         lower, upper = (
-            np.insert(edge, [0, len(edge)], np.clip(edge[[0, -1]] + rise, *self._y_range))
+            np.insert(
+                edge, [0, len(edge)], np.clip(value(place(edge[[0, -1]]) + rise), *self._y_range)
+            )
             for edge in edges
         )
         return lower, upper

@@ -32,7 +32,7 @@ _KINDS: dict[str, Any] = {
     "t3": T3Plot,
 }
 _COMPUTING = {*Options.__annotations__, "test", "alternative", "pointwise", "detrend"}
-_COMPUTING |= {"horizontal", "cloud", "landmarks"}
+_COMPUTING |= {"log", "horizontal", "cloud", "landmarks"}
 
 
 class PlotGrid(sns.FacetGrid):

@@ -9,10 +9,13 @@ from scipy import special
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
+from nullbands.core.messages import counted
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import with_signs
+from nullbands.plots.drawing.scale import LOG, use_log_axes
+from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import CELLS
 
 
@@ -36,6 +39,9 @@ class QQBandPlot(BandPlot):
         The band test to draw.
     detrend : bool, default False
         Subtract the fitted quantile, which lays the line flat.
+    log : bool, default False
+        Put both axes on a log scale, for positive data with a long tail. With `detrend`, the
+        points are then ratios to the fitted quantile. The test is the same.
     pointwise : bool or "asymptotic", default False
         Add the pointwise envelope as thin guides, which never give the verdict.
         "asymptotic" takes it from the large-sample variance of a quantile.
@@ -74,19 +80,39 @@ class QQBandPlot(BandPlot):
         confidence: Confidence = 0.95,
         test: str = "qq",
         detrend: bool = False,
+        log: bool = False,
         pointwise: bool | str = False,
         errors: str = "raise",
         **options: Unpack[Options],
     ) -> None:
         self._detrend = detrend
         self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
+        if log:
+            self._scale = LOG
+            self._check_positive()
+
+    def _check_positive(self) -> None:
+        if self._finding is None:
+            return
+        if count := int(np.count_nonzero(self._found.ordered <= 0)):
+            raise ValueError(
+                f"{self._request.data.what} has {counted(count, 'value')} of 0 or less, which "
+                "log=True cannot show. Use log=False, or sp_plot, which also spreads a long tail."
+            )
+        if self._x_at(np.array([0]))[0] <= 0:
+            raise ValueError(
+                f"The {self._found.reference.name} distribution has quantiles of 0 or less here, "
+                "which log=True cannot show. Choose a positive one, such as dist='lognorm'."
+            )
 
     def _x_at(self, where: Where) -> Floats:
         positions = plotting_positions(self._ranks[where], self.n)
         return self._found.reference.quantile(special.ndtri(positions))
 
     def _levelled(self, values: Floats, where: Where) -> Floats:
-        return values - self._x_at(where) if self._detrend else values
+        if not self._detrend:
+            return values
+        return values / self._x_at(where) if self._scale is LOG else values - self._x_at(where)
 
     def _height(self, scores: Floats, where: Where) -> Floats:
         return self._levelled(self._found.reference.quantile(scores), where)
@@ -95,7 +121,7 @@ class QQBandPlot(BandPlot):
         return self._levelled(self._found.ordered[where], where)
 
     def _centre(self, x: Floats) -> Floats:
-        return np.zeros(len(x)) if self._detrend else x
+        return self._scale.value(np.zeros(len(x))) if self._detrend else x
 
     def _ends(self, x: Floats) -> Floats:
         """Never beyond the distribution's support, which a log scale could not show."""
@@ -107,14 +133,15 @@ class QQBandPlot(BandPlot):
         if self._detrend:
             return super()._candidates()
         ordered, last = self._found.ordered, self.n - 1
-        x_ends = self._x_at(np.array([0, last]))
-        targets = np.linspace(x_ends[0], x_ends[1], 2 * CELLS)
+        place, value = self._scale
+        ends = place([self._x_at(np.array([0, last])), ordered[[0, -1]]])
+        targets, heights = value(np.linspace(ends[:, 0], ends[:, 1], 2 * CELLS, axis=1))
         low, high = np.zeros(len(targets), dtype=np.intp), np.full(len(targets), last)
         for _ in range(int(last).bit_length()):
             middle = (low + high) // 2
             short = self._x_at(middle) < targets
             low, high = np.where(short, middle, low), np.where(short, high, middle)
-        by_value = np.searchsorted(ordered, np.linspace(ordered[0], ordered[-1], 2 * CELLS))
+        by_value = np.searchsorted(ordered, heights)
         crossings = np.flatnonzero(self._sides[1:] != self._sides[:-1]) + 1
         entering = np.concatenate([high, by_value, crossings, [0, last]])
         return np.unique(np.clip(np.concatenate([entering, entering - 1]), 0, last))
@@ -125,16 +152,20 @@ class QQBandPlot(BandPlot):
         x, t = self._x_at(where), plotting_positions(self._ranks[where], self.n)
         sd = np.sqrt(t * (1 - t) / self.n) / self._found.reference.density(x)
         half_width = floats(special.ndtri((1 + self.confidence) / 2) * sd)
-        return self._centre(x) - half_width, self._centre(x) + half_width
+        return self._levelled(x - half_width, where), self._levelled(x + half_width, where)
+
+    def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        obstacles = super()._draw(ax, style, thin)
+        if self._scale is LOG and self._finding is not None:
+            use_log_axes(ax)
+        return obstacles
 
     def _axis_labels(self) -> tuple[str, str]:
         family = "" if self._finding is None else f"{self._finding.reference.name} "
         kind = "Fitted" if self._finding is None or self.result.fit_params else "Expected"
         values = self._request.values_label("Sample quantile")
-        return (
-            f"{kind} {family}quantile",
-            values + with_signs(" \N{MINUS SIGN} fitted") if self._detrend else values,
-        )
+        against = " / fitted" if self._scale is LOG else with_signs(" \N{MINUS SIGN} fitted")
+        return f"{kind} {family}quantile", values + against if self._detrend else values
 
 
 def qq_plot(
@@ -145,6 +176,7 @@ def qq_plot(
     confidence: Confidence = 0.95,
     test: str = "qq",
     detrend: bool = False,
+    log: bool = False,
     pointwise: bool | str = False,
     **kwargs: Any,
 ) -> QQBandPlot:
@@ -152,7 +184,7 @@ def qq_plot(
 
     Parameters
     ----------
-    x, data, confidence, test, detrend, pointwise
+    x, data, confidence, test, detrend, log, pointwise
         As in `QQBandPlot`.
     ax : Axes, optional
         By default the current Axes.
@@ -180,5 +212,6 @@ def qq_plot(
         confidence=confidence,
         test=test,
         detrend=detrend,
+        log=log,
         pointwise=pointwise,
     )

@@ -8,6 +8,7 @@ from matplotlib.collections import PolyCollection
 
 from nullbands.core.arrays import Floats
 from nullbands.core.inference.verdict import Sides
+from nullbands.plots.drawing.scale import LINEAR, Scale
 
 _OPEN = 1000  # an unbounded side is drawn this many plot heights away
 
@@ -38,11 +39,18 @@ def agree(
 
 
 def draw_band(
-    ax: Axes, x: Floats, lower: Floats, upper: Floats, view: Floats, kws: dict[str, Any]
+    ax: Axes,
+    x: Floats,
+    lower: Floats,
+    upper: Floats,
+    view: Floats,
+    kws: dict[str, Any],
+    scale: Scale = LINEAR,
 ) -> PolyCollection:
     """Fill between the limits. Those far beyond the heights in `view` are cut off, unseen."""
-    far = _OPEN * np.ptp(view)
-    lower, upper = (np.clip(edge, view.min() - far, view.max() + far) for edge in (lower, upper))
+    seen = scale.place(view)
+    far = scale.value([seen.min() - _OPEN * np.ptp(seen), seen.max() + _OPEN * np.ptp(seen)])
+    lower, upper = np.clip(lower, *far), np.clip(upper, *far)
     if np.ptp(lower) == 0 and np.ptp(upper) == 0:
         x, lower, upper = x[[0, -1]], lower[[0, -1]], upper[[0, -1]]
     outline = np.column_stack([np.r_[x, x[::-1]], np.r_[lower, upper[::-1]]])
