@@ -1,6 +1,7 @@
 """Running blocks of work on threads or a user's executor, in order, with a progress bar."""
 
 import os
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -69,6 +70,8 @@ def run_blocks(
     Few tasks are in flight at a time, so memory is bounded and an interrupt stops the work soon.
     """
     started, bar = time.monotonic(), None
+    if not _can_show(progress):
+        progress = False
     try:
         with closing(_outcomes(function, tasks, count, workers)) as outcomes:
             for done, outcome in enumerate(outcomes):
@@ -83,6 +86,15 @@ def run_blocks(
     finally:
         if bar is not None:
             bar.close()
+
+
+def _can_show(progress: bool | None) -> bool:
+    """Unless it is asked for, a bar is for a terminal or a notebook, and not for a log."""
+    stream: Any = sys.stderr
+    if stream is None or getattr(stream, "closed", False):
+        return False
+    in_notebook = type(stream).__module__.startswith("ipykernel")
+    return bool(progress or in_notebook or (hasattr(stream, "isatty") and stream.isatty()))
 
 
 def _outcomes(

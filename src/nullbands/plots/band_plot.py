@@ -14,6 +14,7 @@ from nullbands.core.inference.single import Finding
 from nullbands.core.inference.verdict import Confidence, Level, Sides, band_sides
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.registry import REGISTRY, resolve
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, read_plot_request
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, heaped_areas
@@ -29,6 +30,7 @@ _ALL = slice(None)
 _BAND_REACH = 0.5  # a band sets the axis limits up to this many data ranges beyond the data
 
 
+@data_may_come_first
 class BandPlot(SamplePlot):
     """One point for each observation, and a band that they all stay in unless the test rejects."""
 

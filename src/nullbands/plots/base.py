@@ -1,6 +1,6 @@
 """What all plots share: the verdict, the label, and the steps of drawing."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, ClassVar, Self, TypeVar
@@ -16,8 +16,8 @@ from nullbands.core.inference.request import Options, Request, read_request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.single import Finding, examine, untested
 from nullbands.core.inference.verdict import Confidence, Level, level_of, read_confidence
-from nullbands.core.inputs.data import select_column, select_samples
 from nullbands.core.inputs.models import read_estimator
+from nullbands.core.inputs.tables import select_column, select_samples
 from nullbands.core.messages import (
     UnusableSample,
     calling_package,
@@ -29,7 +29,7 @@ from nullbands.core.messages import (
     warn,
 )
 from nullbands.core.statistics.entry import Statistic
-from nullbands.plots.drawing.axes import drawing_on, label_axes, limit_ticks
+from nullbands.plots.drawing.axes import drawing_on, label_axes, limit_ticks, own_scales
 from nullbands.plots.drawing.label import draw_label
 from nullbands.plots.drawing.style import Keywords, Style
 
@@ -304,16 +304,21 @@ def compute_and_draw(
     """The body of every axes-level function: options go to the class, and the rest to `plot`."""
     computing = {*Options.__annotations__, "alternative", "errors"}
     arguments |= {key: value for key, value in kwargs.items() if key in computing}
-    construct: Any = make
-    if calling_package() == "seaborn":  # one tiny group must not abort a FacetGrid
-        import matplotlib.pyplot as plt
-
-        place = filter(None, ((ax or plt.gca()).get_title(), str(kwargs.get("label", ""))))
-        complaints: list[str] = []
-        with collecting_warnings(", ".join(place), complaints):
-            plot: P = construct(x, **({"errors": "warn"} | arguments))
-        if complaints:
-            warn(" ".join(complaints))
-    else:
+    drawing = {key: value for key, value in kwargs.items() if key not in computing}
+    if str(drawing.get("label")) == "_nolegend_":  # matplotlib's word for no label
+        del drawing["label"]
+    construct: Callable[..., P] = make
+    if calling_package() != "seaborn":
         plot = construct(x, **arguments)
-    return plot.plot(ax, **{key: value for key, value in kwargs.items() if key not in computing})
+        return plot.plot(ax, **drawing)
+
+    import matplotlib.pyplot as plt
+
+    ax = ax or plt.gca()
+    place = filter(None, (ax.get_title(), str(drawing.get("label", ""))))
+    complaints: list[str] = []
+    with collecting_warnings(", ".join(place), complaints):  # a tiny group must not abort a grid
+        plot = construct(x, **({"errors": "warn"} | arguments))
+    if complaints:
+        warn(" ".join(complaints))
+    return plot.plot(own_scales(ax), **drawing)

@@ -15,6 +15,7 @@ from nullbands.core.inputs.models import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
 from nullbands.core.statistics.catalogue import DIAGNOSIS
 from nullbands.core.wording.summary import describe, find_outliers, row_names
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import read_plot_request
 from nullbands.plots.drawing.axes import as_typed, label_axes
 from nullbands.plots.drawing.histogram import draw_histogram
@@ -34,6 +35,7 @@ class Summary(str):
         return str(self)
 
 
+@data_may_come_first
 class Diagnosis:
     """One test of a sample, made of the MSP band and a skewness-kurtosis circle.
 
@@ -46,7 +48,7 @@ class Diagnosis:
     x : array_like, Series, column name or fitted statsmodels linear model
         One sample of at least 5 values.
     data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name.
+        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float, default 0.95
         The chance that a sample of the null leaves no panel's band or circle.
     **options
@@ -229,6 +231,7 @@ class Diagnosis:
         )
 
 
+@data_may_come_first
 def diagnose(
     x: Any = None,
     *,

@@ -1,6 +1,6 @@
 """A plot for each subset of the data, on a seaborn FacetGrid."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -10,11 +10,11 @@ from matplotlib.lines import Line2D
 
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, read_confidence
-from nullbands.core.messages import UnusableSample, check_choice, collecting_warnings, warn
+from nullbands.core.messages import UnusableSample, check_choice, collecting_warnings, listed, warn
 from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing.axes import as_typed
 from nullbands.plots.fowlkes import FowlkesMPPlot
-from nullbands.plots.long_form import VARIABLE, long_form
+from nullbands.plots.long_form import VARIABLE, is_wide, long_form
 from nullbands.plots.msp import MSPPlot
 from nullbands.plots.pp import PPBandPlot
 from nullbands.plots.qq import QQBandPlot
@@ -94,7 +94,7 @@ def facet_plot(
         Hold the level over all k subsets together, by drawing each band at confidence^(1/k).
         This is exact for independent subsets.
     facet_kws : dict, optional
-        Other arguments of `seaborn.FacetGrid`, such as `sharey`.
+        Other arguments of `seaborn.FacetGrid`, such as `sharey` or `hue_kws`.
     **kwargs
         Options of the plot's class, and keywords of its `plot`.
 
@@ -118,28 +118,41 @@ def facet_plot(
     confidences = read_confidence(confidence)
     facets = {"row": row, "col": col, "hue": hue}
     options = {key: kwargs.pop(key) for key in _COMPUTING & set(kwargs)}
-    table, x, facets = long_form(data, x, facets, options)
-    if col_wrap is not None and facets["row"] is not None:
+    shared = kind != "qq"  # a Q-Q plot is in each subset's own units
+    layout: dict[str, Any] = {"sharex": shared, "sharey": shared, "col_wrap": col_wrap}
+    layout |= {"row_order": row_order, "col_order": col_order, "hue_order": hue_order}
+    layout |= {"palette": palette, "height": height, "aspect": aspect, **(facet_kws or {})}
+    for key in {"data", *facets} & set(layout):
+        raise TypeError(f"Pass {key} to facet_plot itself, not within facet_kws.")
+    table, column, facets = long_form(data, x, facets, options)
+    if layout["col_wrap"] is not None and facets["row"] is not None:
         raise ValueError("col_wrap cannot be combined with row.")
-    given = {"row": row_order, "col": col_order, "hue": hue_order}
     used = {role: name for role, name in facets.items() if name is not None}
-    orders = {role: _levels(table[name], given[role]) for role, name in used.items()}
-    plots = _compute(_KINDS[kind], table, x, used, orders, confidences, options)
+    orders = {role: _levels(table[name], layout[f"{role}_order"]) for role, name in used.items()}
+    looks = _hue_looks(orders.get("hue"), layout["palette"], layout.get("hue_kws") or {})
+
+    def make(subset: pd.DataFrame) -> SamplePlot:
+        # The column that wide data were stacked into has no name of the user's.
+        sample = subset[column].rename(None if is_wide(x) else column)
+        plot: SamplePlot = _KINDS[kind](
+            sample, data=subset, confidence=confidences, errors="warn", **options
+        )
+        return plot
+
+    plots = _compute(make, table, used, orders)
     if familywise:
         tested = sum(not np.isnan(plot.pvalue) for plot in plots.values())
         for plot in plots.values():
             plot._set_result(plot.result, tuple(c ** (1 / max(tested, 1)) for c in confidences))
 
-    shared = kind != "qq"  # a Q-Q plot is in each subset's own units
-    layout = {"sharex": shared, "sharey": shared, "col_wrap": col_wrap, **(facet_kws or {})}
     layout |= {f"{role}_order": order for role, order in orders.items()}
-    grid = PlotGrid(table, **used, palette=palette, height=height, aspect=aspect, **layout)
+    grid = PlotGrid(table, **used, **layout)
     grid.plots = plots
     try:
         grid.set_titles(
             **{f"{r}_template": f"{{{r}_name}}" for r in ("row", "col") if facets[r] == VARIABLE}
         )
-        _draw(grid, orders, palette, hue, kwargs)
+        _draw(grid, orders, [kwargs | look for look in looks], hue)
     except BaseException:
         import matplotlib.pyplot as plt
 
@@ -159,13 +172,10 @@ def _levels(values: "pd.Series[Any]", given: Sequence[Any] | None) -> list[Any]:
 
 
 def _compute(
-    make: Any,
+    make: Callable[[pd.DataFrame], SamplePlot],
     table: pd.DataFrame,
-    x: Any,
     used: dict[str, Any],
     orders: dict[str, list[Any]],
-    confidences: tuple[float, ...],
-    options: dict[str, Any],
 ) -> dict[tuple[Any, ...], SamplePlot]:
     """Every subset's plot, before any figure exists, with all their warnings as one."""
     columns = [table[name] for name in used.values()]
@@ -179,7 +189,7 @@ def _compute(
             f"{name} = {value}" for name, value in zip(used.values(), key, strict=True)
         )
         with collecting_warnings(place, complaints):
-            plots[key] = make(x, data=subset, confidence=confidences, errors="warn", **options)
+            plots[key] = make(subset)
     if all(np.isnan(plot.pvalue) for plot in plots.values()) and (complaints or not plots):
         raise UnusableSample(f"No subset can be tested. {' '.join(complaints[:3])}")
     if complaints:
@@ -188,29 +198,25 @@ def _compute(
 
 
 def _draw(
-    grid: PlotGrid, orders: dict[str, list[Any]], palette: Any, hue: Any, kwargs: dict[str, Any]
+    grid: PlotGrid, orders: dict[str, list[Any]], looks: list[dict[str, Any]], hue: Any
 ) -> None:
-    colors = _hue_colors(orders.get("hue", []), palette)
-
     def place(key: tuple[Any, ...]) -> dict[str, int]:
         return {role: order.index(v) for (role, order), v in zip(orders.items(), key, strict=True)}
 
     for key in sorted(grid.plots, key=lambda key: list(place(key).values())):
         at, plot = place(key), grid.plots[key]
         ax = grid.facet_axis(at.get("row", 0), at.get("col", 0), modify_state=False)
-        look = {"color": colors[at["hue"]], "label": key[-1]} if "hue" in at else {}
-        plot.plot(ax, **(kwargs | look))
+        plot.plot(ax, **looks[at.get("hue", 0)])
         labels = ax.get_xlabel(), ax.get_ylabel()
     grid.set_axis_labels(*labels)
     for ax in grid.axes.flat:
         as_typed(ax.xaxis.label)
         as_typed(ax.yaxis.label)
     grid.tight_layout()
-    if colors:
-        marker = kwargs.get("marker", "o")
-        handles = [Line2D([], [], color=color, marker=marker, linestyle="") for color in colors]
+    if orders.get("hue"):
+        handles = [_legend_handle(look) for look in looks]
         # Stand-in names, since seaborn measures the legend before its texts can be made literal.
-        names = [str(level) for level in orders["hue"]]
+        names = [str(look["label"]) for look in looks]
         stand_ins = [str(position).ljust(len(name), "n") for position, name in enumerate(names)]
         legend_data = dict(zip(stand_ins, handles, strict=True))
         grid.add_legend(legend_data, title=str(hue).replace("$", "S"), label_order=stand_ins)
@@ -221,9 +227,31 @@ def _draw(
             as_typed(text)
 
 
+def _legend_handle(look: dict[str, Any]) -> Line2D:
+    return Line2D([], [], color=look["color"], marker=look.get("marker", "o"), linestyle="")
+
+
+def _hue_looks(
+    levels: list[Any] | None, palette: Any, hue_kws: Mapping[str, Any]
+) -> list[dict[str, Any]]:
+    """The keywords of `plot` for each level. As in seaborn, no hue counts as one level."""
+    looks: list[dict[str, Any]] = [{}]
+    if levels:
+        pairs = zip(_hue_colors(levels, palette), levels, strict=True)
+        looks = [{"color": color, "label": level} for color, level in pairs]
+    for key, values in hue_kws.items():
+        if not hasattr(values, "__len__") or len(values) < len(looks):
+            raise ValueError(f"hue_kws[{key!r}] needs a list of {len(looks)}: one for each hue.")
+        for position, look in enumerate(looks):
+            look[key] = values[position]
+    return looks
+
+
 def _hue_colors(levels: list[Any], palette: Any) -> list[Any]:
     if isinstance(palette, Mapping):
+        if missing := [level for level in levels if level not in palette]:
+            raise ValueError(f"palette has no colour for {listed(missing, 'or')}.")
         return [palette[level] for level in levels]
     if palette is None and len(levels) > len(sns.color_palette()):
         palette = "husl"
-    return list(sns.color_palette(palette, len(levels))) if levels else []
+    return list(sns.color_palette(palette, len(levels)))

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from nullbands.core.arrays import Floats
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics import bands
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
@@ -23,7 +24,7 @@ class FowlkesMPPlot(BandPlot):
     x : array_like, Series, column name or fitted statsmodels linear model
         One sample.
     data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name.
+        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float or sequence of float, default 0.95
         The chance that a sample of the null stays wholly inside the band. A sequence draws
         nested bands, and its first entry gives the verdict.
@@ -75,6 +76,7 @@ class FowlkesMPPlot(BandPlot):
         few_ticks(ax)
 
 
+@data_may_come_first
 def fowlkes_plot(
     x: Any = None,
     *,

@@ -1,12 +1,13 @@
 """The table behind a grid of facets, with one column of values to test."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from nullbands.core.inputs.data import select_column
-from nullbands.core.inputs.numbers import as_numbers, library_of
+from nullbands.core.inputs.containers import in_memory, is_table, library_of
+from nullbands.core.inputs.numbers import as_numbers
+from nullbands.core.inputs.tables import as_pandas, is_name, select_column
 
 VARIABLE = "variable"
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal")
@@ -16,7 +17,7 @@ def long_form(
     data: Any, x: Any, facets: dict[str, Any], options: Mapping[str, Any]
 ) -> tuple[pd.DataFrame, Any, dict[str, Any]]:
     """The table, the name of its column of values, and the variable of each facet."""
-    table, wide = _as_frame(data), x is None or isinstance(x, list)
+    table, wide = _as_frame(data), is_wide(x)
     placed = {role: name for role, name in facets.items() if not (wide and _is_variable(name))}
     design = {key: options.get(key) for key in ("groups", "exog")}
     kept = [name for role, key in (placed | design).items() for name in _names(table, role, key)]
@@ -46,6 +47,10 @@ def long_form(
     return pd.concat(pieces), value, facets
 
 
+def is_wide(x: Any) -> bool:
+    return x is None or isinstance(x, list)
+
+
 def _is_variable(key: Any) -> bool:
     return isinstance(key, str) and key == VARIABLE
 
@@ -53,7 +58,7 @@ def _is_variable(key: Any) -> bool:
 def _names(table: pd.DataFrame, role: str, key: Any) -> list[Any]:
     names = [] if key is None else key if isinstance(key, list) else [key]
     for name in names:
-        if not isinstance(name, Hashable) or library_of(name):
+        if not is_name(name) or (isinstance(name, tuple) and name not in list(table)):
             raise TypeError(
                 f"facet_plot takes {role} as the name of a column; add the values to data first."
             )
@@ -62,12 +67,11 @@ def _names(table: pd.DataFrame, role: str, key: Any) -> list[Any]:
 
 
 def _as_frame(data: Any) -> pd.DataFrame:
-    if library_of(data) == "polars" and hasattr(data, "to_dict"):
-        return pd.DataFrame(data.to_dict(as_series=False))
-    if isinstance(data, Mapping):
-        data = {name: pd.Series(values) for name, values in data.items()}
-    elif library_of(data) != "pandas":
-        data = as_numbers(data, "data")
+    data = data if isinstance(data, Mapping) else in_memory(data, "data")
+    if library_of(data) != "pandas":
+        data = as_pandas(data) if is_table(data) else as_numbers(data, "data")
+        if data.ndim not in (1, 2):
+            raise ValueError(f"data must be a table of rows and columns; got shape {data.shape}.")
     table = pd.DataFrame(data)
     if table.columns.nlevels > 1 or not table.columns.is_unique:
         raise ValueError("The columns of data need one name each, and no two the same.")

@@ -9,14 +9,16 @@ from matplotlib.axes import Axes
 from nullbands.core.calibration.simulation import Settings
 from nullbands.core.inference.multivariate import distance_request
 from nullbands.core.inference.verdict import Confidence
-from nullbands.core.inputs.data import select_samples
+from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.matrix import read_matrix
-from nullbands.core.inputs.numbers import library_of
+from nullbands.core.inputs.tables import select_samples
 from nullbands.core.parallel import Workers
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.qq import QQBandPlot
 
 
+@data_may_come_first
 class MahalanobisQQPlot(QQBandPlot):
     """Squared Mahalanobis distances against their quantiles, with a simultaneous band.
 
@@ -88,6 +90,7 @@ class MahalanobisQQPlot(QQBandPlot):
         return "Expected squared distance", super()._axis_labels()[1]
 
 
+@data_may_come_first
 def mahalanobis_plot(
     x: Any = None,
     *more: Any,

@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from nullbands.core.inference.verdict import Confidence
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.stabilized import StabilizedPlot
 
@@ -20,7 +21,7 @@ class MSPPlot(StabilizedPlot):
     x : array_like, Series, column name or fitted statsmodels linear model
         One sample.
     data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name.
+        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float or sequence of float, default 0.95
         The chance that a sample of the null stays wholly inside the band. A sequence draws
         nested bands, and its first entry gives the verdict.
@@ -55,6 +56,7 @@ class MSPPlot(StabilizedPlot):
     _default_test = "msp"
 
 
+@data_may_come_first
 def msp_plot(
     x: Any = None,
     *,

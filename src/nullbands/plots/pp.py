@@ -9,6 +9,7 @@ from scipy import special
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.order_statistics import plotting_positions
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.axes import with_name
@@ -24,7 +25,7 @@ class PPBandPlot(BandPlot):
     x : array_like, Series, column name or fitted statsmodels linear model
         One sample.
     data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name.
+        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float or sequence of float, default 0.95
         The chance that a sample of the null stays wholly inside the band. A sequence draws
         nested bands, and its first entry gives the verdict.
@@ -76,6 +77,7 @@ class PPBandPlot(BandPlot):
         return with_name("Empirical probability", self._request.data.name), "Fitted probability"
 
 
+@data_may_come_first
 def pp_plot(
     x: Any = None,
     *,

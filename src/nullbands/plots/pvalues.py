@@ -8,6 +8,7 @@ from scipy import stats
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import warn
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.axes import with_name, with_signs
 from nullbands.plots.msp import MSPPlot
@@ -19,6 +20,7 @@ class PValuePlot(MSPPlot):
         return expected, with_signs("Observed \N{MINUS SIGN} expected (stabilized)")
 
 
+@data_may_come_first
 def pvalue_plot(
     x: Any = None,
     *,

@@ -11,6 +11,7 @@ from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import counted
 from nullbands.core.order_statistics import plotting_positions
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import with_signs
@@ -19,6 +20,7 @@ from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import CELLS
 
 
+@data_may_come_first
 class QQBandPlot(BandPlot):
     """The Q-Q plot, with a simultaneous band.
 
@@ -31,7 +33,7 @@ class QQBandPlot(BandPlot):
     x : array_like, Series, column name or fitted statsmodels linear model
         One sample.
     data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name.
+        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float or sequence of float, default 0.95
         The chance that a sample of the null stays wholly inside the band. A sequence draws
         nested bands, and its first entry gives the verdict.
@@ -168,6 +170,7 @@ class QQBandPlot(BandPlot):
         return f"{kind} {family}quantile", values + against if self._detrend else values
 
 
+@data_may_come_first
 def qq_plot(
     x: Any = None,
     *,

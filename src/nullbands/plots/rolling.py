@@ -6,19 +6,22 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
-from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
 from nullbands.core.arrays import floats
 from nullbands.core.inference.rolling import rolling_test
-from nullbands.core.inputs.data import select_samples
-from nullbands.core.inputs.numbers import as_numbers, library_of
+from nullbands.core.inputs.containers import in_memory, index_of
+from nullbands.core.inputs.numbers import as_numbers
+from nullbands.core.inputs.tables import select_samples
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.drawing.axes import drawing_on, label_axes
 from nullbands.plots.drawing.style import Keywords, merged
+from nullbands.plots.drawing.time_axis import as_times, mark_times, positions_on
 
 
+@data_may_come_first
 def rolling_plot(
     x: Any = None,
     window: int | None = None,
@@ -44,11 +47,11 @@ def rolling_plot(
     window : int, optional
         Run `rolling_test` on `x` first.
     data : DataFrame or mapping, optional
-        Where `x` is looked up; all of it, if `x` is not given.
+        Where `x` is looked up; all of it, if `x` is not given. As in seaborn, it may come first.
     quantiles : sequence of float
         Which quantiles to draw.
     ax : Axes, optional
-        By default the current Axes.
+        By default the current Axes. It may share a date axis that pandas or matplotlib made.
     color, label : optional
         One colour for all the curves, and their one name in a legend, as a group's.
     line_kws : dict, optional
@@ -82,23 +85,25 @@ def rolling_plot(
     curves = {0.05: pvalues.iloc[:, 0]}
     if several:
         curves = {float(level): pvalues.quantile(level, axis=1) for level in levels}
-    ends = pvalues.index
-    ends = ends.to_timestamp() if isinstance(ends, pd.PeriodIndex) else ends
+    ends = as_times(pvalues.index)
     thin = 0.6 * mpl.rcParams["lines.linewidth"]
     with drawing_on(ax) as axes:
-        lines = []
+        is_new = not any(a.has_data() for a in axes.get_shared_x_axes().get_siblings(axes))
+        # Limits fit for p-values would hide a series that is already there.
+        holds_more = axes.dataLim.y0 < 0 or axes.dataLim.y1 > 1
+        lines, positions = [], positions_on(axes, ends)
         for level, curve in curves.items():
             name = f"{100 * level:g}%" if several and label is None else None
             kws = merged({"color": color, "label": name}, line_kws, Line2D)
-            lines += axes.plot(ends, curve.to_numpy(), **kws)
+            lines += axes.plot(positions, curve.to_numpy(), **kws)
             axes.axhline(level, color=lines[-1].get_color(), linestyle=":", linewidth=thin)
         if label is not None:
             lines[0].set_label(str(label))
-        if isinstance(ends, pd.DatetimeIndex):
-            _date_ticks(axes, ends.tz)
+        if is_new:
+            mark_times(axes, ends)
         label_axes(axes, "End of window", "Quantiles of the p-values" if several else "p-value")
         keyed = several and label is None and color is None
-        if axes.get_yscale() == "linear":
+        if axes.get_yscale() == "linear" and not holds_more:
             axes.set_ylim(-0.02, 1.15 if keyed else 1.02)
             axes.yaxis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1]))
         if keyed:
@@ -109,15 +114,8 @@ def rolling_plot(
     return axes
 
 
-def _date_ticks(ax: Axes, tz: Any) -> None:
-    """Few enough not to collide in a narrow Axes."""
-    untyped: Any = dates
-    locator = untyped.AutoDateLocator(tz, minticks=3, maxticks=7)
-    ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(untyped.ConciseDateFormatter(locator, tz=tz))
-
-
 def _read_pvalues(x: Any) -> pd.DataFrame:
+    x = in_memory(x, "x")
     values = floats(as_numbers(x, "x"))
     if values.ndim not in (1, 2) or values.size == 0:
         raise ValueError(f"x must have a row for each window; got shape {values.shape}.")
@@ -126,7 +124,7 @@ def _read_pvalues(x: Any) -> pd.DataFrame:
             "x holds values outside [0, 1], so they are not p-values. Pass the result of "
             "rolling_test, or the series together with window=."
         )
-    index = x.index if library_of(x) == "pandas" else None
+    index = index_of(x)
     if isinstance(index, pd.MultiIndex):
         raise ValueError(
             "x has a MultiIndex; keep the level of time, as with droplevel or unstack."

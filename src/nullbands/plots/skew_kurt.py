@@ -13,8 +13,9 @@ from nullbands.core.inference.plane import Scatter, plane_test
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.single import Finding
 from nullbands.core.inference.verdict import Confidence, read_confidence
-from nullbands.core.inputs.data import select_samples
+from nullbands.core.inputs.tables import select_samples
 from nullbands.core.statistics.entry import Statistic
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing import region
 from nullbands.plots.drawing.axes import shares_an_axis, with_name, with_signs
@@ -37,6 +38,7 @@ _AXES = {
 }
 
 
+@data_may_come_first
 class SkewKurtDiagram(SamplePlot):
     """A sample as one point in the skewness-kurtosis plane, and the test's acceptance region.
 
@@ -48,7 +50,7 @@ class SkewKurtDiagram(SamplePlot):
     x : array_like, DataFrame, column name(s) or fitted statsmodels linear model
         One sample, or one in each column. Samples that differ in size or null get a region each.
     data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name.
+        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float or sequence of float, default 0.95
         The chance that a sample of the null falls inside the region. A sequence draws nested
         regions, and its first entry gives the verdict.
@@ -242,6 +244,7 @@ class SkewKurtDiagram(SamplePlot):
         return with_name(labels[0], name), labels[1]
 
 
+@data_may_come_first
 def skew_kurt_plot(
     x: Any = None,
     *,

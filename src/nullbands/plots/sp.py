@@ -6,10 +6,12 @@ from matplotlib.axes import Axes
 
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw, read_plot_request
 from nullbands.plots.stabilized import StabilizedPlot
 
 
+@data_may_come_first
 class HorizontalSPPlot(StabilizedPlot):
     """The stabilized probability plot, laid flat, with a simultaneous band.
 
@@ -21,7 +23,7 @@ class HorizontalSPPlot(StabilizedPlot):
     x : array_like, Series, column name or fitted statsmodels linear model
         One sample.
     data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name.
+        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float or sequence of float, default 0.95
         The chance that a sample of the null stays wholly inside the band. A sequence draws
         nested bands, and its first entry gives the verdict.
@@ -71,6 +73,7 @@ class HorizontalSPPlot(StabilizedPlot):
         self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
 
 
+@data_may_come_first
 def sp_plot(
     x: Any = None,
     *,

@@ -12,6 +12,7 @@ from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, Level, Sides, reconciled
 from nullbands.core.statistics import mgf
 from nullbands.core.statistics.registry import resolve
+from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import few_ticks, with_name
 from nullbands.plots.drawing.band import agree, draw_band
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@data_may_come_first
 class T3Plot(SamplePlot):
     """The third derivative of the log empirical moment generating function, with a band.
 
@@ -141,6 +143,7 @@ class T3Plot(SamplePlot):
         return tilt, "T3: skew of the tilted sample"
 
 
+@data_may_come_first
 def t3_plot(
     x: Any = None,
     *,

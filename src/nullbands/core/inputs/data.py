@@ -1,7 +1,6 @@
 """Samples with their labels, and the checks that decide whether one can be tested."""
 
 import math
-from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nullbands.core.arrays import EPS, Floats, Ints, Mask
-from nullbands.core.inputs.numbers import as_numbers, is_frame, library_of
-from nullbands.core.messages import counted, unknown
+from nullbands.core.inputs.containers import column_names, in_memory, index_of, is_frame, library_of
+from nullbands.core.inputs.numbers import as_numbers
+from nullbands.core.messages import counted
 
 _LEAST_SPREAD = 2 * EPS  # relative to the values; anything less is rounding error
 _SMALLEST = 1e-321
@@ -42,6 +42,7 @@ class Data:
 
 
 def read_data(x: Any, axis: int | None = 0) -> Data:
+    x = x if type(x) is np.ndarray else in_memory(x, "x")
     values = as_numbers(x, "x")
     if values.ndim == 0:
         raise ValueError(f"x must be a sample of several values; got the single value {x!r}.")
@@ -51,42 +52,18 @@ def read_data(x: Any, axis: int | None = 0) -> Data:
         raise ValueError(f"axis={axis!r} does not exist in data of shape {values.shape}.")
     if type(x) is np.ndarray and values.ndim == 1:
         return Data(values)
-    index = getattr(x, "index", None) if library_of(x) == "pandas" else None
+    index = index_of(x)
     if values.ndim == 1:
         name = getattr(x, "name", None)
         return Data(values, None if isinstance(name, str) and not name else name, index)
-    columns = x.columns if is_frame(x) else None
+    columns = None
+    if is_frame(x):
+        columns = x.columns if library_of(x) == "pandas" else column_names(x)
     if values.ndim == 2 and axis % 2 == 1:
         return Data(values, index=columns, columns=index)
     if values.shape[1:] == (1,):
         return Data(values[:, 0], None if columns is None else columns[0], index)
     return Data(np.moveaxis(values, axis, -1), index=index, columns=columns)
-
-
-def select_column(data: Any, key: Any, *, several: bool = False) -> Any:
-    """`data[key]` as seaborn reads it: a key names a column, and a vector stands for itself.
-
-    With `several`, a list of strings names columns of a DataFrame.
-    """
-    listed = several and isinstance(key, list) and all(isinstance(name, str) for name in key)
-    if key is None or not (listed or isinstance(key, Hashable)) or library_of(key):
-        return key
-    if not (is_frame(data) or hasattr(data, "keys")):
-        raise TypeError(f"data must be a DataFrame or a mapping, not {type(data).__name__}.")
-    names = list(data.columns if is_frame(data) else data.keys())
-    for name in key if listed else [key]:
-        if name not in names:
-            raise unknown("column", name, names)
-    return data[key]
-
-
-def select_samples(x: Any, data: Any) -> Any:
-    """A plot's input: `x`, the columns of `data` that it names, or all of `data`."""
-    if data is not None:
-        return data if x is None else select_column(data, x, several=True)
-    if x is None or isinstance(x, str):
-        raise TypeError(f"Pass the sample as x, or a column's name with data=; got x={x!r}.")
-    return x
 
 
 def sorted_copy(values: NDArray[Any]) -> Floats:

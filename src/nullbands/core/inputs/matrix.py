@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import Floats, Mask, floats
+from nullbands.core.inputs.containers import column_names, in_memory, index_of, is_frame
 from nullbands.core.inputs.data import find_fault, refuse_missing
-from nullbands.core.inputs.numbers import as_numbers, is_frame, library_of
+from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.messages import UnusableSample
 from nullbands.core.multisample import MultiSample, correlations
 
@@ -52,6 +53,7 @@ class Matrix:
 
 
 def read_matrix(X: Any, nan_policy: str) -> Matrix:
+    X = in_memory(X, "X")
     values = floats(as_numbers(X, "X"))
     if values.ndim != 2 or values.shape[1] == 0:
         raise ValueError(
@@ -61,6 +63,5 @@ def read_matrix(X: Any, nan_policy: str) -> Matrix:
     missing = np.isnan(values)
     if nan_policy == "raise" and missing.any():
         raise refuse_missing("X", int(missing.sum()))
-    names = list(X.columns) if is_frame(X) else list(range(values.shape[1]))
-    index = X.index if library_of(X) == "pandas" else None
-    return Matrix(values, np.asarray(~missing.any(axis=1)), names, index)
+    names = column_names(X) if is_frame(X) else list(range(values.shape[1]))
+    return Matrix(values, np.asarray(~missing.any(axis=1)), names, index_of(X))

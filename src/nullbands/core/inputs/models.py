@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import EPS, Floats, floats
+from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.data import Data, read_data
-from nullbands.core.inputs.numbers import as_numbers, library_of
+from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.messages import UnusableSample
 
 _UNSUPERVISED = ("sklearn.preprocessing", "sklearn.decomposition", "sklearn.impute")

@@ -1,14 +1,26 @@
 """Any container of real numbers as an array, with NaN for what is missing."""
 
 import datetime
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Sequence
 from decimal import Decimal
+from itertools import chain
 from numbers import Complex, Real
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nullbands.core.inputs.containers import (
+    as_list,
+    frame_columns,
+    in_memory,
+    is_column,
+    is_frame,
+    is_missing,
+    library_of,
+    not_data,
+    type_name,
+)
 from nullbands.core.messages import warn
 
 _WAYS_OUT = {
@@ -20,75 +32,42 @@ _WAYS_OUT = {
 }
 _KINDS = {"U": "strings", "S": "strings", "T": "strings", "b": "booleans", "c": "complex numbers"}
 _KINDS |= dict.fromkeys("Mm", "dates or times")
+_PLAIN = (float, int, np.floating, np.integer)
+_NOT_PLAIN = (bool, np.timedelta64)  # which inherit from integers
+_PLAIN_COLUMNS = ("int8", "int16", "int32", "int64", "uint", "float", "double")
+_EXACT_UP_TO = 2**53
 
 
-def library_of(value: Any) -> str:
-    """The top-level package of an object's class, so that no optional package is imported."""
-    for cls in type(value).__mro__:
-        package = cls.__module__.partition(".")[0]
-        if package in ("pandas", "polars", "statsmodels", "sklearn"):
-            return package
-    return ""
+def as_numbers(values: Any, what: str, *, booleans: bool = False) -> NDArray[Any]:
+    """An integer or floating array, which may be the caller's own and must not be written to.
 
-
-def is_frame(value: Any) -> bool:
-    return library_of(value) in ("pandas", "polars") and hasattr(value, "columns")
-
-
-def frame_columns(frame: Any) -> list[tuple[Any, Any]]:
-    if library_of(frame) == "pandas":
-        return list(frame.items())
-    return [(column.name, column) for column in frame.get_columns()]
-
-
-def is_missing(value: Any) -> bool:
-    if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
-        return True
-    return isinstance(value, float | np.floating) and bool(np.isnan(value))
-
-
-def as_numbers(values: Any, what: str) -> NDArray[Any]:
-    """An integer or floating array, which may be the caller's own and must not be written to."""
+    With `booleans`, those count as 0 and 1.
+    """
     if type(values) is np.ndarray and values.dtype.kind in "fiu":
         return _minding_digits(values, what)
-    _refuse_other_objects(values, what)
+    values = in_memory(values, what)
     if is_frame(values):
-        return _frame_as_numbers(values)
-    if library_of(values) in ("pandas", "polars"):
-        values = _series_as_array(values, what)
-    elif isinstance(values, np.ma.MaskedArray):
-        present = ~np.ma.getmaskarray(values)
-        filled = np.full(values.shape, np.nan)
-        filled[present] = as_numbers(np.asarray(values.data)[present], what)
+        return _frame_as_numbers(values, booleans)
+    if is_column(values):
+        values = _column_as_array(values, what)
+    if isinstance(values, Sequence) and not isinstance(values, str | bytes | memoryview):
+        return _sequence_as_numbers(values, what, booleans)
+    array = np.asanyarray(values.toarray() if hasattr(type(values), "toarray") else values)
+    if isinstance(array, np.ma.MaskedArray) and not array.dtype.names:
+        present = ~np.ma.getmaskarray(array)
+        filled = np.full(array.shape, np.nan)
+        filled[present] = as_numbers(np.asarray(array)[present], what, booleans=booleans)
         return filled
-    elif isinstance(values, Mapping | Set):
-        raise TypeError(
-            f"{what} must be a sequence or array of numbers, not a {type(values).__name__}. "
-            "For several samples, pass a DataFrame."
-        )
-    elif isinstance(values, Iterator):
-        values = list(values)
-    array = _as_array(values, what)
+    array = np.asarray(array)
     if array.dtype.kind in "fiu":
         return _minding_digits(array, what)
     if array.dtype.kind == "O":
-        return _objects_as_numbers(array, what)
-    if array.size == 0:
-        return np.empty(array.shape)
+        if array.ndim == 0 and not (isinstance(values, Real | Decimal) or is_missing(values)):
+            raise not_data(values, what)
+        return _objects_as_numbers(array, what, booleans)
+    if array.size == 0 or (booleans and array.dtype.kind == "b"):
+        return array.astype(np.float64) if array.size else np.empty(array.shape)
     _refuse(what, _KINDS.get(array.dtype.kind, f"{array.dtype} values"), array.flat[0])
-
-
-def _refuse_other_objects(values: Any, what: str) -> None:
-    kind = type(values).__name__
-    if library_of(values) == "sklearn":
-        way_out = "For a model's residuals, use MSPPlot.from_estimator(model, X, y) or its like."
-    elif kind.endswith("GroupBy"):
-        way_out = "Apply the test to each group, or use facet_plot."
-    elif kind == "LazyFrame":
-        way_out = "Call its collect method first."
-    else:
-        return
-    raise TypeError(f"{what} must hold numbers, and is of type {kind}. {way_out}")
 
 
 def _minding_digits(array: NDArray[Any], what: str) -> NDArray[Any]:
@@ -99,53 +78,76 @@ def _minding_digits(array: NDArray[Any], what: str) -> NDArray[Any]:
 
 def _warn_of_lost_digits(low: int, high: int, what: str) -> None:
     size = max(high, -low)
-    if size > 2**53 and 0 < high - low < size // 2**36:
+    if size > _EXACT_UP_TO and 0 < high - low < size // 2**36:
         warn(
             f"{what} holds integers so large, for their spread, that as floats they lose digits "
             "which matter. Subtract a common offset first."
         )
 
 
-def _as_array(values: Any, what: str) -> NDArray[Any]:
-    if hasattr(values, "toarray"):
-        values = values.toarray()
-    if isinstance(values, list | tuple) and set(map(type, values)) & {bool, np.bool_, str}:
-        return np.array(values, dtype=object)  # numpy would quietly cast a mixture
+def _sequence_as_numbers(values: Sequence[Any], what: str, booleans: bool) -> NDArray[Any]:
+    """Entry by entry where need be: numpy would drop masks, and quietly cast a mixture."""
+    kinds = set(map(type, values))
+    entries = set(map(type, chain.from_iterable(values))) if kinds <= {list, tuple} else kinds
+    rows: Any = values
+    if not all(issubclass(kind, _PLAIN) and not issubclass(kind, _NOT_PLAIN) for kind in entries):
+        if not any(map(_is_nested, kinds)):
+            return _objects_as_numbers(np.fromiter(values, object, len(values)), what, booleans)
+        rows = [as_numbers(row, what, booleans=booleans) for row in values]
     try:
-        return np.asarray(values)
+        array = np.asarray(rows)
     except ValueError:
         raise ValueError(
             f"{what} holds sequences of different lengths. Pad them with NaN, or put them in "
             "the columns of a DataFrame."
         ) from None
+    return as_numbers(array, what)
 
 
-def _frame_as_numbers(frame: Any) -> NDArray[Any]:
+def _is_nested(kind: type) -> bool:
+    return hasattr(kind, "__len__") and not issubclass(kind, str | bytes | type(np.ma.masked))
+
+
+def _frame_as_numbers(frame: Any, booleans: bool) -> NDArray[Any]:
     if library_of(frame) == "pandas" and all(
         isinstance(dtype, np.dtype) and dtype.kind in "fiu" for dtype in set(frame.dtypes)
     ):
-        return np.asarray(frame.to_numpy())
-    columns = [as_numbers(column, f"Column {name!r}") for name, column in frame_columns(frame)]
+        array = np.asarray(frame.to_numpy())
+        has_integers = any(dtype.kind != "f" for dtype in set(frame.dtypes))
+        if not (has_integers and (np.abs(array) > _EXACT_UP_TO).any()):
+            return array
+    columns = [
+        as_numbers(column, f"Column {name!r}", booleans=booleans)
+        for name, column in frame_columns(frame)
+    ]
     return np.column_stack(columns) if columns else np.empty((len(frame), 0))
 
 
-def _series_as_array(series: Any, what: str) -> Any:
-    if str(series.dtype).lower().startswith(("categor", "enum")):
-        _refuse(what, "categories", next((v for v in series if not is_missing(v)), None))
-    if library_of(series) == "polars":
-        plain = series.dtype.is_numeric() and "128" not in str(series.dtype)
-        return series.to_numpy() if plain else np.array(series.to_list(), dtype=object)
-    if not isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
-        return series.to_numpy(dtype=np.float64, na_value=np.nan)
-    return series.to_numpy()
+def _column_as_array(column: Any, what: str) -> Any:
+    """An array where the library makes a faithful one, and otherwise a list."""
+    kind = type_name(column)
+    if kind.startswith(("categor", "enum")):
+        _refuse(what, "categories", next((v for v in column if not is_missing(v)), None))
+    if isinstance(getattr(column, "dtype", None), np.dtype):
+        return column.to_numpy()
+    if not kind.startswith(_PLAIN_COLUMNS) or kind == "uint128":
+        return as_list(column)
+    if library_of(column) == "pandas":
+        array = column.to_numpy(dtype=np.float64, na_value=np.nan)
+    else:
+        array = column.to_numpy() if library_of(column) == "polars" else np.asarray(column)
+    # Integers have become floats, to make room for what is missing.
+    return as_list(column) if "int" in kind and (np.abs(array) > _EXACT_UP_TO).any() else array
 
 
-def _objects_as_numbers(array: NDArray[Any], what: str) -> NDArray[Any]:
+def _objects_as_numbers(array: NDArray[Any], what: str, booleans: bool) -> NDArray[Any]:
     numbers = np.empty(array.size)
     for position, value in enumerate(array.flat):
         if is_missing(value):
             numbers[position] = np.nan
-        elif isinstance(value, Real | Decimal) and not isinstance(value, bool | np.timedelta64):
+        elif booleans and isinstance(value, bool | np.bool_):
+            numbers[position] = value
+        elif isinstance(value, Real | Decimal) and not isinstance(value, _NOT_PLAIN):
             try:
                 numbers[position] = float(value)
             except OverflowError:

@@ -11,6 +11,7 @@ from matplotlib.ticker import AutoLocator, MaxNLocator
 
 LETTER_WIDTH = 0.58  # in font sizes; errs on the wide side
 _LONGEST_LINE = 34  # letters that fit under an Axes one journal column wide
+_INSET_LABEL = "_nullbands"
 _PLAIN_SIGNS = str.maketrans("\N{MINUS SIGN}", "-", "\N{LEFTWARDS ARROW}\N{RIGHTWARDS ARROW}")
 
 
@@ -46,6 +47,21 @@ def drawing_on(ax: Axes | None) -> Iterator[Axes]:
 def shares_an_axis(ax: Axes) -> bool:
     groups = (ax.get_shared_x_axes(), ax.get_shared_y_axes())
     return any(len(group.get_siblings(ax)) > 1 for group in groups)
+
+
+def own_scales(ax: Axes) -> Axes:
+    """`ax`, or an inset that fills it if it is the bare twin on a PairGrid's diagonal.
+
+    That twin shares its column's horizontal axis, which is in the units of the data.
+    """
+    if ax.axison or not shares_an_axis(ax):
+        return ax
+    for child in ax.get_children():
+        if isinstance(child, Axes) and child.get_label() == _INSET_LABEL:
+            return child
+    inset = ax.inset_axes((0, 0, 1, 1), label=_INSET_LABEL)
+    inset.set_axis_off()
+    return inset
 
 
 def as_typed(text: Text) -> Text:

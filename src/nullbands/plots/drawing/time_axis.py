@@ -1,0 +1,98 @@
+"""Placing an index on a horizontal axis, which pandas or matplotlib may already have scaled."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.ticker import Formatter, MaxNLocator
+
+
+class _DurationFormatter(Formatter):
+    def __init__(self, unit: Any) -> None:
+        self.unit = unit
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        text = str(pd.Timedelta(round(x), unit=self.unit))
+        return text.removeprefix("0 days ").removesuffix(" 00:00:00").replace("days ", "days\n")
+
+
+class _LiteralFormatter(Formatter):
+    """Ticks come and go with the view, so their texts are escaped and not marked as literal."""
+
+    def __init__(self, labels: Formatter) -> None:
+        self.labels = labels
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.labels(x, pos).replace("$", r"\$")
+
+
+def as_times(index: "pd.Index[Any]") -> "pd.Index[Any]":
+    """Dates, durations or numbers of a plain type; any other labels as text."""
+    if isinstance(index, pd.CategoricalIndex):
+        index = pd.Index(index.tolist())
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.dtype.kind == "M" or index.inferred_type in ("date", "datetime"):
+        several_zones = index.dtype == object and getattr(index[0], "tzinfo", None) is not None
+        return pd.DatetimeIndex(pd.to_datetime(index, utc=several_zones))
+    if index.dtype.kind == "m" or index.inferred_type == "timedelta":
+        return pd.TimedeltaIndex(index)
+    index = index.infer_objects()
+    return index if index.dtype.kind in "fiu" else pd.Index(map(str, index), dtype=object)
+
+
+def positions_on(ax: Axes, times: "pd.Index[Any]") -> Any:
+    """What to plot on `ax` for the result of `as_times`."""
+    siblings = ax.get_shared_x_axes().get_siblings(ax)
+    # pandas numbers the periods of a regular series, and notes their frequency on the axis.
+    frequency = next(filter(None, (getattr(a.xaxis, "freq", None) for a in siblings)), None)
+    if isinstance(times, pd.TimedeltaIndex):
+        return times.to_numpy().astype(np.int64)
+    if isinstance(times, pd.DatetimeIndex):
+        return times if frequency is None else _ordinals(times.tz_localize(None), frequency)
+    shows_dates = frequency or isinstance(ax.xaxis.get_major_locator(), dates.DateLocator)
+    shows_numbers = not ax.xaxis.have_units() and any(a.has_data() for a in siblings)
+    is_text = times.dtype == object
+    if (shows_dates and isinstance(times, pd.RangeIndex)) or (
+        is_text and (shows_dates or shows_numbers)
+    ):
+        raise ValueError(
+            f"The rows of x are labelled like {times[0]!r}, which has no place on this Axes' "
+            "horizontal axis. Give x a DatetimeIndex, or draw on another Axes."
+        )
+    return times.to_numpy()
+
+
+def _ordinals(times: pd.DatetimeIndex, frequency: Any) -> Any:
+    """Each time's period; times that share periods are spread over them."""
+    known = np.asarray(times.notna())
+    places, times = np.full(len(times), np.nan), times[known]
+    if getattr(frequency, "freqstr", frequency) == "B":  # pandas has no such periods any more
+        days = times.normalize()
+        whole = np.busday_count("1970-01-01", days.to_numpy().astype("datetime64[D]"))
+        part = (times - days) / pd.Timedelta(days=1) * (days.day_of_week < 5)
+    else:
+        periods = times.to_period(frequency)
+        whole, start = periods.astype(np.int64).to_numpy(), periods.start_time
+        following = periods + 1  # several ordinals on, at a frequency such as "2M"
+        step = following.astype(np.int64).to_numpy() - whole
+        part = (times - start) / (following.start_time - start) * step
+    places[known] = whole if len(set(whole)) == len(whole) else whole + np.asarray(part)
+    return places
+
+
+def mark_times(ax: Axes, times: "pd.Index[Any]") -> None:
+    """Ticks for a new axis, few enough not to collide in a narrow Axes."""
+    if isinstance(times, pd.DatetimeIndex):
+        untyped: Any = dates
+        locator = untyped.AutoDateLocator(times.tz, minticks=3, maxticks=7)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(untyped.ConciseDateFormatter(locator, tz=times.tz))
+    elif isinstance(times, pd.TimedeltaIndex):
+        ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+        ax.xaxis.set_major_formatter(_DurationFormatter(times.unit))
+    elif times.dtype == object:
+        ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+        ax.xaxis.set_major_formatter(_LiteralFormatter(ax.xaxis.get_major_formatter()))
