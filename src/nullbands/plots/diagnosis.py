@@ -14,7 +14,7 @@ from nullbands.core.inference.verdict import joint_levels, level_of, read_confid
 from nullbands.core.inputs.models import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
 from nullbands.core.statistics.catalogue import DIAGNOSIS
-from nullbands.core.wording.summary import describe, find_outliers, row_names
+from nullbands.core.wording.summary import causes_of, describe, row_names
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import read_plot_request
 from nullbands.plots.drawing.axes import as_typed, label_axes
@@ -194,7 +194,7 @@ class Diagnosis:
 
     def _name_outliers(self, finding: Finding) -> None:
         """The band is open at its ends, so it cannot mark those that the summary names."""
-        positions, _ = find_outliers(finding.fit.sample.points()[0])
+        positions = causes_of(finding).best.outliers
         if positions.size:
             panel = self.panels["qq"]
             names = [

@@ -5,6 +5,7 @@ import sys
 import pandas as pd
 
 from tests.validation.size import (
+    causes,
     designs,
     diagnosis,
     extrapolation,
@@ -24,6 +25,7 @@ SECTIONS = {
     "multivariate": multivariate.measure,
     "diagnosis": diagnosis.measure,
     "diagnosis-choice": diagnosis.measure_choice,
+    "causes": causes.measure,
 }
 
 if __name__ == "__main__":
