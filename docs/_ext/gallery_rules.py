@@ -6,6 +6,7 @@ from sphinx_gallery.sorting import FileNameSortKey
 
 FIRST = [
     *("diagnose", "michelson", "qq", "qq_log", "msp", "sp", "fowlkes", "pp", "skew_kurt", "t3"),
+    "two_sample",
     *("ols", "estimator", "groups", "autoregression", "rounded", "weibull"),
     *("facets", "hue", "screening", "rolling"),
     *("which_test", "two_columns", "greyscale", "themes"),

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from nullbands.plots.skew_kurt import SkewKurtDiagram, skew_kurt_plot
     from nullbands.plots.sp import HorizontalSPPlot, sp_plot
     from nullbands.plots.t3 import T3Plot, t3_plot
+    from nullbands.plots.two_sample import TwoSamplePlot, two_sample_plot
     from nullbands.studies.envelope import power_envelope
     from nullbands.studies.planning import sample_size
     from nullbands.studies.ranking import rank_tests
@@ -43,6 +44,7 @@ __all__ = [
     "QQBandPlot",
     "SkewKurtDiagram",
     "T3Plot",
+    "TwoSamplePlot",
     "available_tests",
     "diagnose",
     "distributions",
@@ -68,6 +70,7 @@ __all__ = [
     "skew_kurt_plot",
     "sp_plot",
     "t3_plot",
+    "two_sample_plot",
 ]
 
 # Loaded on first use, so that the tests need neither matplotlib nor pandas.
@@ -85,6 +88,7 @@ _LAZY = {
     "plots.skew_kurt": ("SkewKurtDiagram", "skew_kurt_plot"),
     "plots.sp": ("HorizontalSPPlot", "sp_plot"),
     "plots.t3": ("T3Plot", "t3_plot"),
+    "plots.two_sample": ("TwoSamplePlot", "two_sample_plot"),
     "studies.envelope": ("power_envelope",),
     "studies.planning": ("sample_size",),
     "studies.ranking": ("rank_tests",),

@@ -1,5 +1,7 @@
 """The figures that have baselines. Each function returns the plots that it drew."""
 
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ def drawn_from(distribution, size=80):
 
 
 NORMAL, SKEWED = drawn_from(stats.norm(10, 2)), drawn_from(stats.gamma(1.5))
+OTHER = drawn_from(stats.norm(10, 2), 200)[80:]
 VECTORS = drawn_from(stats.multivariate_normal(cov=np.eye(3) + 0.5))
 LONG_TAILED_VECTORS = drawn_from(stats.multivariate_t(shape=np.eye(3) + 0.5, df=3))
 GROUPS = pd.DataFrame(
@@ -81,6 +84,10 @@ SCENES = {
     "qq": both_verdicts(nb.qq_plot),
     "qq_detrended_with_guides": both_verdicts(nb.qq_plot, detrend=True, pointwise=True),
     "qq_log": both_verdicts(nb.qq_plot, np.exp(NORMAL), SKEWED, dist="lognorm", log=True),
+    "two_sample": both_verdicts(partial(nb.two_sample_plot, OTHER), rejected=2 * NORMAL - 10),
+    "two_sample_tied_shift": both_verdicts(
+        partial(nb.two_sample_plot, OTHER.round()), NORMAL.round(), SKEWED.round() + 9, detrend=True
+    ),
     "pp": both_verdicts(nb.pp_plot),
     "sp": both_verdicts(nb.sp_plot),
     "sp_diagonal": both_verdicts(nb.sp_plot, horizontal=False, test="msp"),

@@ -127,6 +127,17 @@ class Plot:
         """Whether a point lies outside the band, which is ``pvalue <= 1 - confidence``."""
         return self._levels[0].reject
 
+    @contextmanager
+    def _excusing(self, errors: str) -> Iterator[None]:
+        check_choice("errors", errors, ("raise", "warn"))
+        try:
+            yield
+        except UnusableSample as error:
+            if errors == "raise":
+                raise
+            warn(f"{error} Its plot is left empty.")
+            self._why_empty = "no usable sample"
+
     def _set_result(self, result: GoodnessOfFitResult, confidences: tuple[float, ...]) -> None:
         self.result = result
         self._levels = tuple(level_of(result, confidence) for confidence in confidences)
@@ -273,17 +284,6 @@ class SamplePlot(Plot):
         self._set_result(
             untested(request, test) if finding is None else finding.result, confidences
         )
-
-    @contextmanager
-    def _excusing(self, errors: str) -> Iterator[None]:
-        check_choice("errors", errors, ("raise", "warn"))
-        try:
-            yield
-        except UnusableSample as error:
-            if errors == "raise":
-                raise
-            warn(f"{error} Its plot is left empty.")
-            self._why_empty = "no usable sample"
 
     def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
         self._request, self._finding = request, finding

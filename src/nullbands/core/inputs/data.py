@@ -41,11 +41,11 @@ class Data:
         return int(place[0]) if len(place) == 1 else tuple(map(int, place))
 
 
-def read_data(x: Any, axis: int | None = 0) -> Data:
-    x = x if type(x) is np.ndarray else in_memory(x, "x")
-    values = as_numbers(x, "x")
+def read_data(x: Any, axis: int | None = 0, what: str = "x") -> Data:
+    x = x if type(x) is np.ndarray else in_memory(x, what)
+    values = as_numbers(x, what)
     if values.ndim == 0:
-        raise ValueError(f"x must be a sample of several values; got the single value {x!r}.")
+        raise ValueError(f"{what} must be a sample of several values; got the single value {x!r}.")
     if axis is None:
         return Data(values.ravel())
     if not isinstance(axis, int | np.integer) or not -values.ndim <= axis < values.ndim:

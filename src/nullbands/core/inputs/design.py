@@ -22,6 +22,11 @@ from nullbands.core.inputs.numbers import as_numbers
 
 def read_groups(groups: Any, data: Data) -> Ints:
     """A code from 0 up for each observation, and -1 where its label is missing."""
+    return read_levels(groups, data)[0]
+
+
+def read_levels(groups: Any, data: Data) -> tuple[Ints, list[Any]]:
+    """The codes of `read_groups`, and the label that each stands for."""
     groups = _rows_in_memory("groups", groups)
     labels, shape = groups, getattr(groups, "shape", (0,))
     if shape[1:] == (1,):
@@ -32,7 +37,7 @@ def read_groups(groups: Any, data: Data) -> Ints:
             "several factors, pass zip(a, b)."
         )
     check_rows("groups", groups, len(labels), data)
-    return factorize(labels, "groups")[0]
+    return factorize(labels, "groups")
 
 
 def read_exog(exog: Any, data: Data) -> Floats:

@@ -1,0 +1,311 @@
+"""Do two samples come from one distribution?"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.inference.request import NAN_POLICIES
+from nullbands.core.inference.two_sample import Comparison, compare, not_compared
+from nullbands.core.inference.verdict import Confidence, Level, read_confidence
+from nullbands.core.inputs.data import refuse_missing
+from nullbands.core.inputs.pair import Pair, read_pair
+from nullbands.core.messages import check_choice
+from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.statistics.two_sample import TWO_SAMPLE_TESTS
+from nullbands.plots.arguments import data_may_come_first
+from nullbands.plots.base import Plot, compute_and_draw
+from nullbands.plots.drawing.axes import with_name, with_signs
+from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.drawing.points import draw_points, heaped_areas
+from nullbands.plots.drawing.style import Style
+from nullbands.plots.drawing.thinning import THIN_FROM, thinned
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@data_may_come_first
+class TwoSamplePlot(Plot):
+    """The quantiles of one sample against those of another, with a simultaneous band.
+
+    There is a point for each value of `y`. The band is where the points stay if both samples come
+    from one distribution, of any kind. It is found over the ways to split the pooled values, so
+    it allows for ties.
+
+    Parameters
+    ----------
+    x, y : array_like, Series or column name
+        Two independent samples, of any sizes. `y` gives the points, and `x` the band.
+    data : DataFrame or mapping, optional
+        Where `x`, `y` and `groups` are looked up by name. As in seaborn, it may come first.
+    groups : array_like or column name, optional
+        In place of `y`: a label for each row of `x`, which splits it in two.
+    order : pair of labels, optional
+        The levels of `groups` to draw across and up. By default its two levels, sorted or in the
+        order of its categories.
+    confidence : float or sequence of float, default 0.95
+        The least chance that samples of one distribution stay wholly inside the band. A sequence
+        draws nested bands, and its first entry gives the verdict.
+    test : {"qq", "ks"}, default "qq"
+        "qq" gives every quantile the same local level. "ks" is the Kolmogorov-Smirnov test,
+        whose band is narrower in the middle and open over more of the tails.
+    detrend : bool, default False
+        Draw the shift at each quantile, y - x, which lays the line flat.
+    nan_policy : {"omit", "raise", "propagate"}
+        What to do about missing values and labels.
+    errors : {"raise", "warn"}
+        With "warn", samples that cannot be tested give an empty plot, as suits a facet.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+        Its `n` counts both samples, and its `components` are their sizes, "n_x" and "n_y".
+    ax_, figure_, points_, outside_points_, bands_, reference_, text_
+        The artists, once `plot` has drawn them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import TwoSamplePlot
+    >>> rng = np.random.default_rng(0)
+    >>> plot = TwoSamplePlot(rng.normal(size=150), rng.normal(scale=2, size=100))
+    >>> plot.reject, bool(plot.outside.any())
+    (True, True)
+    """
+
+    def __init__(
+        self,
+        x: Any = None,
+        y: Any = None,
+        *,
+        data: Any = None,
+        groups: Any = None,
+        order: Sequence[Any] | None = None,
+        confidence: Confidence = 0.95,
+        test: str = "qq",
+        detrend: bool = False,
+        nan_policy: str = "omit",
+        errors: str = "raise",
+    ) -> None:
+        check_choice("test", test, TWO_SAMPLE_TESTS)
+        check_choice("nan_policy", nan_policy, NAN_POLICIES)
+        confidences, entry = read_confidence(confidence), TWO_SAMPLE_TESTS[test]
+        self._title, self._symbol, self._detrend = entry.title, entry.symbol, detrend
+        self._pair: Pair | None = None
+        self._comparison: Comparison | None = None
+        with self._excusing(errors):
+            self._pair = pair = read_pair(x, y, data, groups, order)
+            if pair.missing and nan_policy == "raise":
+                raise refuse_missing("The input", pair.missing)
+            if not pair.missing or nan_policy == "omit":
+                self._comparison = compare(pair, entry)
+        found = self._comparison
+        self._set_result(found.result if found else not_compared(self._pair, entry), confidences)
+        self._bands: dict[Level, tuple[Floats, Floats, Mask]] = {}
+
+    @cached_property
+    def x(self) -> Floats:
+        """For each sorted value of the second sample, the matching quantile of the first."""
+        if self._comparison is None:
+            return np.empty(0)
+        first, second = self._comparison.x, self._comparison.y
+        at_first, at_second = (
+            plotting_positions(np.arange(1.0, n + 1), n) for n in (len(first), len(second))
+        )
+        return np.maximum.accumulate(np.interp(at_second, at_first, first))
+
+    @cached_property
+    def y(self) -> Floats:
+        """The sorted values of the second sample; less `x`, if detrended."""
+        return self._levelled(self._comparison.y) if self._comparison else np.empty(0)
+
+    def _levelled(self, values: Floats) -> Floats:
+        return values - self.x if self._detrend else values
+
+    def _centre(self, x: Floats) -> Floats:
+        return np.zeros(len(x)) if self._detrend else x
+
+    def _band(self, level: Level) -> tuple[Floats, Floats, Mask]:
+        """The edges, and which points lie outside them."""
+        if self._comparison is None:
+            return np.empty(0), np.empty(0), np.zeros(0, dtype=bool)
+        if level not in self._bands:
+            first, second = self._comparison.x, self._comparison.y
+            lower, upper = self._comparison.limits(level)
+            # Tied data land on their limits. Half a step further out, the edge passes between them.
+            half_step = np.diff(np.union1d(first, second)).min() / 2
+            lower = _shared_edge(self.x, second, lower)
+            upper = -_shared_edge(self.x, -second, -upper)
+            sides = np.where(second < lower, -1, second > upper).astype(np.int8)
+            lower = lower - half_step
+            edges = self._levelled(lower), self._levelled(np.maximum(upper + half_step, lower))
+            self._bands[level] = *agree(self.x, self.y, *edges, sides), sides != 0
+        return self._bands[level]
+
+    def band(self, confidence: float | None = None) -> tuple[Floats, Floats]:
+        """The band's lower and upper edge at each of `x`; infinite where it is open.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            By default the level that gives the verdict.
+        """
+        lower, upper, _ = self._band(self._level(confidence))
+        return lower.copy(), upper.copy()
+
+    @property
+    def _flagged(self) -> Mask:
+        return self._band(self._levels[0])[2] if self.reject else np.zeros(len(self.x), dtype=bool)
+
+    @property
+    def _values(self) -> Floats:
+        return self._pair.y.values if self._pair else np.empty(0)
+
+    @cached_property
+    def _rows(self) -> Ints:
+        """The input position of each point."""
+        return np.argsort(self._values, kind="stable")[: len(self.x)]
+
+    @property
+    def outside(self) -> Mask:
+        """Which rows of `y` lie outside the band; with `groups`, which rows of the input."""
+        mask = np.zeros(len(self._values), dtype=bool)
+        mask[self._rows] = self._flagged
+        return mask
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each entry of `outside`, under its index: value, x, y, band and `outside`."""
+        import pandas as pd
+
+        columns = np.full((4, len(self._values)), np.nan)
+        columns[:, self._rows] = self.x, self.y, *self.band()
+        frame = dict(zip(("x", "y", "lower", "upper"), columns, strict=True))
+        return pd.DataFrame(
+            {"value": self._values, **frame, "outside": self.outside},
+            index=self._pair.y.index if self._pair else None,
+        )
+
+    def _count_outside(self) -> tuple[int, int]:
+        return int(self._flagged.sum()), len(self.x)
+
+    def _notes(self) -> list[str]:
+        notes = [note for note in super()._notes() if note != self.result.null]
+        powerless = not self.reject and np.isinf(self.band()).all()
+        return notes + ["too few values to ever reject"] * bool(powerless)
+
+    def _axis_labels(self) -> tuple[str, str]:
+        pair = self._pair
+        x, y, variable = (pair.x.name, pair.y.name, pair.variable) if pair else ("x", "y", None)
+        minus = with_signs("\N{MINUS SIGN}")
+        height = f"Shift, {y} {minus} {x}" if self._detrend else f"Quantile of {y}"
+        return with_name(f"Quantile of {x}", variable), with_name(height, variable)
+
+    def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        where = np.arange(len(self.x))
+        if thin and len(where) >= THIN_FROM:
+            where = thinned(self.x, self.y, self._flagged)
+        x, y = self.x[where], self.y[where]
+        if style.per_point:
+            style = style.of_rows(self._rows[where], len(self._values))
+        moves = (np.diff(self.x, prepend=np.nan) != 0) | (np.diff(self.y, prepend=np.nan) != 0)
+        spots = floats(np.cumsum(moves))
+        self.points_, self.outside_points_ = draw_points(
+            ax, x, y, self._flagged[where], style, heaped_areas(spots[where], spots)
+        )
+        self.bands_ = []
+        if self._comparison is None:
+            (self.reference_,) = ax.plot([], [], **style.line())
+            return np.empty((0, 2))
+
+        # The band runs a little past the outermost points, so that they too lie clearly in it.
+        span = np.ptp(x) or np.ptp(np.r_[x[0], self._comparison.y]) or np.ptp(self._comparison.x)
+        ends = x[[0, -1]] + np.array([-0.015, 0.015]) * span
+        wide, line = np.r_[ends[0], x, ends[1]], self._centre(ends)
+        lower, upper = self.band()
+        width = float(np.median(upper - lower))
+        reach = max(np.ptp(np.r_[y, line]) / 2, 2 * width if np.isfinite(width) else span / 2)
+        view = floats([min(y.min(), line[0]) - reach, max(y.max(), line[1]) + reach])
+        obstacles = [np.column_stack([x, y])]
+        for position, level in enumerate(self._levels):
+            lower, upper = (np.pad(edge[where], 1, "edge") for edge in self._band(level)[:2])
+            kws = style.band(position, len(self._levels))
+            self.bands_.append(draw_band(ax, wide, lower, upper, view, kws))
+            for edge in (lower, upper):
+                obstacles.append(np.column_stack([wide, edge])[(edge > view[0]) & (edge < view[1])])
+        (self.reference_,) = ax.plot(ends, line, **style.line())
+        ax.update_datalim(np.vstack(obstacles))
+        return np.vstack(obstacles)
+
+
+def _shared_edge(x: Floats, y: Floats, lower: Floats) -> Floats:
+    """One lower limit for the points at each x: the highest that is broken, or else the lowest."""
+    starts = np.flatnonzero(np.diff(x, prepend=np.nan) != 0)
+    broken = np.maximum.reduceat(np.where(y < lower, lower, -np.inf), starts)
+    edge = np.maximum(broken, np.minimum.reduceat(lower, starts))
+    return np.repeat(edge, np.diff(starts, append=len(x)))
+
+
+@data_may_come_first
+def two_sample_plot(
+    x: Any = None,
+    y: Any = None,
+    *,
+    data: Any = None,
+    groups: Any = None,
+    order: Sequence[Any] | None = None,
+    ax: Axes | None = None,
+    confidence: Confidence = 0.95,
+    test: str = "qq",
+    detrend: bool = False,
+    **kwargs: Any,
+) -> TwoSamplePlot:
+    """Draw the quantiles of one sample against those of another, with a simultaneous band.
+
+    A point outside the band rejects that the samples come from one distribution. Points above the
+    line mean that `y` is larger there; a slope that differs from the line's, another spread. The
+    band is found over the ways to split the pooled values, so it allows for ties.
+
+    Parameters
+    ----------
+    x, y : array_like, Series or column name
+        Two independent samples, of any sizes. `y` gives the points, and `x` the band.
+    data : DataFrame or mapping, optional
+        Where `x`, `y` and `groups` are looked up by name. As in seaborn, it may come first.
+    groups : array_like or column name, optional
+        In place of `y`: a label for each row of `x`, which splits it in two.
+    order : pair of labels, optional
+        The levels of `groups` to draw across and up. By default its two levels, sorted or in the
+        order of its categories.
+    ax : Axes, optional
+        By default the current Axes.
+    confidence : float or sequence of float, default 0.95
+        The least chance that samples of one distribution stay wholly inside the band. A sequence
+        draws nested bands, and its first entry gives the verdict.
+    test : {"qq", "ks"}, default "qq"
+        "qq" gives every quantile the same local level. "ks" is the Kolmogorov-Smirnov test,
+        whose band is narrower in the middle and open over more of the tails.
+    detrend : bool, default False
+        Draw the shift at each quantile, y - x, which lays the line flat.
+    **kwargs
+        Other options of `TwoSamplePlot`, and the keywords of `TwoSamplePlot.plot`.
+
+    Returns
+    -------
+    TwoSamplePlot
+
+    Examples
+    --------
+    >>> from nullbands import two_sample_plot
+    >>> control = [4.17, 5.58, 5.18, 6.11, 4.5, 4.61, 5.17, 4.53, 5.33, 5.14]
+    >>> treated = [6.31, 5.12, 5.54, 5.5, 5.37, 5.29, 4.92, 6.15, 5.8, 5.26]
+    >>> round(two_sample_plot(control, treated, test="ks").pvalue, 4)
+    0.1678
+    """
+    samples = {"y": y, "data": data, "groups": groups, "order": order}
+    return compute_and_draw(
+        TwoSamplePlot, x, ax, kwargs, **samples, confidence=confidence, test=test, detrend=detrend
+    )
