@@ -20,6 +20,8 @@ from nullbands.core.messages import unknown
 if TYPE_CHECKING:
     import pandas as pd
 
+_PANDAS_SCALARS = ("Timestamp", "Timedelta", "Period", "Interval")
+
 
 def select_column(data: Any, key: Any, *, several: bool = False) -> Any:
     """`data[key]` as seaborn reads it: a key names a column, and a vector stands for itself.
@@ -50,7 +52,7 @@ def select_samples(x: Any, data: Any) -> Any:
 
 
 def is_name(key: Any) -> bool:
-    if isinstance(key, tuple) or np.isscalar(key):
+    if isinstance(key, tuple) or np.isscalar(key) or type(key).__name__ in _PANDAS_SCALARS:
         return True
     is_vector = isinstance(key, Iterable) or hasattr(key, "__array__") or library_of(key)
     return key is not None and isinstance(key, Hashable) and not is_vector

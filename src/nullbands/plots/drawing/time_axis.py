@@ -50,9 +50,13 @@ def positions_on(ax: Axes, times: "pd.Index[Any]") -> Any:
     frequency = next(filter(None, (getattr(a.xaxis, "freq", None) for a in siblings)), None)
     if isinstance(times, pd.TimedeltaIndex):
         return times.to_numpy().astype(np.int64)
-    if isinstance(times, pd.DatetimeIndex):
-        return times if frequency is None else _ordinals(times.tz_localize(None), frequency)
     shows_dates = frequency or isinstance(ax.xaxis.get_major_locator(), dates.DateLocator)
+    if isinstance(times, pd.DatetimeIndex):
+        if frequency is not None:
+            return _ordinals(times.tz_localize(None), frequency)
+        untyped: Any = dates
+        # As dates, they would put matplotlib's converter and ticks in the place of pandas'.
+        return untyped.date2num(times.to_numpy("datetime64[us]")) if shows_dates else times
     shows_numbers = not ax.xaxis.have_units() and any(a.has_data() for a in siblings)
     is_text = times.dtype == object
     if (shows_dates and isinstance(times, pd.RangeIndex)) or (
