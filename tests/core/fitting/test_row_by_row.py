@@ -1,4 +1,4 @@
-"""Families that go through scipy's own fit."""
+"""Families with no fit of their own here, and those that bring one."""
 
 import itertools
 import warnings
@@ -23,13 +23,13 @@ def draw(frozen, shape):
         (stats.beta(2, 3), {"loc": 0, "scale": 1}),
         (stats.fisk(3, 1, 2), {"loc": 1}),
         (stats.gamma(4, 1, 2), {"a": 4}),
-        (stats.vonmises(3, 0.5), {}),
+        (stats.vonmises(3, 0.5), {"scale": 1}),
+        (stats.vonmises(0.4, -3), {"loc": -3, "scale": 1}),
     ],
 )
 def test_agrees_with_scipy(frozen, known):
     family, samples = frozen.dist, draw(frozen, (2, 60))
     original = samples.copy()
-    assert not is_vectorised(family, known)
     params, ok = fit_rows(family, samples, known)
     assert ok.all()
     assert_array_equal(samples, original)
@@ -95,6 +95,7 @@ def scripted(answer):
 def test_invalid_answers_fail_and_warnings_stay_inside(answer, expected):
     _, ok = fit_rows(scripted(lambda _: answer), np.array([[-1.0, 0, 1]]), {})
     assert ok.tolist() == [expected]
+    assert not is_vectorised(scripted(None), {})
 
 
 def test_a_likelihood_that_keeps_rising_fails():
@@ -106,6 +107,6 @@ def test_a_likelihood_that_keeps_rising_fails():
 def test_threads_leave_the_warning_filters_alone():
     before = list(warnings.filters)
     with ThreadPoolExecutor(3) as pool:
-        rows = draw(stats.hypsecant(), (6, 1, 20))
-        assert all(pool.map(lambda row: fit_rows(stats.hypsecant, row, {})[1][0], rows))
+        rows, family = draw(stats.hypsecant(), (60, 1, 20)), scripted(lambda _: (1, -50, 1))
+        assert all(pool.map(lambda row: fit_rows(family, row, {})[1][0], rows))
     assert warnings.filters == before

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from nullbands.core.fitting import fit_rows, is_vectorised, parameter_names
+from nullbands.core.fitting.batch import own_fitter
 from nullbands.core.fitting.student import MAX_DF
 
 POSITIVE = {"lognorm": {"s": 0.7}, "weibull_min": {"c": 1.5}, "gamma": {"a": 2.5}}
@@ -248,11 +249,11 @@ def test_blocks_and_threads_give_the_same_fits():
     assert_allclose(np.vstack(list(parts)), whole, rtol=1e-12)
 
 
-def test_copies_of_a_family_are_vectorised_but_subclasses_are_not():
-    assert is_vectorised(pickle.loads(pickle.dumps(stats.t)), {})
-    assert is_vectorised(stats.norm(1, 2).dist, {})
-    assert not is_vectorised(stats.erlang, {"loc": 0})
-    assert not is_vectorised(stats.weibull_min, {"c": 2})
+def test_copies_of_a_family_keep_its_fit_but_subclasses_do_not():
+    assert own_fitter(pickle.loads(pickle.dumps(stats.t)), [None] * 3)
+    assert own_fitter(stats.norm(1, 2).dist, [None] * 2)
+    assert not own_fitter(stats.erlang, [None, 0, None])
+    assert not own_fitter(stats.weibull_min, [2, None, None])
 
 
 def test_parameter_names():

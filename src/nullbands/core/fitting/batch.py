@@ -10,8 +10,14 @@ from scipy import stats
 from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, slices
 from nullbands.core.fitting import closed_form, gamma, gumbel, log_families, logistic, student
 from nullbands.core.fitting.general import fit_general
-from nullbands.core.fitting.parameters import is_admissible, known_values, starting_rows
+from nullbands.core.fitting.parameters import (
+    is_admissible,
+    is_circular,
+    known_values,
+    starting_rows,
+)
 from nullbands.core.fitting.row_by_row import brings_own_fit, fit_with_scipy
+from nullbands.core.fitting.von_mises import fit_von_mises
 
 # Takes finite sorted rows, then each parameter's known value or None. Returns one column a
 # parameter, NaN where a row failed; the columns of known parameters are ignored.
@@ -42,10 +48,10 @@ def is_vectorised(family: Any, known: Mapping[str, float]) -> bool:
     Examples
     --------
     >>> from scipy import stats
-    >>> is_vectorised(stats.gamma, {"loc": 0}), is_vectorised(stats.gamma, {})
-    (True, False)
+    >>> is_vectorised(stats.gamma, {})
+    True
     """
-    return _vectorised_fitter(family, known_values(family, known)) is not None
+    return own_fitter(family, known_values(family, known)) is not None or not brings_own_fit(family)
 
 
 def fit_rows(
@@ -84,7 +90,7 @@ def fit_rows(
     samples = floats(samples)
     if samples.ndim != 2 or samples.shape[1] == 0:
         raise ValueError(f"samples must have shape (m, n) with n >= 1; got {samples.shape}")
-    fitter = _vectorised_fitter(family, values)
+    fitter = own_fitter(family, values)
     if fitter is None and brings_own_fit(family):
         fitter = partial(fit_with_scipy, family)
     guess = None if start is None else starting_rows(start, values, len(samples))
@@ -101,13 +107,19 @@ def fit_rows(
                     fitted[block, index] = column if values[index] is None else values[index]
         params[finite] = fitted
         ok = is_admissible(family, samples, params)
+    ok &= np.isfinite(params[:, [value is None for value in values]]).all(axis=1)
     params[~ok] = np.nan
     return params, ok
 
 
-def _vectorised_fitter(family: Any, values: list[float | None]) -> Fitter | None:
+def own_fitter(family: Any, values: list[float | None]) -> Fitter | None:
+    """The fit written for this case, if any. Each is at least five times as fast as the climb."""
     if None not in values:
         return _fit_nothing
+    if is_circular(family) and values[-1] is not None:
+        return fit_von_mises
+    if type(family) is type(stats.loguniform) and None not in values[-2:]:
+        return closed_form.fit_log_uniform
     if values[-2] is not None and type(family) in _FITTERS_WITH_KNOWN_LOC:
         return _FITTERS_WITH_KNOWN_LOC[type(family)]
     return _FITTERS.get(type(family))

@@ -6,6 +6,9 @@ import numpy as np
 
 from nullbands.core.arrays import CACHE_VALUES, EPS, TINY, Floats, Ints, floats, slices
 from nullbands.core.fitting.likelihood import Observations, log_likelihood
+from nullbands.core.fitting.parameters import LARGEST_SHAPE, positive_shapes
+
+_QUARTILES = (0.25, 0.75)
 
 
 class Chart:
@@ -29,7 +32,7 @@ class Chart:
         self.data = data.standardized(self.centre, self.unit)
         self.free = [index for index, value in enumerate(values) if value is None]
         self.free_loc, self.free_scale = values[-2] is None, values[-1] is None
-        self.positive = _positive_shapes(family, self.shapes)
+        self.positive = positive_shapes(family, self.shapes)
         self.edges = self._edges(self.shapes)
         if not self.free_loc:  # an edge at loc stays there
             self.sides = [side for side in sides if self.edges[side].any()]
@@ -70,6 +73,13 @@ class Chart:
                 corners[side, -1] = np.log(end / self.edges[side])
         return corners[:, self.free]
 
+    def snapped(self, points: Floats) -> Floats:
+        """The points, with those that are a rounding error from a corner moved onto it."""
+        slack = 64 * EPS * np.abs(self.centre / self.unit) + 1e-12
+        for corner in self.corners():
+            points = np.where(np.abs(points - corner) < slack, corner, points)
+        return points
+
     def _edges(self, shapes: Floats) -> Floats:
         return floats([np.broadcast_to(e, shapes.shape[1:]) for e in self.family.support(*shapes)])
 
@@ -94,10 +104,33 @@ class Chart:
         return params
 
 
-def _positive_shapes(family: Any, shapes: Floats) -> list[bool]:
-    """Which shapes are positive in every row, and would be invalid with the other sign."""
-    flips = 1 - 2 * np.eye(len(shapes))
-    return [
-        bool(not (shape <= 0).any() and np.isnan(family.support(*shapes * flip[:, None])[0]).all())
-        for shape, flip in zip(shapes, flips, strict=True)
-    ]
+class QuartileChart(Chart):
+    """The middle and the width of the quartiles stand in for a free loc and scale.
+
+    As a Weibull tends to a Gumbel, its loc and scale run off along a curved ridge, which Newton's
+    steps cannot follow. Its quartiles stay where they are. The shapes stop at `LARGEST_SHAPE`.
+    """
+
+    def __init__(
+        self, family: Any, data: Observations, values: list[float | None], start: Floats
+    ) -> None:
+        first, third = (family.ppf(level, *start) for level in _QUARTILES)
+        about = np.vstack([start[:-2], first / 2 + third / 2, third - first])
+        super().__init__(family, data, values, about, [])
+        self.reach = np.maximum(np.abs(self.start[:-2]), np.log(LARGEST_SHAPE))
+
+    def log_likelihood(self, rows: Ints, points: Floats) -> Floats:
+        beyond = (np.abs(points[:-2]) > self.reach[:, None, rows]).any(axis=0)
+        return np.where(beyond, -np.inf, super().log_likelihood(rows, points))
+
+    def corners(self) -> Floats:
+        corners = np.full((2, *self.start.shape), np.nan)
+        corners[:, :-2] = -self.reach, self.reach
+        return corners
+
+    def _standard(self, rows: Ints, points: Floats) -> Floats:
+        params = super()._standard(rows, points)
+        first, third = self.family.ppf(np.reshape(_QUARTILES, (2, 1, 1)), *params[:-2])
+        params[-1] /= third - first
+        params[-2] -= params[-1] * (first + third) / 2
+        return params

@@ -14,13 +14,17 @@ LogLikelihood: TypeAlias = Callable[[Ints, Floats], Floats]
 _MAX_ITERATIONS = 100
 _MAX_STEP = 2.0
 _MAX_BACKTRACKS = 12
+_APPROACH = 0.9
 _NEGLIGIBLE_GAIN = 1e-5  # in log-likelihood; a standard error is a change of 0.5
 _BEND = 1e-5  # the second difference that probes aim for: 0.003 standard errors each way
 _FIRST_WIDTH, _MAX_WIDTH = 3e-4, 1e-2
 
 
 def climb(
-    log_likelihood: LogLikelihood, start: Floats, corners: Floats | None = None
+    log_likelihood: LogLikelihood,
+    start: Floats,
+    corners: Floats | None = None,
+    steps: int = _MAX_ITERATIONS,
 ) -> tuple[Floats, Floats, Mask]:
     """Climb from `start`, of shape (coordinates, rows), to each row's nearest maximum.
 
@@ -44,13 +48,13 @@ def climb(
     points, rows = start.copy(), np.arange(start.shape[1])
     corners = np.empty((0, *start.shape)) if corners is None else corners
     widths = np.full(start.shape, _FIRST_WIDTH)
-    settled = np.zeros(len(rows), dtype=bool)
+    settled, crossed = np.zeros((2, len(rows)), dtype=bool)
     with np.errstate(all="ignore"):
         heights = log_likelihood(rows, points[:, None])[0]
         if not len(start):
             return points, heights, np.isfinite(heights)
         rows = rows[np.isfinite(heights)]
-        for _ in range(_MAX_ITERATIONS):
+        for _ in range(steps):
             if not len(rows):
                 break
             point, height, near = points[:, rows], heights[rows], corners[:, :, rows]
@@ -62,7 +66,8 @@ def climb(
             step /= np.maximum(np.abs(step / reach).max(axis=0), 1)
 
             last = gain < _NEGLIGIBLE_GAIN
-            moved = _advance(log_likelihood, rows, points, heights, step, near, last)
+            trial, crossed[rows] = _up_to_corners(point, step, near, crossed[rows] | last)
+            moved = _advance(log_likelihood, rows, points, heights, trial, last)
             settled[rows[last]] = True
             rows = rows[~last & (moved | (resize < 0.5).any(axis=0))]
     return points, heights, settled
@@ -112,24 +117,34 @@ def _newton_step(rises: Floats, on_corner: Mask) -> tuple[Floats, Floats, Floats
     return step, gain, resize
 
 
+def _up_to_corners(
+    point: Floats, step: Floats, corners: Floats, may_land: Mask
+) -> tuple[Floats, Mask]:
+    """Where the step ends, and whether a corner cut it.
+
+    A first approach stops short, lest a spike on the corner hide a smooth maximum before it.
+    """
+    shares = (corners - point) / step
+    shares[~(shares > 0)] = np.inf
+    share = shares.min(axis=(0, 1), initial=1.0)
+    cut = share < 1
+    share[cut & ~may_land] *= _APPROACH
+    trial = point + share * step
+    for corner, reached in zip(corners, shares == share, strict=True):
+        trial[reached] = corner[reached]
+    return trial, cut
+
+
 def _advance(
     log_likelihood: LogLikelihood,
     rows: Ints,
     points: Floats,
     heights: Floats,
-    step: Floats,
-    corners: Floats,
+    trial: Floats,
     last: Mask,
 ) -> Mask:
-    """Move `rows` as far along `step` as raises the likelihood, and say which have moved."""
+    """Move `rows` as far toward `trial` as raises the likelihood, and say which have moved."""
     point = points[:, rows]
-    shares = (corners - point) / step
-    shares[~(shares > 0)] = np.inf
-    share = shares.min(axis=(0, 1), initial=1.0)
-    trial = point + share * step
-    for corner, reached in zip(corners, shares == share, strict=True):
-        trial[reached] = corner[reached]
-
     moved = np.zeros(len(rows), dtype=bool)
     trying = np.arange(len(rows))
     for _ in range(_MAX_BACKTRACKS):

@@ -38,3 +38,11 @@ def fit_uniform(samples: Floats, loc: float | None, scale: float | None) -> tupl
     if scale is not None:
         origin = origin - (scale - length) / 2
     return origin, length
+
+
+def fit_log_uniform(
+    samples: Floats, a: float | None, b: float | None, loc: float, scale: float
+) -> tuple[Floats, ...]:
+    """The shapes are the ends of the support, and so the extremes."""
+    lowest, highest = (samples[:, 0] - loc) / scale, (samples[:, -1] - loc) / scale
+    return lowest, highest, np.full(len(samples), loc), np.full(len(samples), scale)

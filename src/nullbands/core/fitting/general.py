@@ -1,18 +1,21 @@
 """Maximum likelihood for exact values of any family, by one climb for all rows."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
-from nullbands.core.arrays import Floats, Ints, floats
-from nullbands.core.fitting.likelihood import Observations
+from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.fitting.likelihood import Observations, log_likelihood
 from nullbands.core.fitting.parameters import starting_rows
-from nullbands.core.fitting.refine import refine
+from nullbands.core.fitting.refine import refine, refine_given
 from nullbands.core.fitting.row_by_row import fit_with_scipy
+from nullbands.core.fitting.skew_normal import half_normal, moment_start
 from nullbands.core.fitting.starts import best_start
 
 CONDENSED_FROM = 2000
+_BOUND_FOR_LIMIT = 3.0  # times root n: a skew normal shape that has passed any maximum of its own
 
 
 def fit_general(
@@ -20,9 +23,10 @@ def fit_general(
 ) -> Floats:
     """Each sorted row's parameters: from `start`, else from a start of its own, else scipy's."""
     data = _condensed(samples)
-    params, settled = np.full((len(samples), len(values)), np.nan), np.zeros(len(samples), bool)
-    if start is not None:
-        params, settled = refine(family, data, values, start)
+    if type(family) is type(stats.skewnorm) and values == [None] * 3:
+        params, settled = _fit_skew_normal(samples, data)
+    else:
+        params, settled = refine_given(family, data, values, start)
     if values[:-2].count(None) <= 1 and len(rows := np.flatnonzero(~settled)):
         guess = best_start(family, samples[rows], data[rows], values)
         params[rows], settled[rows] = refine(family, data[rows], values, guess)
@@ -34,6 +38,24 @@ def fit_general(
     if start is None and data.counts is not None:
         params = refine(family, Observations(samples, samples), values, params)[0]
     return params
+
+
+def _fit_skew_normal(samples: Floats, data: Observations) -> tuple[Floats, Mask]:
+    """The higher of the nearest maximum and the two half-normal limits."""
+    height = partial(log_likelihood, stats.skewnorm, data)
+    rising, falling = half_normal(samples, 0), half_normal(samples, 1)
+    limit = np.where((height(rising.T) > height(falling.T))[:, None], rising, falling)
+    to_beat = height(limit.T) + 1e-3
+    params, settled = moment_start(samples), np.zeros(len(samples), dtype=bool)
+    for steps in (6, 6, 90):
+        if len(rows := np.flatnonzero(~settled)):
+            found = refine(stats.skewnorm, data[rows], [None] * 3, params[rows], (steps,))
+            params[rows], settled[rows] = found
+            beaten = height(params.T) < to_beat
+            settled |= beaten & (
+                params[:, 0] * np.sign(limit[:, 0]) > _BOUND_FOR_LIMIT * np.sqrt(samples.shape[1])
+            )
+    return np.where(beaten[:, None], limit, params), settled | beaten
 
 
 def _condensed(samples: Floats) -> Observations:
@@ -49,6 +71,11 @@ def _condensed(samples: Floats) -> Observations:
     lengths = floats(np.diff(firsts, append=n))
     means = np.add.reduceat(samples, firsts, axis=1) / lengths
     return Observations(means, means, np.broadcast_to(lengths, means.shape))
+
+
+def condensed_size(n: int) -> int:
+    """How many values stand for a row of `n` in a replicate's climb."""
+    return n if n < CONDENSED_FROM else len(_run_starts(n))
 
 
 @lru_cache(maxsize=16)

@@ -9,7 +9,7 @@ from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.fitting.batch import fit_rows
 from nullbands.core.fitting.likelihood import Observations
 from nullbands.core.fitting.parameters import known_support, known_values, starting_rows
-from nullbands.core.fitting.refine import refine
+from nullbands.core.fitting.refine import refine, refine_given
 
 _STAND_INS = 200
 
@@ -59,10 +59,8 @@ def fit_intervals(
     if lower.ndim != 2 or lower.shape[1] == 0:
         raise ValueError(f"intervals must have shape (m, k) with k >= 1; got {lower.shape}")
     data = Observations(lower, upper, None if counts is None else weights)
-    params, ok = np.full((len(data), len(values)), np.nan), np.zeros(len(data), dtype=bool)
     with np.errstate(all="ignore"):
-        if start is not None:
-            params, ok = refine(family, data, values, starting_rows(start, values, len(data)))
+        params, ok = refine_given(family, data, values, start)
         if len(rows := np.flatnonzero(~ok)):
             support = known_support(family, known)
             samples = [_stand_ins(lower[row], upper[row], weights[row], support) for row in rows]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import TINY, Floats, Ints, floats
+from nullbands.core.fitting.densities import log_density
 
 _UPPER_TAIL = 0.99  # beyond it a difference of distribution functions has lost two digits
 _NARROW = 1e-5  # below this share of its tail, an interval is its width times the density
@@ -50,7 +51,7 @@ def log_likelihood(family: Any, data: Observations, params: Floats) -> Floats:
     z = data.standardized(loc, scale)
     log_scale = np.log(scale)[..., None]
     if z.upper is z.lower:
-        terms = family.logpdf(z.lower, *shapes) - log_scale
+        terms = log_density(family, z.lower, *shapes) - log_scale
     else:
         widths = data.upper - data.lower
         # The width in the data's units keeps its digits; an exact value has none to count.

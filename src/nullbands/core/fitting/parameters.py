@@ -9,6 +9,10 @@ from scipy import stats
 
 from nullbands.core.arrays import Floats, Mask
 
+# With loc and scale free, a family is as good as at its limit here, and still has its digits.
+LARGEST_SHAPE = 1e6
+_PLATEAU = 300.0  # a shape beyond it, or a positive one below its inverse, has lost its effect
+
 
 def parameter_names(family: Any) -> tuple[str, ...]:
     """Names of a family's parameters in scipy's order: shapes, then ``loc`` and ``scale``.
@@ -35,7 +39,7 @@ def known_values(family: Any, known: Mapping[str, float]) -> list[float | None]:
             raise ValueError(
                 f"{family.name} has no parameter {name!r}; its parameters are {', '.join(names)}"
             )
-        if not math.isfinite(value):
+        if math.isnan(value) or (math.isinf(value) and name in names[-2:]):
             raise ValueError(f"the known {name} must be finite; got {value}")
     if known.get("scale", 1.0) <= 0:
         raise ValueError(f"the known scale must be positive; got {known['scale']}")
@@ -52,8 +56,7 @@ def is_admissible(family: Any, samples: Floats, params: Floats) -> Mask:
     *shapes, loc, scale = params.T
     lower, upper = family.support(*shapes)  # NaN for an invalid shape
     admissible: Mask = (
-        np.isfinite(params).all(axis=1)
-        & (scale > 0)
+        (scale > 0)
         & ((samples[:, 0] - loc) / scale >= lower)
         & ((samples[:, -1] - loc) / scale <= upper)
     )
@@ -80,3 +83,34 @@ def starting_rows(start: Floats, values: list[float | None], count: int) -> Floa
         if value is not None:
             rows[:, index] = value
     return rows
+
+
+def is_explicit(family: Any, method: str) -> bool:
+    """Whether the family has a formula for `method`, which scipy otherwise finds value by value.
+
+    The underscored names are scipy's documented interface for subclasses.
+    """
+    return getattr(type(family), f"_{method}") is not getattr(stats.rv_continuous, f"_{method}")
+
+
+def positive_shapes(family: Any, shapes: Floats) -> list[bool]:
+    """Which shapes are positive in every row, and would be invalid with the other sign."""
+    flips = 1 - 2 * np.eye(len(shapes))
+    return [
+        bool(not (shape <= 0).any() and np.isnan(family.support(*shapes * flip[:, None])[0]).all())
+        for shape, flip in zip(shapes, flips, strict=True)
+    ]
+
+
+def runaway_shapes(family: Any, values: list[float | None], params: Floats) -> Mask:
+    """For each row and shape, whether a fit with loc and scale has run toward a limit."""
+    shapes = params[:, :-2]
+    small = (shapes < 1 / _PLATEAU) & np.array(positive_shapes(family, shapes.T), dtype=bool)
+    free = np.array([value is None for value in values[:-2]], dtype=bool)
+    runaway: Mask = ((np.abs(shapes) > _PLATEAU) | small) & free & (values[-2:] == [None, None])
+    return runaway
+
+
+def is_circular(family: Any) -> bool:
+    """Whether values are angles. scipy's von Mises has no edges, and its `cdf` counts the turns."""
+    return type(family) is type(stats.vonmises) and math.isinf(family.a)

@@ -1,38 +1,82 @@
 """From a start to the nearest maximum of any family's likelihood."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slices
-from nullbands.core.fitting.chart import Chart
+from nullbands.core.fitting.chart import Chart, QuartileChart
 from nullbands.core.fitting.climb import climb
-from nullbands.core.fitting.likelihood import Observations
+from nullbands.core.fitting.likelihood import Observations, log_likelihood
+from nullbands.core.fitting.parameters import is_explicit, runaway_shapes, starting_rows
+
+_ROUNDS = (6, 14, 40, 40)  # steps; each row's chart is chosen anew for each round
+_STALLED = 1e-3  # a round's gain in log-likelihood; a standard error is a change of 0.5
+_FAR = 0.15  # an edge this many sample ranges from the data is no obstacle
 
 
 def refine(
-    family: Any, data: Observations, values: list[float | None], start: Floats
+    family: Any,
+    data: Observations,
+    values: list[float | None],
+    start: Floats,
+    rounds: tuple[int, ...] = _ROUNDS,
 ) -> tuple[Floats, Mask]:
     """Climb from `start`, of shape (rows, parameters), and say which rows reach a maximum."""
     params, settled = start.copy(), np.zeros(len(start), dtype=bool)
-
-    def climb_rows(chosen: Mask, sides: Mask) -> None:
-        rows = np.flatnonzero(chosen & ~settled & ~np.isnan(params).any(axis=1))
-        for block in slices(len(rows), CACHE_VALUES // data.lower.shape[1]):
-            here = rows[block]
-            chart = Chart(family, data[here], values, params[here].T, [*np.flatnonzero(sides)])
-            points, settled[here] = _climb_chart(chart)
+    heights = log_likelihood(family, data, params.T)
+    rows = np.flatnonzero(np.isfinite(heights))
+    for steps in rounds:
+        if not len(rows):
+            break
+        before = heights[rows]
+        for chosen, chart in _charts(family, data[rows], values, params[rows], steps > _ROUNDS[0]):
+            here = rows[chosen]
+            points, settled[here] = _climb_chart(chart, steps)
             params[here] = chart.in_data_units(points).T
-
-    always = np.isfinite([family.a, family.b])
-    climb_rows(~settled, always)
-    # An edge that comes and goes with a shape, as the GEV's, is a coordinate only when it must be.
-    finite = np.isfinite(np.broadcast_arrays(*family.support(*params.T[:-2]), settled)[:2]).T
-    for sides in np.unique(finite[~settled], axis=0):
-        if (sides != always).any():
-            climb_rows((finite == sides).all(axis=1), sides)
+        rows, before = rows[~settled[rows]], before[~settled[rows]]
+        heights[rows] = log_likelihood(family, data[rows], params[rows].T)
+        if steps > _ROUNDS[0]:
+            stalled = heights[rows] < before + _STALLED
+            # Toward a limit the likelihood levels off. Elsewhere a kink may have stopped the climb.
+            settled[rows] = stalled & runaway_shapes(family, values, params[rows]).any(axis=1)
+            rows = rows[~stalled & np.isfinite(heights[rows])]
     return params, settled
+
+
+def refine_given(
+    family: Any, data: Observations, values: list[float | None], start: Floats | None
+) -> tuple[Floats, Mask]:
+    """`refine` from the caller's start, if any. One near a limit is on a plateau, and is no use."""
+    params = starting_rows(floats(np.nan if start is None else start), values, len(data))
+    if start is None:
+        return params, np.zeros(len(data), dtype=bool)
+    if values[:-2].count(None) == 1:  # then `best_start` has another
+        params[runaway_shapes(family, values, params).any(axis=1)] = np.nan
+    return refine(family, data, values, params)
+
+
+def _charts(
+    family: Any, data: Observations, values: list[float | None], params: Floats, again: bool
+) -> Iterator[tuple[Ints, Chart]]:
+    """Blocks of rows, each with the chart that suits where its edges lie."""
+    edges = np.broadcast_arrays(*family.support(*params.T), params[:, -1])[:2]
+    lowest, highest = data.extremes()
+    far = np.array([lowest - edges[0], edges[1] - highest]) > _FAR * (highest - lowest)
+    always = np.isfinite([family.a, family.b])[:, None]
+    # An edge that comes and goes with a shape, as the GEV's, is a coordinate only when it must be.
+    sides = np.isfinite(edges) & (always | (again & ~far))
+    kinds = sides[0] + 2 * sides[1]
+    if values[-2:] == [None, None] and None in values[:-2] and is_explicit(family, "ppf"):
+        kinds[far.all(axis=0) & (always.any() or again)] = -1
+    for kind in np.unique(kinds):
+        rows = np.flatnonzero(kinds == kind)
+        for block in slices(len(rows), CACHE_VALUES // data.lower.shape[1]):
+            about = family, data[rows[block]], values, params[rows[block]].T
+            named = [side for side in (0, 1) if kind >> side & 1]
+            yield rows[block], QuartileChart(*about) if kind < 0 else Chart(*about, named)
 
 
 def has_regular_edge(family: Any, shapes: Floats, side: int) -> Mask:
@@ -44,14 +88,15 @@ def has_regular_edge(family: Any, shapes: Floats, side: int) -> Mask:
     return regular
 
 
-def _climb_chart(chart: Chart) -> tuple[Floats, Mask]:
+def _climb_chart(chart: Chart, steps: int) -> tuple[Floats, Mask]:
     """Climb, and mend the fits that an infinite density has drawn onto an extreme value.
 
     There the likelihood has no bound, and that one value would dictate the shape. The edge stays
     on it, and the other values give the other parameters (R. L. Smith, Biometrika 72, 1985).
     """
     corners = chart.corners()
-    points, _, settled = climb(chart.log_likelihood, chart.start, corners)
+    points, _, settled = climb(chart.log_likelihood, chart.snapped(chart.start), corners, steps)
+    points = chart.snapped(points)
     data, shapes = chart.data, chart.in_data_units(points)[:-2]
     pinned, dropped = np.zeros(points.shape, dtype=bool), np.zeros(data.lower.shape, dtype=bool)
     for side in chart.sides:

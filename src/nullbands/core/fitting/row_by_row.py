@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize
 
 from nullbands.core.arrays import EPS, Floats, floats
+from nullbands.core.fitting.parameters import is_admissible
 from nullbands.core.fitting.rows import known_or, median, typical_deviation
 
 _MAX_RUNS = 8
@@ -21,37 +22,32 @@ _WARNING_FILTERS = threading.RLock()
 
 def brings_own_fit(family: Any) -> bool:
     """Whether the family's `fit` may be another estimator than the maximum of its likelihood."""
-    return not type(family).fit.__module__.startswith("scipy.") or family.name == "vonmises"
+    return not type(family).fit.__module__.startswith("scipy.")
 
 
 def fit_with_scipy(family: Any, samples: Floats, *values: float | None) -> tuple[Floats, ...]:
     """Fit each row, with the parameters that have a value fixed; NaN where scipy fails.
 
     Rows are standardized first, because scipy's starts and tolerances suit data near unit size.
+    Where that fails they are only scaled, as some starts need data of the right sign.
     """
-    *shapes, loc, scale = values
-    fixed = {f"f{index}": shape for index, shape in enumerate(shapes) if shape is not None}
-    if isinstance(family, type(stats.vonmises)):  # angles have no unit to change
-        centre, unit = known_or(loc, np.zeros(len(samples))), known_or(scale, np.ones(len(samples)))
-    else:
-        centre = known_or(loc, median(samples))
-        unit = known_or(scale, typical_deviation(samples, centre))
-    if loc is not None:
-        fixed["floc"] = 0.0
-    if scale is not None:
-        fixed["fscale"] = 1.0
-
+    loc, scale = values[-2:]
     params = np.full((len(samples), len(values)), np.nan)
-    for row, sample in enumerate(samples):
-        standard = _fit_one(family, (sample - centre[row]) / unit[row], fixed)
-        if standard is not None:
-            params[row] = standard
-            params[row, -2:] = centre[row] + unit[row] * standard[-2], unit[row] * standard[-1]
-            _undo_rounding(family, sample, params[row], loc is None, scale is None)
+    for centre in [known_or(loc, median(samples))] + [np.zeros(len(samples))] * (loc is None):
+        unit = known_or(scale, typical_deviation(samples, centre))
+        for row in np.flatnonzero(~is_admissible(family, samples, params)):
+            standard = _fit_one(family, (samples[row] - centre[row]) / unit[row], values)
+            if standard is not None:
+                params[row] = standard
+                params[row, -2:] = centre[row] + unit[row] * standard[-2], unit[row] * standard[-1]
+                _undo_rounding(family, samples[row], params[row], loc is None, scale is None)
     return tuple(params.T)
 
 
-def _fit_one(family: Any, sample: Floats, fixed: dict[str, float]) -> Floats | None:
+def _fit_one(family: Any, sample: Floats, values: tuple[float | None, ...]) -> Floats | None:
+    names = [*range(len(values) - 2), "loc", "scale"]
+    standard = zip(names, (*values[:-2], 0.0, 1.0), values, strict=True)
+    fixed = {f"f{name}": value for name, value, known in standard if known is not None}
     with _WARNING_FILTERS, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:

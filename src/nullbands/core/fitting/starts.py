@@ -9,7 +9,7 @@ from nullbands.core.arrays import Floats, floats
 from nullbands.core.fitting.likelihood import Observations, log_likelihood
 from nullbands.core.fitting.parameters import starting_rows
 
-_SHAPES = (-4.0, -1.5, -0.5, -0.1, 0.2, 0.5, 0.9, 1.5, 2.5, 4.0, 10.0, 40.0)
+_SHAPES = (-4.0, -1.5, -0.5, -0.1, 0.2, 0.5, 0.9, 1.15, 1.6, 2.5, 4.0, 10.0, 40.0)
 _LEVELS = (np.arange(15) + 0.5) / 15
 
 

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from nullbands.core.arrays import Floats, Ints, row_dot
+from nullbands.core.arrays import EPS, Floats, Ints, row_dot
 from nullbands.core.fitting.ascent import LOC, LOG_SCALE, SHAPE, Expansion, maximise
 from nullbands.core.fitting.rows import known_or, median, take, typical_deviation
 
@@ -42,7 +42,7 @@ def fit_student(
     expand = partial(_expand, with_shape=df is None)
 
     start = np.zeros((3, len(z)))
-    start[SHAPE] = np.log1p(1 / (_START_DF if df is None else df))
+    start[SHAPE] = np.log1p(1 / (_START_DF if df is None else min(df, 1 / EPS)))
     best, height = maximise(expand, z, start, free, _MIN_SHAPE)
     for rows, restart in _restarts(z, start, best, free):
         maxima, heights = maximise(expand, take(z, rows), restart, free, _MIN_SHAPE)
