@@ -36,6 +36,21 @@ def test_imports_point_one_way_and_use_no_private_name(layer):
             assert "._" not in module, path
 
 
+CORE_FOLDERS = [
+    *("statistics", "fitting", "recording", "models"),
+    *("inputs", "calibration", "inference", "wording"),
+]
+
+
+def test_the_folders_of_core_import_one_way():
+    core = PACKAGE / "core"
+    for path in core.rglob("*.py"):
+        folder = path.relative_to(core).parts[0]
+        height = 0 if folder.endswith(".py") else CORE_FOLDERS.index(folder) + 1
+        above = tuple(f"nullbands.core.{name}." for name in CORE_FOLDERS[height:])
+        assert not [module for module in imported_modules(path) if module.startswith(above)], path
+
+
 def test_a_test_loads_no_plotting_library():
     program = (
         "import sys, nullbands; nullbands.normality_test([1.0, 2.5, 2.7, 9.1]);"

@@ -13,6 +13,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 EPS = float(np.finfo(np.float64).eps)
 TINY = 1e-300
 CACHE_VALUES = 2**16  # a few arrays of this many floats stay in the processor's cache
+_LEAST_SPREAD = 2 * EPS  # relative to the values; anything less is rounding error
+_SMALLEST = 1e-321
 
 
 def floats(values: Any) -> Floats:
@@ -42,3 +44,26 @@ def read_only(values: Floats) -> Floats:
     """Lock an array that a cache hands to many callers."""
     values.setflags(write=False)
     return values
+
+
+def sorted_copy(values: NDArray[Any]) -> Floats:
+    """float64, sorted along the last axis, with missing values at the end."""
+    ordered = np.array(values, dtype=np.float64, order="C")
+    ordered.sort()
+    return ordered
+
+
+def count_present(ordered: Floats) -> Ints:
+    counts = np.full(len(ordered), ordered.shape[1])
+    if ordered.size:
+        gappy = np.isnan(ordered[:, -1])
+        counts[gappy] -= np.isnan(ordered[gappy]).sum(axis=1)
+    return counts
+
+
+def has_spread(ordered: Floats) -> Mask:
+    """Whether each sorted, complete row is finite and varies by more than rounding error."""
+    low, high = ordered[:, 0] / 2, ordered[:, -1] / 2
+    with np.errstate(invalid="ignore"):
+        varies: Mask = high - low > _LEAST_SPREAD * np.maximum(high, -low) + _SMALLEST
+    return varies

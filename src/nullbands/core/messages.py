@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from types import FrameType
 from typing import Any
 
@@ -19,6 +20,15 @@ _MISPLACED = {
 
 class UnusableSample(ValueError):
     """One sample cannot be tested. Among many samples it becomes a warning."""
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """What is wrong with one sample of a batch, in words that follow its name."""
+
+    row: int
+    message: str
+    fatal: bool = True
 
 
 def _calling_packages() -> Iterator[str]:
@@ -110,6 +120,10 @@ def format_statistic(value: float) -> str:
     if 0.99 < value < 1 - 1e-12:
         return f"{value:.{len(str(int(1 / (1 - value)))) + 1}f}"
     return f"{value:,.0f}" if 999.5 <= abs(value) < 1e7 else f"{value:#.3g}".rstrip(".")
+
+
+def format_step(step: float) -> str:
+    return f"{float(f'{step:.4g}'):g}"
 
 
 def format_level(confidence: float) -> str:

@@ -1,4 +1,4 @@
-"""A batch of fitted samples: what every null model produces and every statistic reads."""
+"""A batch of fitted samples: what every model produces and every statistic reads."""
 
 import functools
 import math
@@ -8,7 +8,16 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from nullbands.core.arrays import CACHE_VALUES, Floats, floats, row_dot, row_sum, slices
+from nullbands.core.arrays import (
+    CACHE_VALUES,
+    Floats,
+    Ints,
+    floats,
+    row_dot,
+    row_sum,
+    slices,
+    sorted_copy,
+)
 
 T = TypeVar("T")
 
@@ -18,14 +27,26 @@ class Sample:
 
     Under the normal null the scores are the standardized data (divisor n). Statistics average
     through `mean` and read rank-wise constants through `at_ranks`, so that a null model may stand
-    in for a huge sample with fewer, weighted columns.
+    in for a huge sample with fewer, weighted columns. `unsorted` gives the scores in the order
+    of the rows, and is called only if a statistic asks for them.
     """
 
-    def __init__(self, scores: Floats, *, standardized: bool = True) -> None:
-        self._scores = scores
+    def __init__(
+        self,
+        scores: Floats,
+        *,
+        standardized: bool = True,
+        unsorted: Callable[[], Floats] | None = None,
+    ) -> None:
+        self._scores, self._unsorted = scores, unsorted
         self.standardized = standardized
         self.n: int = scores.shape[-1]
         self.memo: dict[object, Any] = {}
+
+    @classmethod
+    def of_rows(cls, scores: Floats) -> "Sample":
+        """From scores in the order of their rows."""
+        return cls(sorted_copy(scores), standardized=False, unsorted=scores.view)
 
     def __len__(self) -> int:
         return len(self._scores)
@@ -33,6 +54,35 @@ class Sample:
     @property
     def scores(self) -> Floats:
         return self._scores
+
+    @property
+    def in_row_order(self) -> Floats:
+        """A score for each row, never rescaled. For an interval, its mean normal score."""
+        return _row_moments(self)[0]
+
+    @property
+    def squares_in_row_order(self) -> Floats:
+        """A squared score for each row. For an interval, the mean of the square."""
+        scores, squares = _row_moments(self)
+        return scores**2 if squares is None else squares
+
+    def _row_moments(self) -> tuple[Floats, Floats | None]:
+        assert self._unsorted is not None
+        return self._unsorted(), None
+
+    def sorted_rows(self) -> Ints:
+        """For the first sample, the row to which each sorted score belongs."""
+        return np.argsort(self.in_row_order[0], kind="stable")
+
+    def rescale(self) -> tuple[Floats, Floats]:
+        """Standardize the sorted scores, and return the mean and sd that they had."""
+        self._scores, mean, sd = standardize(self._scores)
+        self.standardized = True
+        return mean, sd
+
+    def coarseness(self) -> Floats:
+        """For each sample, the step, in sd, of a rounding that would disturb a test as much."""
+        return np.zeros(len(self))
 
     @property
     def ranks(self) -> Floats:
@@ -104,6 +154,11 @@ def once_per_sample(function: Callable[[Sample], T]) -> Callable[[Sample], T]:
         return result
 
     return remembered
+
+
+@once_per_sample
+def _row_moments(sample: Sample) -> tuple[Floats, Floats | None]:
+    return sample._row_moments()
 
 
 @once_per_sample

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slices
+from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.request import Options, Request
-from nullbands.core.inference.single import Finding
 from nullbands.core.inference.verdict import Confidence, Level, Sides, band_sides
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.registry import REGISTRY, resolve
@@ -78,8 +78,6 @@ class BandPlot(SamplePlot):
             )
         self._pointwise = pointwise
         self._examine(request, statistic, confidence, errors)
-        if self._finding is not None:  # rows are looked up later, when the caller's may differ
-            self._finding.values = np.array(self._finding.values)
 
     # The view
 
@@ -112,7 +110,7 @@ class BandPlot(SamplePlot):
     def _points(self) -> tuple[Floats, Floats]:
         if self._finding is None:
             return np.empty(0), np.empty(0)
-        return self._finding.fit.sample.points()
+        return self._finding.sample.points()
 
     @property
     def _scores(self) -> Floats:
@@ -143,7 +141,7 @@ class BandPlot(SamplePlot):
         """The input position of each sorted observation."""
         if self._finding is None:
             return np.empty(0, dtype=np.intp)
-        return np.argsort(self._finding.values, kind="stable")[: self.n]
+        return self._finding.rows
 
     def _in_chunks(self, coordinate: Callable[[Where], Floats], where: Where) -> Floats:
         if not isinstance(where, slice):

@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from nullbands.core.arrays import Floats
+from nullbands.core.inference.finding import Finding, examine, untested
 from nullbands.core.inference.request import Options, Request, read_request
 from nullbands.core.inference.result import GoodnessOfFitResult
-from nullbands.core.inference.single import Finding, examine, untested
 from nullbands.core.inference.verdict import Confidence, Level, level_of, read_confidence
-from nullbands.core.inputs.models import read_estimator
+from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.inputs.tables import select_column, select_samples
 from nullbands.core.messages import (
     UnusableSample,
@@ -45,7 +45,9 @@ def read_plot_request(x: Any, data: Any, options: Options, *, many: bool = False
             chosen[key] = select_column(data, chosen.get(key), several=key == "exog")
     request = read_request(select_samples(x, data), **chosen)
     request.data = replace(request.data, name=request.data.name if name is None else name)
-    if not request.data.single and not (many and request.data.values.ndim == 2):
+    if request.data.single:  # rows are looked up later, when the caller's may differ
+        request.data = replace(request.data, values=np.array(request.data.values))
+    elif not (many and request.data.values.ndim == 2):
         shape = np.moveaxis(request.data.values, -1, 0).shape
         raise ValueError(
             f"This plot takes one sample, and x has shape {shape}. Pass one column, or use "

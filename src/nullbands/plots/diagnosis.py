@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.arrays import Mask
+from nullbands.core.inference.finding import Finding, examine, untested
 from nullbands.core.inference.request import Options
-from nullbands.core.inference.single import Finding, examine, untested
 from nullbands.core.inference.verdict import joint_levels, level_of, read_confidence
-from nullbands.core.inputs.models import read_estimator
+from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
 from nullbands.core.statistics.catalogue import DIAGNOSIS
 from nullbands.core.wording.summary import causes_of, describe, row_names
@@ -97,7 +97,6 @@ class Diagnosis:
         self.panels: dict[str, Any] = {}
         if finding is not None:
             plane, band = finding.parts
-            finding.values = band.values = np.array(finding.values)
             plane_levels, band_levels = zip(
                 *(joint_levels(finding, c) for c in confidences), strict=True
             )
@@ -177,12 +176,11 @@ class Diagnosis:
             panel.plot(self.axes_[name], annotate=False, **kws)
         ax, finding = self.axes_["histogram"], self._finding
         style = Style.read(ax, whole_sample, None, None, kwargs.get("line_kws"))
-        step = self.result.fit_params.get("resolution", 0.0)
-        draw_histogram(ax, finding.ordered, finding.reference, step, style)
+        draw_histogram(ax, finding, style)
         label_axes(ax, self._request.values_label("Value"), "Count")
         count, side = self.panels["msp"]._count(), self.panels["skew_kurt"]._count()
         titles = {
-            "histogram": f"Histogram and {finding.reference.name} density",
+            "histogram": f"Histogram and {finding.name} density",
             "qq": f"Q-Q plot: {count} the band",
             "msp": "The same band, laid flat",
             "skew_kurt": f"Shape: {side} the circle",
@@ -208,7 +206,7 @@ class Diagnosis:
             return "not tested"
         pvalue = format_pvalue(self.pvalue, self.result.pvalue_floor, 1 - self.confidence)
         verdict = "departs from" if self.reject else "no departure detected from"
-        return f"{verdict} the {self._finding.reference.name} distribution, {pvalue}"
+        return f"{verdict} the {self._finding.name} distribution, {pvalue}"
 
     def _headline(self) -> str:
         name, verdict = self._request.data.name, self._verdict()

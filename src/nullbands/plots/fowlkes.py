@@ -66,7 +66,7 @@ class FowlkesMPPlot(BandPlot):
         return bands.FOWLKES.deviation(scores, self._ranks[where], self.n)
 
     def _axis_labels(self) -> tuple[str, str]:
-        standardized = self._finding is None or self._finding.fit.sample.standardized
+        standardized = self._finding is None or self._finding.sample.standardized
         scale = "Standardized value" if standardized else "Normal score under the fit"
         deviation = with_signs("Fitted \N{MINUS SIGN} empirical probability")
         return with_name(scale, self._request.data.name), deviation

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 from matplotlib.axes import Axes
 
-from nullbands.core.calibration.simulation import Settings
+from nullbands.core.calibration.simulation import Resamples, Settings
 from nullbands.core.inference.multivariate import distance_request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.inputs.containers import library_of
@@ -65,7 +65,7 @@ class MahalanobisQQPlot(QQBandPlot):
         errors: str = "raise",
         nan_policy: str = "omit",
         method: str = "auto",
-        n_resamples: int = 9999,
+        n_resamples: Resamples = "auto",
         rng: Any = None,
         workers: Workers = None,
         progress: bool | None = None,

@@ -3,11 +3,11 @@
 from typing import Any
 
 from matplotlib.axes import Axes
-from scipy import stats
 
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import warn
+from nullbands.core.models.specified import PValues
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.axes import with_name, with_signs
@@ -65,8 +65,7 @@ def pvalue_plot(
         frame = x.to_frame()
         _check_shared_simulation(frame.loc[frame["method"] == "simulate", "pvalue_floor"])
         x = frame["pvalue"].rename(None)
-    # Reported p-values are often rounded, and simulated ones always lie on a fine grid.
-    kwargs = {"resolution": None} | kwargs | {"dist": stats.uniform()}
+    kwargs["dist"] = PValues()
     return compute_and_draw(PValuePlot, x, ax, kwargs, data=data, confidence=confidence, test=test)
 
 

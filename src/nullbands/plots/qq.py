@@ -103,13 +103,13 @@ class QQBandPlot(BandPlot):
             )
         if self._x_at(np.array([0]))[0] <= 0:
             raise ValueError(
-                f"The {self._found.reference.name} distribution has quantiles of 0 or less here, "
+                f"The {self._found.name} distribution has quantiles of 0 or less here, "
                 "which log=True cannot show. Choose a positive one, such as dist='lognorm'."
             )
 
     def _x_at(self, where: Where) -> Floats:
         positions = plotting_positions(self._ranks[where], self.n)
-        return self._found.reference.quantile(special.ndtri(positions))
+        return self._found.quantile(special.ndtri(positions))
 
     def _levelled(self, values: Floats, where: Where) -> Floats:
         if not self._detrend:
@@ -117,7 +117,7 @@ class QQBandPlot(BandPlot):
         return values / self._x_at(where) if self._scale is LOG else values - self._x_at(where)
 
     def _height(self, scores: Floats, where: Where) -> Floats:
-        return self._levelled(self._found.reference.quantile(scores), where)
+        return self._levelled(self._found.quantile(scores), where)
 
     def _y_at(self, where: Where) -> Floats:
         return self._levelled(self._found.ordered[where], where)
@@ -128,7 +128,7 @@ class QQBandPlot(BandPlot):
     def _ends(self, x: Floats) -> Floats:
         """Never beyond the distribution's support, which a log scale could not show."""
         furthest = special.ndtri(0.1 / self.n) * np.array([1, -1])
-        return np.clip(super()._ends(x), *self._found.reference.quantile(furthest))
+        return np.clip(super()._ends(x), *self._found.quantile(furthest))
 
     def _candidates(self) -> Where:
         """Both coordinates rise, so bisection finds where the curve enters each cell."""
@@ -152,7 +152,7 @@ class QQBandPlot(BandPlot):
         if self._pointwise != "asymptotic":
             return super()._pointwise_edges(where)
         x, t = self._x_at(where), plotting_positions(self._ranks[where], self.n)
-        sd = np.sqrt(t * (1 - t) / self.n) / self._found.reference.density(x)
+        sd = np.sqrt(t * (1 - t) / self.n) / self._found.density(x)
         half_width = floats(special.ndtri((1 + self.confidence) / 2) * sd)
         return self._levelled(x - half_width, where), self._levelled(x + half_width, where)
 
@@ -163,7 +163,7 @@ class QQBandPlot(BandPlot):
         return obstacles
 
     def _axis_labels(self) -> tuple[str, str]:
-        family = "" if self._finding is None else f"{self._finding.reference.name} "
+        family = "" if self._finding is None else f"{self._finding.name} "
         kind = "Fitted" if self._finding is None or self.result.fit_params else "Expected"
         values = self._request.values_label("Sample quantile")
         against = " / fitted" if self._scale is LOG else with_signs(" \N{MINUS SIGN} fitted")

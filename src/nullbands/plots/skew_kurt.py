@@ -9,9 +9,9 @@ from matplotlib.collections import PathCollection
 from matplotlib.patches import Patch
 
 from nullbands.core.arrays import Floats, Mask, floats
+from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.plane import Scatter, plane_test
 from nullbands.core.inference.request import Options, Request
-from nullbands.core.inference.single import Finding
 from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.inputs.tables import select_samples
 from nullbands.core.statistics.entry import Statistic

@@ -75,7 +75,7 @@ class T3Plot(SamplePlot):
         self._examine(read_plot_request(x, data, options), resolve(test), confidence, errors)
         found = self._finding
         self.x = np.empty(0) if found is None else mgf.GRID.copy()
-        self.y = np.empty(0) if found is None else mgf.t3_curve(found.fit.sample)[0]
+        self.y = np.empty(0) if found is None else mgf.t3_curve(found.sample)[0]
 
     def _half_width(self, level: Level) -> Floats:
         if self._finding is None:

@@ -7,8 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, floats
-from nullbands.core.inputs.data import has_spread
+from nullbands.core.arrays import Floats, floats, has_spread
 
 Size: TypeAlias = tuple[int, int]
 Sampler: TypeAlias = Callable[[np.random.Generator, Size], Any]

@@ -8,9 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.calibration.calibration import Tail
 from nullbands.core.messages import check_choice, unknown
-from nullbands.core.statistics.entry import Statistic
+from nullbands.core.statistics.entry import Statistic, Tail
 from nullbands.core.statistics.multivariate import MULTIVARIATE, MultivariateStatistic
 from nullbands.core.statistics.registry import (
     ALTERNATIVES,

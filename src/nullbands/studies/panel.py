@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import Floats, floats
+from nullbands.core.calibration.calibrate import calibrate, judge
 from nullbands.core.calibration.calibration import Calibration
+from nullbands.core.calibration.composite import function_of
 from nullbands.core.calibration.simulation import Function, Settings, simulate
-from nullbands.core.inference.calibrate import Judge, calibrate
-from nullbands.core.nulls.multinormal import MultinormalNull
-from nullbands.core.nulls.normal import NormalNull
+from nullbands.core.models.multinormal import MultinormalNull
+from nullbands.core.models.normal import normal_null
 from nullbands.core.sample import Sample, standardize
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.multivariate import MULTIVARIATE, MultivariateStatistic
@@ -68,8 +69,9 @@ class Panel:
         univariate = [entry for entry in entries if isinstance(entry, Statistic)]
         multivariate = [entry for entry in entries if isinstance(entry, MultivariateStatistic)]
         rules: dict[Any, Rule] = {}
-        for judge in calibrate(NormalNull(population.n), univariate, method, settings):
-            rules[judge.test] = _judged(judge)
+        calibrations = calibrate(normal_null(population.n), univariate, method, settings)
+        for test, calibration in zip(univariate, calibrations, strict=True):
+            rules[test] = _judged(test, calibration)
         rules |= _multivariate_rules(multivariate, population, method, settings)
         rules |= _own_rules(
             [e for e in entries if isinstance(e, OwnStatistic)], population, settings
@@ -84,9 +86,12 @@ class Panel:
         return [rule.pvalue(*(values[f] for f in rule.functions)) for rule in self.rules]
 
 
-def _judged(judge: Judge) -> Rule:
-    functions = tuple(part.function for part in parts_of(judge.test))
-    return Rule(functions, lambda *values: judge(values)[1], judge.calibration.method == "simulate")
+def _judged(test: Statistic, calibration: Calibration) -> Rule:
+    return Rule(
+        tuple(map(function_of, parts_of(test))),
+        lambda *values: judge(test, calibration, values).pvalue,
+        calibration.method == "simulate",
+    )
 
 
 def _own_rules(

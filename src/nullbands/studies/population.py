@@ -8,14 +8,14 @@ import numpy as np
 from nullbands.core.arrays import CACHE_VALUES, Floats, floats
 from nullbands.core.inputs.matrix import read_matrix
 from nullbands.core.multisample import MultiSample
-from nullbands.core.nulls.base import Null
+from nullbands.core.source import Source
 from nullbands.studies.alternatives import Alternative, varies
 
 _NEGLIGIBLE_CORRELATION = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Population(Null):
+class Population(Source):
     """Standard normal samples as drawn: one variable, or several that `loadings` correlate."""
 
     n: int

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, floats, slices
+from nullbands.core.calibration.calibrate import METHODS
 from nullbands.core.calibration.simulation import Settings
-from nullbands.core.inference.calibrate import METHODS
 from nullbands.core.messages import check_choice, warn
 from nullbands.core.parallel import child_seed, generator, run_blocks
 from nullbands.studies.alternatives import Alternative, varies

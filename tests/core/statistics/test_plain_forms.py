@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from nullbands import multivariate_normality_test, normality_test
+from nullbands.core.calibration.composite import function_of
 from nullbands.core.order_statistics import expected_normal_order_statistics
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.registry import REGISTRY
@@ -33,7 +34,7 @@ def samples(smallest, largest):
 
 
 def statistic(x, test):
-    return REGISTRY[test].function(fitted(x))[0]
+    return function_of(REGISTRY[test])(fitted(x))[0]
 
 
 def plain_supremum(x, test):

@@ -8,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nullbands import available_tests, normality_table, normality_test
+from nullbands.core.calibration.composite import function_of
+from nullbands.core.calibration.plans import PLANS
 from nullbands.core.statistics.registry import REGISTRY, resolve
 from tests.support import fitted, rate_tolerance
 
@@ -131,8 +133,8 @@ def test_a_million_values():
     rng = np.random.default_rng(9)
     normal, skewed = fitted(rng.normal(size=10**6)), fitted(rng.lognormal(0, 2, size=10**6))
     for test, entry in REGISTRY.items():
-        assert np.isfinite([entry.function(normal), entry.function(skewed)]).all(), test
-    tabled = [test for test, entry in REGISTRY.items() if entry.table and entry.table.limit]
+        assert np.isfinite([function_of(entry)(normal), function_of(entry)(skewed)]).all(), test
+    tabled = [test for test in REGISTRY if test in PLANS and PLANS[test].limit]
     table = normality_table(normal.scores[0], [*tabled, "msp", "qq", "fowlkes", "shapiro_wilk"])
     assert (table["method"] == "table").all()
     assert table["pvalue"].between(0.001 / len(table), 1).all()

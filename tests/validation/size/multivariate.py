@@ -5,7 +5,7 @@ from scipy import linalg
 
 from nullbands import multivariate_normality_test
 from nullbands.core.calibration.simulation import Settings, simulate
-from nullbands.core.nulls.multinormal import MultinormalNull
+from nullbands.core.models.multinormal import MultinormalNull
 from nullbands.core.statistics.multivariate import MULTIVARIATE
 from tests.validation.size.rates import rate
 

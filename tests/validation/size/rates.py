@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullbands.core.inference.batch import examine_many
+from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import read_request
 
 _CHUNK_VALUES = 2**23

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nullbands.core.calibration.plans import PLANS
 from nullbands.core.statistics.catalogue import DIAGNOSIS
 from nullbands.core.statistics.registry import REGISTRY, step_limit
 from tests.validation.size.rates import pvalues, rate
@@ -35,5 +36,5 @@ def measure_plain_null(sizes=(20, 200, 5000)):
         for step, tests in by_step.items():
             count = min(200_000, 10**8 // n)
             for test, found in pvalues(rounded(n, step), n, count, tests, resolution=None).items():
-                simulated = np.inf if test.table else 9999
+                simulated = np.inf if test.table_name in PLANS else 9999
                 yield rate(f"step {step:.2g}", test.name, n, found, 0.005, n_resamples=simulated)

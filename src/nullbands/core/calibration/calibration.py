@@ -1,29 +1,41 @@
 """One monotone map, read both ways: statistic to p-value, level to critical value."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
 
 import numpy as np
 
 from nullbands.core.arrays import TINY, Floats, floats
 from nullbands.core.laws import Empirical, Law
-
-Tail: TypeAlias = Literal["upper", "lower", "both"]
+from nullbands.core.statistics.entry import Tail
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """A statistic's null law, the tail that rejects, and how far down p can be trusted."""
+    """A statistic's null law, the tail that rejects, and how far down p can be trusted.
+
+    Stored results hold this class and its laws: they keep their modules, and new fields a default.
+    """
 
     law: Law
     tail: Tail
     method: str
     floor: float
+    parts: tuple["Calibration", ...] = ()  # of a test that joins p-values
+    n_failed: int = 0
+
+    @classmethod
+    def simulated(cls, law: Empirical, tail: Tail) -> "Calibration":
+        floor = (2 if tail == "both" else 1) / (law.count + 1)
+        return cls(law, tail, "simulate", min(floor, 1.0))
 
     @classmethod
     def from_simulation(cls, values: Floats, tail: Tail) -> "Calibration":
-        floor = (2 if tail == "both" else 1) / (values.size + 1)
-        return cls(Empirical(values), tail, "simulate", min(floor, 1.0))
+        return cls.simulated(Empirical(values), tail)
+
+    @property
+    def least_pvalue(self) -> float:
+        """No statistic gets a smaller p-value: the floor, unless the law's tails go on."""
+        return self.floor if type(self.law) is Empirical else 0.0
 
     def pvalue(self, statistic: Floats) -> Floats:
         if self.tail == "upper":

@@ -4,14 +4,13 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, read_only, slices
-from nullbands.core.nulls.base import Null
 from nullbands.core.parallel import (
     Workers,
     check_workers,
@@ -20,10 +19,16 @@ from nullbands.core.parallel import (
     run_blocks,
     seed_sequence,
 )
+from nullbands.core.source import Source
 
 Function: TypeAlias = Callable[[Any], Floats]
+Resamples: TypeAlias = int | Literal["auto"]
 
 MOST_DRAWS = 1e10
+# "auto" takes the largest count that the budgets allow. Each attains the usual levels exactly.
+_AUTOMATIC_COUNTS = (9999, 4999, 1999, 999, 499, 199)
+_NULL_BUDGET = 1e8  # in the units of `Source.cost`
+_CALL_BUDGET = 5 * _NULL_BUDGET
 _CACHE_VALUES = 4_000_000  # 32 MB
 
 
@@ -39,17 +44,33 @@ class Settings:
     seed: np.random.SeedSequence
     workers: Workers
     progress: bool | None
+    automatic: bool = False
 
     @classmethod
     def read(
-        cls, n_resamples: int, rng: Any, workers: Workers, progress: bool | None
+        cls, n_resamples: Resamples, rng: Any, workers: Workers, progress: bool | None
     ) -> "Settings":
+        check_workers(workers)
+        if isinstance(n_resamples, str) and n_resamples == "auto":
+            return cls(_AUTOMATIC_COUNTS[0], seed_sequence(rng), workers, progress, True)
         if type(n_resamples) is not int and not isinstance(n_resamples, np.integer):
-            raise TypeError(f"n_resamples must be a whole number, not {n_resamples!r}.")
+            raise TypeError(f"n_resamples must be a whole number or 'auto', not {n_resamples!r}.")
         if n_resamples < 1:
             raise ValueError(f"n_resamples must be at least 1; got {n_resamples}.")
-        check_workers(workers)
         return cls(int(n_resamples), seed_sequence(rng), workers, progress)
+
+    def within_budget(self, costs: Sequence[float]) -> "Settings":
+        """For a call that simulates nulls whose replicates have these costs."""
+        if not self.automatic or not costs:
+            return self
+        most = min(_NULL_BUDGET / max(costs), _CALL_BUDGET / sum(costs))
+        count = next((count for count in _AUTOMATIC_COUNTS if count <= most), _AUTOMATIC_COUNTS[-1])
+        return replace(self, n_resamples=count)
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the budget, and not the user, chose fewer replicates than usual."""
+        return self.automatic and self.n_resamples < _AUTOMATIC_COUNTS[0]
 
     def check_draws(self, per_replicate: float) -> None:
         draws = float(self.n_resamples) * per_replicate
@@ -91,7 +112,7 @@ class _Cache:
 CACHE = _Cache(_CACHE_VALUES)
 
 
-def simulate(null: Null, functions: Sequence[Function], settings: Settings) -> list[Floats]:
+def simulate(null: Source, functions: Sequence[Function], settings: Settings) -> list[Floats]:
     """Each function's values on the same null samples. Failed replicates are left out."""
     seed, reusable = settings.seed, null.cache_key is not None
     key = (null.cache_key, settings.n_resamples, str(seed.entropy), seed.spawn_key)
@@ -105,7 +126,7 @@ def simulate(null: Null, functions: Sequence[Function], settings: Settings) -> l
     return [found[function] for function in functions]
 
 
-def _run(null: Null, functions: list[Function], settings: Settings) -> Floats:
+def _run(null: Source, functions: list[Function], settings: Settings) -> Floats:
     settings.check_draws(null.width)
     tasks = (
         (child_seed(settings.seed, position), block.stop - block.start)
@@ -124,7 +145,7 @@ def _run(null: Null, functions: list[Function], settings: Settings) -> Floats:
 
 
 def _simulate_block(
-    null: Null, functions: list[Function], task: tuple[np.random.SeedSequence, int]
+    null: Source, functions: list[Function], task: tuple[np.random.SeedSequence, int]
 ) -> Floats:
     seed, rows = task
     rng, pieces = generator(seed), [np.empty((len(functions), 0))]

@@ -16,7 +16,6 @@ from nullbands.core.calibration.scale import Scale
 from nullbands.core.laws import NormalScoreLaw
 
 DIRECTORY = Path(__file__).with_name("tables")
-SPECIFIED = "-specified"  # suffix of the tables for a fully specified distribution
 
 LEVELS = read_only(np.linspace(-4, 4, 129))  # normal scores of the tabled probabilities
 _FINE_LEVELS = read_only(np.linspace(-4, 4, 8 * 128 + 1))

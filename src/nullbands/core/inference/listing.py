@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
-from nullbands.core.inference.batch import examine_many, warn_of
+from nullbands.core.calibration.plans import PLANS
+from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import Options, Request, read_request
-from nullbands.core.messages import UnusableSample, warn
+from nullbands.core.inference.troubles import raise_or_warn, warn_of
 from nullbands.core.statistics.bands import Band
 from nullbands.core.statistics.multivariate import MULTIVARIATE
 from nullbands.core.statistics.registry import REGISTRY, TestName, resolve_where_signed
@@ -49,7 +50,7 @@ def available_tests(*, multivariate: bool = False) -> "pd.DataFrame":
     return listing.assign(
         signed=[entry.signed for entry in REGISTRY.values()],
         band=[isinstance(entry.function, Band) for entry in REGISTRY.values()],
-        table=[entry.table is not None for entry in REGISTRY.values()],
+        table=[entry.table_name in PLANS for entry in REGISTRY.values()],
         asymptotic=[entry.approximation is not None for entry in REGISTRY.values()],
     )
 
@@ -110,10 +111,7 @@ def normality_table(
     table = pd.concat(frames).sort_index(kind="stable")
     data = request.data
     if data.single:
-        for trouble in sorted(troubles, key=lambda trouble: not trouble.fatal):
-            if trouble.fatal:
-                raise UnusableSample(f"{data.what} {trouble.message}.")
-            warn(f"{data.what} {trouble.message}.")
+        raise_or_warn(troubles, data.what)
     else:
         warn_of(troubles, data.label)
         table.insert(0, "column", [data.label(position) for position in table.index])
@@ -125,5 +123,5 @@ def _default_tests(request: Request) -> list[str]:
         name
         for name, entry in REGISTRY.items()
         if (request.method != "asymptotic" or entry.approximation)
-        and (request.method != "table" or entry.table)
+        and (request.method != "table" or entry.table_name in PLANS)
     ]

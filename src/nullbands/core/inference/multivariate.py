@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from nullbands.core.calibration.calibrate import APPROXIMATION_FLOOR, METHODS, from_replicates
 from nullbands.core.calibration.calibration import Calibration
-from nullbands.core.calibration.simulation import Settings, simulate
-from nullbands.core.inference.calibrate import APPROXIMATION_FLOOR, METHODS
+from nullbands.core.calibration.simulation import Resamples, Settings, simulate
 from nullbands.core.inference.request import NAN_POLICIES, Request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.matrix import Matrix, read_matrix
 from nullbands.core.messages import check_choice
-from nullbands.core.nulls.multinormal import DistanceModel, DistanceNull, MultinormalNull, describe
+from nullbands.core.models.multinormal import Distances, MultinormalNull, describe
 from nullbands.core.parallel import Workers
+from nullbands.core.recording.exact import EXACT
 from nullbands.core.statistics.multivariate import MULTIVARIATE, MultivariateStatistic
 
 _PAIRS_PER_DRAW = 20  # Henze-Zirkler visits every pair of rows; so many cost about one draw
@@ -26,7 +27,7 @@ def multivariate_normality_test(
     *,
     nan_policy: str = "omit",
     method: str = "auto",
-    n_resamples: int = 9999,
+    n_resamples: Resamples = "auto",
     rng: Any = None,
     workers: Workers = None,
     progress: bool | None = None,
@@ -101,11 +102,12 @@ def examine_matrix(
         law = test.approximation(sample)
         calibration = Calibration(law, "upper", "asymptotic", APPROXIMATION_FLOOR)
     else:
-        if test.name == "henze_zirkler":
-            settings.check_draws(sample.n**2 / _PAIRS_PER_DRAW)
         null = MultinormalNull(sample.n, sample.p, None if test.affine_invariant else loadings)
+        pairs = sample.n**2 / _PAIRS_PER_DRAW if test.name == "henze_zirkler" else 0
+        settings = settings.within_budget([null.cost + pairs])
+        settings.check_draws(pairs)
         (values,) = simulate(null, [test.function], settings)
-        calibration = Calibration.from_simulation(values, "upper")
+        calibration = from_replicates(values, "upper", sample.n, settings)
     statistic = test.function(sample)
     components = test.components(sample) if test.components else {}
     return GoodnessOfFitResult(
@@ -124,11 +126,9 @@ def examine_matrix(
 def distance_request(matrix: Matrix, nan_policy: str, method: str, settings: Settings) -> Request:
     """The rows' squared Mahalanobis distances, as a sample for any band test."""
     p, distances = len(matrix.names), np.full(len(matrix.complete), np.nan)
-    null = DistanceNull(matrix.n, p)
+    model = Distances(matrix.n, p, describe(p, p))
     if not _propagates(matrix, nan_policy, method):
         sample, _ = matrix.fit(4)
-        null = DistanceNull(sample.n, sample.p)
-        distances[matrix.complete] = null.distances(sample)[0]
-    model = DistanceModel(null, describe(p, null.rank))
-    data = Data(distances, index=matrix.index)
-    return Request(data, model, None, nan_policy, method, settings, "Squared Mahalanobis distance")
+        model = Distances(sample.n, sample.p, describe(p, sample.p))
+        distances[matrix.complete] = model.of(sample)[0]
+    return Request(Data(distances, index=matrix.index), model, EXACT, nan_policy, method, settings)

@@ -9,17 +9,18 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.calibration.calibration import Calibration
+from nullbands.core.calibration.composite import components_of
 from nullbands.core.calibration.simulation import Settings, simulate
-from nullbands.core.inference.batch import examine_many, warn_of
+from nullbands.core.inference.finding import Finding, examine, untested
 from nullbands.core.inference.multivariate import examine_matrix
+from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.result import GoodnessOfFitResult
-from nullbands.core.inference.single import Finding, components_of, examine, untested
+from nullbands.core.inference.troubles import warn_of
 from nullbands.core.inference.verdict import Level
-from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.matrix import read_matrix
-from nullbands.core.nulls.base import Null
-from nullbands.core.nulls.normal import NormalNull
+from nullbands.core.models.base import Null
+from nullbands.core.models.normal import normal_null
 from nullbands.core.sample import Sample
 from nullbands.core.statistics.entry import Plane, Statistic
 from nullbands.core.statistics.multivariate import LARGEST_DIMENSION
@@ -65,7 +66,7 @@ class Scatter:
         warn_of(troubles, request.data.label)
         names = [request.data.label(position) for position in range(len(result.n))]
         first = np.array(request.data.values[np.isnan(result.pvalue).argmin()])
-        null = partial(_null_for, replace(request, data=Data(first)), test)
+        null = partial(_null_for, replace(request, data=replace(request.data, values=first)), test)
         return cls(test, test.title, result, names, request.settings, null)
 
     @classmethod
@@ -74,7 +75,7 @@ class Scatter:
             raise TypeError(f"multivariate=True does not take {', '.join(extra)}.")
         nan_policy, method = options.get("nan_policy", "omit"), options.get("method", "auto")
         settings = Settings.read(
-            options.get("n_resamples", 9999),
+            options.get("n_resamples", "auto"),
             options.get("rng"),
             options.get("workers"),
             options.get("progress"),
@@ -87,7 +88,7 @@ class Scatter:
             matrix.names if count == len(matrix.names) else [f"axis {k + 1}" for k in range(count)]
         )
         title = f"Largest {test.title}"
-        return cls(test, title, result, names, settings, partial(NormalNull, result.n))
+        return cls(test, title, result, names, settings, partial(normal_null, result.n))
 
     @property
     def plane(self) -> Plane:
@@ -124,7 +125,7 @@ class Scatter:
 
 def _null_of(finding: Finding | None) -> Null:
     assert finding is not None
-    return finding.fit.null
+    return finding.null
 
 
 def _null_for(request: Request, test: Statistic) -> Null:

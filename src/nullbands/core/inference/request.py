@@ -1,32 +1,22 @@
 """One reading of the options that tests and plots share."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, partial
-from numbers import Real
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, TypedDict
 
 import numpy as np
-from scipy import stats
 
 from nullbands.core.arrays import Ints, slices
-from nullbands.core.calibration.simulation import Settings
-from nullbands.core.inference.calibrate import METHODS
-from nullbands.core.inputs.data import Data, read_data
-from nullbands.core.inputs.design import read_exog, read_groups
-from nullbands.core.inputs.distribution import Specified, read_distribution
-from nullbands.core.inputs.models import FittedModel, is_statsmodels, read_statsmodels
+from nullbands.core.calibration.calibrate import METHODS
+from nullbands.core.calibration.simulation import Resamples, Settings
+from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.fitted import read_observed
+from nullbands.core.inputs.model import Simulator, read_model
+from nullbands.core.inputs.recording import Resolution, read_recording
 from nullbands.core.messages import check_choice, unknown_keyword
-from nullbands.core.nulls.adapters import NoticingRounding, UnderNull
-from nullbands.core.nulls.base import Model, Trouble
-from nullbands.core.nulls.family import FamilyModel
-from nullbands.core.nulls.normal import PLAIN, NormalModel, Resolution
-from nullbands.core.nulls.residuals import Piece, Regression
-from nullbands.core.nulls.simulator import Simulator, SimulatorNull
-from nullbands.core.nulls.specified import SpecifiedModel
+from nullbands.core.models.base import Model
 from nullbands.core.parallel import BLOCK_VALUES, Workers
-from nullbands.core.statistics.entry import Statistic
+from nullbands.core.recording.detection import Seen
 
 NAN_POLICIES = ("omit", "raise", "propagate")
 
@@ -42,7 +32,7 @@ class Options(TypedDict, total=False):
     resolution: Resolution
     simulate: Simulator | None
     method: str
-    n_resamples: int
+    n_resamples: Resamples
     rng: Any
     workers: Workers
     progress: bool | None
@@ -50,15 +40,19 @@ class Options(TypedDict, total=False):
 
 @dataclass(slots=True)
 class Request:
-    """Data, the model to fit to them, and how to calibrate."""
+    """Data, their model, how they were seen, and how to calibrate."""
 
     data: Data
     model: Model
-    regression: Regression | None
+    seen: Seen
     nan_policy: str
     method: str
     settings: Settings
-    units: str = ""  # what the tested values are, if not the data themselves
+
+    @property
+    def units(self) -> str:
+        """What the tested values are, if not the data themselves."""
+        return "Residual" if self.data.residuals_of else self.model.units
 
     def values_label(self, unnamed: str) -> str:
         """What to call the tested values on an axis."""
@@ -70,19 +64,12 @@ class Request:
     def missing_counts(self) -> Ints:
         """For each sample, how many values are missing or lack their row of the design."""
         values = np.atleast_2d(self.data.values)
-        incomplete = False if self.regression is None else ~self.regression.complete_rows()
+        incomplete = False if self.model.complete is None else ~self.model.complete
         counts = np.empty(values.shape[:-1], dtype=np.intp)
         for outer in np.ndindex(values.shape[:-2]):
             for part in slices(values.shape[-2], BLOCK_VALUES // max(values.shape[-1], 1)):
                 counts[outer][part] = (np.isnan(values[outer][part]) | incomplete).sum(axis=-1)
         return counts
-
-    def pieces(self, tests: Sequence[Statistic]) -> Iterator[Piece | Trouble]:
-        """The values to test: the data, or residuals for each pattern of missing responses."""
-        if self.regression is None:
-            yield Piece(None, self.data.values, self.model)
-        else:
-            yield from self.regression.pieces(self.data.values, tests)
 
 
 def read_request(
@@ -97,7 +84,7 @@ def read_request(
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
-    n_resamples: int = 9999,
+    n_resamples: Resamples = "auto",
     rng: Any = None,
     workers: Workers = None,
     progress: bool | None = None,
@@ -107,90 +94,8 @@ def read_request(
         raise unknown_keyword(keyword, Options.__annotations__)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     check_choice("method", method, METHODS)
-    resolution = _read_resolution(resolution)
     settings = Settings.read(n_resamples, rng, workers, progress)
-    model = _distribution_model(dist, known_params, resolution)
-    has_design, units = exog is not None or groups is not None, ""
-
-    fitted = None if type(x) is np.ndarray else _as_fitted_model(x)
-    if fitted is None:
-        data = read_data(x, axis)
-    elif has_design:
-        raise ValueError("A fitted model brings its own design; drop exog and groups.")
-    else:
-        data, exog, has_design = fitted.data, fitted.exog, fitted.exog is not None
-        if not has_design:
-            units = "Residual"
-            if isinstance(model, NormalModel) and simulate is None:
-                words = f"{PLAIN}, {fitted.name} residuals taken as i.i.d."
-                model = replace(model, description=words)
-
-    obstacle = None if isinstance(model, NormalModel) else "a null other than the fitted normal"
-    regression = None
-    if has_design:
-        _check_design_alone(obstacle, simulate)
-        obstacle, units = "a design", "Studentized residual"
-        regression = Regression(
-            None if exog is None else read_exog(exog, data),
-            None if groups is None else read_groups(groups, data),
-            notice_rounding=resolution == "auto",
-            whitened_constant=None if fitted is None else fitted.whitened_constant,
-        )
-    elif simulate is not None:
-        model, obstacle = _with_simulator(model, simulate), "simulate"
-    elif obstacle and resolution == "auto":
-        model = NoticingRounding(model, obstacle)
-    if obstacle and isinstance(resolution, float):
-        raise ValueError(
-            f"resolution={resolution:g} is not supported with {obstacle}. Pass resolution=None, "
-            "or give a simulate function that rounds its samples."
-        )
-    return Request(data, model, regression, nan_policy, method, settings, units)
-
-
-def _as_fitted_model(x: Any) -> FittedModel | None:
-    if isinstance(x, FittedModel):
-        return x
-    return read_statsmodels(x) if is_statsmodels(x) else None
-
-
-def _read_resolution(resolution: Any) -> Resolution:
-    if resolution is None or (isinstance(resolution, str) and resolution == "auto"):
-        return None if resolution is None else "auto"
-    is_number = isinstance(resolution, Real) and not isinstance(resolution, bool)
-    if is_number and 0 < resolution < math.inf:
-        return float(resolution)
-    raise ValueError(f"resolution must be 'auto', None or a positive step; got {resolution!r}.")
-
-
-def _distribution_model(dist: Any, known_params: Any, resolution: Resolution) -> Model:
-    if isinstance(dist, str) and dist == "norm" and known_params is None:
-        return NormalModel(resolution)
-    distribution = read_distribution(dist, known_params)
-    if isinstance(distribution, Specified):
-        return SpecifiedModel(distribution)
-    if distribution.scipy is stats.norm and not distribution.known:
-        return NormalModel(resolution)
-    return FamilyModel(distribution)
-
-
-def _check_design_alone(other_distribution: str | None, simulate: Simulator | None) -> None:
-    if simulate is not None:
-        raise ValueError(
-            "simulate replaces the least-squares null. Pass the residuals as an array, "
-            "without exog, groups or a fitted linear model."
-        )
-    if other_distribution:
-        raise ValueError(
-            "A design (exog, groups or a linear model) is supported with dist='norm' only. "
-            "For other errors, pass the residuals with a simulate function."
-        )
-
-
-def _with_simulator(model: Model, simulate: Simulator) -> Model:
-    if not callable(simulate):
-        raise TypeError(f"simulate must be a function f(rng, size), not {type(simulate).__name__}.")
-    if isinstance(model, NormalModel):
-        model = replace(model, resolution=None)
-    null_for = cache(partial(SimulatorNull, simulator=simulate, model=model))
-    return UnderNull(model, null_for, "simulated by the user's model")
+    data = read_observed(x, axis)
+    model = read_model(data, dist, known_params, exog, groups, simulate)
+    seen = read_recording(resolution, model, method)
+    return Request(data, model, seen, nan_policy, method, settings)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nullbands.core.calibration.calibration import Calibration
+from nullbands.core.calibration.extrapolation import Extrapolated
 from nullbands.core.messages import format_pvalue, format_statistic
 
 if TYPE_CHECKING:
@@ -116,14 +117,19 @@ class GoodnessOfFitResult:
             return (
                 f"{self.test} test: statistic = {format_statistic(self.statistic)}, "
                 f"{format_pvalue(self.pvalue, self.pvalue_floor, 0.05)}, n = {self.n:,}\n"
-                f"null: {self.null}; method: {self.method}{failed}"
+                f"null: {self.null}; method: {self.method}{self._short_simulation()}{failed}"
             )
         untested = int(np.isnan(self.pvalue).sum())
         return (
             f"{self.test} test of {self.pvalue.size:,} samples: {self.reject().sum():,} rejected "
             f"at 5%{f', {untested:,} not tested' if untested else ''}\n"
             f"null: {_one_or_several(self.null)}; method: {_one_or_several(self.method)}"
+            f"{self._short_simulation()}"
         )
+
+    def _short_simulation(self) -> str:
+        laws = [c.law for c in self._calibrations if isinstance(c.law, Extrapolated)]
+        return f" ({laws[0].count:,} replicates, tail extrapolated)" if laws else ""
 
 
 def _one_or_several(words: Any) -> str:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from nullbands.core.inference.batch import examine_many, warn_of
+from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import Options, read_request
+from nullbands.core.inference.troubles import warn_of
 from nullbands.core.inputs.data import Data, refuse_missing
 from nullbands.core.statistics.registry import TestName, resolve
 
@@ -68,7 +69,7 @@ def rolling_test(
     statistic = resolve(test, alternative)
     request = read_request(x, axis=axis, **options)
     data = request.data
-    if request.regression is not None:
+    if request.model.complete is not None:
         raise ValueError("rolling_test takes no design or model; pass its residuals as an array.")
     if data.values.ndim > 2:
         raise ValueError(f"x must be one series or a table of them; got shape {np.shape(x)}.")

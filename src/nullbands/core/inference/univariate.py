@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from nullbands.core.inference.batch import examine_many, warn_of
+from nullbands.core.calibration.simulation import Resamples
+from nullbands.core.inference.finding import examine, untested
+from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import Request, read_request
 from nullbands.core.inference.result import GoodnessOfFitResult
-from nullbands.core.inference.single import examine, untested
-from nullbands.core.nulls.normal import Resolution
-from nullbands.core.nulls.simulator import Simulator
+from nullbands.core.inference.short_cuts import tabled_result
+from nullbands.core.inference.troubles import warn_of
+from nullbands.core.inputs.model import Simulator
+from nullbands.core.inputs.recording import Resolution
 from nullbands.core.parallel import Workers
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import TestName, resolve
@@ -16,6 +19,8 @@ from nullbands.core.statistics.registry import TestName, resolve
 
 def run(request: Request, test: Statistic) -> GoodnessOfFitResult:
     if request.data.single:
+        if result := tabled_result(request, test):
+            return result
         finding = examine(request, test)
         return untested(request, test) if finding is None else finding.result
     (result,), troubles = examine_many(request, [test])
@@ -35,7 +40,7 @@ def normality_test(
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
-    n_resamples: int = 9999,
+    n_resamples: Resamples = "auto",
     rng: Any = None,
     workers: Workers = None,
     progress: bool | None = None,
@@ -70,8 +75,9 @@ def normality_test(
     method : {"auto", "table", "simulate", "asymptotic"}
         "auto" takes a shipped table where one fits the null model and n, and else simulates.
         "asymptotic" is the approximation in the test's source, whose size may be wrong.
-    n_resamples : int, default 9999
-        The number of simulated samples.
+    n_resamples : int or "auto"
+        The number of simulated samples. "auto" is 9999, or as few as 199 where a fixed budget of
+        work requires it; p-values below `pvalue_floor` are then extrapolated.
     rng : optional
         Anything that `numpy.random.default_rng` takes. None is a fixed seed.
     workers : int or concurrent.futures.Executor, optional
@@ -142,7 +148,7 @@ def goodness_of_fit(
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
-    n_resamples: int = 9999,
+    n_resamples: Resamples = "auto",
     rng: Any = None,
     workers: Workers = None,
     progress: bool | None = None,
@@ -162,7 +168,7 @@ def goodness_of_fit(
         Parameters that are not fitted, under scipy's names. Families on the positive line have
         ``loc=0`` unless you give another value, or None to fit it.
     axis, alternative, nan_policy, exog, groups, resolution, simulate
-        As in `normality_test`. A design or a rounding step needs ``dist="norm"``.
+        As in `normality_test`. A design needs ``dist="norm"``.
     method, n_resamples, rng, workers, progress
         As in `normality_test`.
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, slices
+from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.result import GoodnessOfFitResult
-from nullbands.core.inference.single import Finding
 from nullbands.core.messages import warn
 from nullbands.core.statistics.bands import Band
 from nullbands.core.statistics.combined import BAND_HANDICAP
@@ -48,8 +48,7 @@ def read_confidence(confidence: Any) -> tuple[float, ...]:
 
 def level_of(result: GoodnessOfFitResult, confidence: float) -> Level:
     alpha = 1 - confidence
-    simulated = np.asarray(result.method) == "simulate"
-    if np.any(simulated & (alpha < np.asarray(result.pvalue_floor))):
+    if any(alpha < calibration.least_pvalue for calibration in result._calibrations):
         raise ValueError(
             f"confidence={confidence:g} needs more simulated samples than n_resamples gives; "
             f"pass n_resamples={round(20 / alpha):,} or more."
@@ -69,8 +68,7 @@ def joint_levels(finding: Finding, confidence: float) -> tuple[Level, Level]:
         )
         for p, h in zip(weighted, handicaps, strict=True)
     )
-    of_band = finding.parts[1].result
-    if of_band.method == "simulate" and band.alpha < of_band.pvalue_floor and not band.reject:
+    if band.alpha < finding.parts[1].calibration.least_pvalue and not band.reject:
         warn(
             f"At confidence={confidence:g}, n_resamples is too small to set the band, so only the "
             f"circle can reject; pass n_resamples={round(20 * BAND_HANDICAP / whole.alpha):,}."

@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nullbands.core.arrays import EPS, Floats, Ints, Mask
+from nullbands.core.arrays import Floats, has_spread
 from nullbands.core.inputs.containers import column_names, in_memory, index_of, is_frame, library_of
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.messages import counted
-
-_LEAST_SPREAD = 2 * EPS  # relative to the values; anything less is rounding error
-_SMALLEST = 1e-321
+from nullbands.core.models.base import Model
 
 
 @dataclass(frozen=True)
@@ -24,6 +22,8 @@ class Data:
     name: Any = None  # of a single sample
     index: Any = None  # labels of the observations
     columns: Any = None  # labels of the samples in a batch
+    model: Model | None = None  # of the fit that these responses came with
+    residuals_of: str = ""  # the name of a fit whose model is unknown, if these are its residuals
 
     @property
     def single(self) -> bool:
@@ -66,33 +66,9 @@ def read_data(x: Any, axis: int | None = 0, what: str = "x") -> Data:
     return Data(np.moveaxis(values, axis, -1), index=index, columns=columns)
 
 
-def sorted_copy(values: NDArray[Any]) -> Floats:
-    """float64, sorted along the last axis, with missing values at the end."""
-    ordered = np.array(values, dtype=np.float64, order="C")
-    ordered.sort()
-    return ordered
-
-
-def count_present(ordered: Floats) -> Ints:
-    counts = np.full(len(ordered), ordered.shape[1])
-    if ordered.size:
-        gappy = np.isnan(ordered[:, -1])
-        counts[gappy] -= np.isnan(ordered[gappy]).sum(axis=1)
-    return counts
-
-
-def has_spread(ordered: Floats) -> Mask:
-    """Whether each sorted, complete row is finite and varies by more than rounding error."""
-    low, high = ordered[:, 0] / 2, ordered[:, -1] / 2
-    with np.errstate(invalid="ignore"):
-        varies: Mask = high - low > _LEAST_SPREAD * np.maximum(high, -low) + _SMALLEST
-    return varies
-
-
 def find_fault(values: NDArray[Any], present: Floats, needed: int) -> str | None:
     """Why a sample cannot be tested, in words that follow its name. `present` is sorted."""
-    low, high = (float(present[0]) / 2, float(present[-1]) / 2) if present.size else (0.0, 0.0)
-    if math.isinf(low) or math.isinf(high):
+    if present.size and (math.isinf(present[0]) or math.isinf(present[-1])):
         infinite = np.flatnonzero(np.isinf(values))
         return (
             f"holds {counted(len(infinite), 'infinite value')} (inf), the first at position "
@@ -100,9 +76,10 @@ def find_fault(values: NDArray[Any], present: Floats, needed: int) -> str | None
         )
     if present.size < needed:
         return too_few(present.size, needed, values.size - present.size)
-    if high - low <= _LEAST_SPREAD * max(high, -low) + _SMALLEST:
+    if not has_spread(present[None])[0]:
         return (
-            f"has no spread: its values are constant at {2 * high:.6g}, so it has no shape to test"
+            f"has no spread: its values are constant at {present[-1]:.6g}, so it has no shape "
+            "to test"
         )
     return None
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -11,22 +10,10 @@ from scipy import stats
 
 from nullbands.core.fitting import parameter_names
 from nullbands.core.messages import unknown
-
-
-@dataclass(frozen=True)
-class Family:
-    """A scipy family, and those of its parameters that are not to be fitted."""
-
-    scipy: Any
-    known: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Specified:
-    """A distribution with nothing to fit, behind the methods of a frozen scipy distribution."""
-
-    frozen: Any
-    name: str
+from nullbands.core.models.base import Model
+from nullbands.core.models.family import Family
+from nullbands.core.models.normal import NORMAL
+from nullbands.core.models.specified import Specified
 
 
 class _NewStyle:
@@ -37,22 +24,26 @@ class _NewStyle:
         self.ppf, self.isf, self.support = variable.icdf, variable.iccdf, variable.support
 
 
-def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Family | Specified:
+def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Model:
+    if isinstance(dist, Model):
+        return dist
     if isinstance(dist, str):
+        if dist == "norm" and known_params is None:
+            return NORMAL
         dist = _by_name(dist)
     if isinstance(getattr(dist, "dist", dist), stats.rv_discrete):
         raise TypeError(f"dist must be continuous; {getattr(dist, 'dist', dist).name} is discrete.")
     if isinstance(dist, stats.rv_continuous):
         known = _read_known(dist, {} if known_params is None else known_params)
         if len(known) < len(parameter_names(dist)):
-            return Family(dist, known)
+            return NORMAL if dist is stats.norm and not known else Family(dist, known)
         dist, known_params = dist(**known), None
     specified = _read_specified(dist)
     if known_params:
         raise ValueError("A frozen distribution is fully specified; drop it or known_params.")
     median = specified.frozen.ppf(0.5)
     if np.ndim(median) > 0 or np.isnan(median):
-        raise ValueError(f"{specified.name} must have one valid value for each parameter.")
+        raise ValueError(f"{specified.title} must have one valid value for each parameter.")
     return specified
 
 

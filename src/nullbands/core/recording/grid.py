@@ -1,11 +1,10 @@
 """Finding the grid to which sorted samples were rounded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from nullbands.core.arrays import EPS, Floats, Ints, Mask
-from nullbands.core.nulls.base import Trouble
 from nullbands.core.recording import lattices
 from nullbands.core.recording.placement import Placement
 from nullbands.core.recording.tally import Tally
@@ -36,13 +35,18 @@ class Grid:
     origin: Floats
     coarsened: Mask
 
+    def __getitem__(self, chosen: Mask) -> "Grid":
+        return Grid(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
 
 def find_grid(ordered: Floats, sd: Floats, finest: float) -> Grid | None:
     """Examine the rows with ties that may lie on a grid of `finest` standard deviations or more."""
     n = ordered.shape[1]
-    # Arithmetic on rounded values leaves near-ties. An outlier must not set their scale.
+    # Arithmetic on rounded values leaves near-ties. No outlier or design sets their scale.
     quartile_range = ordered[:, n - 1 - n // 4] - ordered[:, n // 4]
-    tolerance = quartile_range[:, None] * (min(1e-3, 0.3 / n) if n >= 20 else 1e-6)
+    tolerance = np.minimum(quartile_range, 2 * sd)[:, None] * (
+        min(1e-3, 0.3 / n) if n >= 20 else 1e-6
+    )
     suspect = _may_be_rounded(ordered, sd, finest, tolerance)
     if not suspect.any():
         return None
@@ -208,16 +212,3 @@ def _decimals(values: Floats, fewest: Ints) -> Ints:
             fits = (np.abs(scaled - np.rint(scaled)) <= error) & (reach < 1e12)
             decimals[rows] += ~fits.all(axis=1)
     return decimals
-
-
-def format_step(step: float) -> str:
-    return f"{float(f'{step:.4g}'):g}"
-
-
-def rounding_ignored(row: int, step: float, obstacle: str) -> tuple[Trouble, str]:
-    """The warning, and the note for the label, where rounding matters but is not allowed for."""
-    message = (
-        f"is rounded to {format_step(step)}, which cannot be allowed for with {obstacle}; it is "
-        "treated as continuous, so p may be too small (resolution=None accepts this)"
-    )
-    return Trouble(row, message, fatal=False), f"rounding to {format_step(step)} ignored"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullbands.core.arrays import Floats
+from nullbands.core.arrays import TINY, Floats
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,8 @@ class Transform:
     forward: Callable[[Floats], Floats]
     inverse: Callable[[Floats], Floats]
     domain: tuple[float, float]
+    image: tuple[float, float] = (-np.inf, np.inf)
+    takes_zero: bool = False  # though it is an end of the domain
 
 
 def _exp10(values: Floats) -> Floats:
@@ -32,8 +34,12 @@ TRANSFORMS = (
     Transform("logarithm", np.log, np.exp, (0.0, np.inf)),
     Transform("logarithm", np.log10, _exp10, (0.0, np.inf)),
     Transform("logarithm", np.log2, np.exp2, (0.0, np.inf)),
-    Transform("square root", np.sqrt, np.square, (0.0, np.inf)),
+    Transform("square root", np.sqrt, np.square, (0.0, np.inf), (0.0, np.inf), True),
     # 1 / x is increasing in -x, so its recorded scale is the negative one; -1 / x keeps the order.
-    Transform("reciprocal", _negative_reciprocal, _negative_reciprocal, (-np.inf, 0.0)),
-    Transform("reciprocal", _negative_reciprocal, _negative_reciprocal, (0.0, np.inf)),
+    Transform(
+        "reciprocal", _negative_reciprocal, _negative_reciprocal, (-np.inf, 0.0), (TINY, np.inf)
+    ),
+    Transform(
+        "reciprocal", _negative_reciprocal, _negative_reciprocal, (0.0, np.inf), (-np.inf, -TINY)
+    ),
 )

@@ -1,12 +1,9 @@
 """The univariate statistics. A new one needs its function and an entry here, nothing else."""
 
-import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from nullbands.core.calibration.calibration import Tail
-from nullbands.core.calibration.scale import Scale
 from nullbands.core.laws import chi_square_2, standard_normal
 from nullbands.core.statistics import (
     bands,
@@ -20,7 +17,7 @@ from nullbands.core.statistics import (
     moments,
     second_power,
 )
-from nullbands.core.statistics.entry import Plane, Statistic, TablePlan
+from nullbands.core.statistics.entry import Plane, Statistic, Tail
 
 _PAOLELLA = "Paolella (2015)"
 _DESGAGNE = "Desgagné and Lafaye de Micheaux (2018)"
@@ -32,12 +29,7 @@ _STENGOS = "after Stengos and Wu (2010); not confirmed against their paper"
 _ANY, _CENTRE, _TAILS = "any departure", "any departure, most in the centre", "outliers, long tails"
 _SKEW, _KURTOSIS, _SHAPE = "skew", "long or short tails", "skew, long or short tails"
 
-_MILLION = 1_000_000
-_ROOT_N = Scale("log", power=0.5)
-_NEAR_ONE = Scale("log", power=1, origin=1, sign=-1)
 _SCORE_PLANE = Plane("z_skewness", "z_kurtosis", "circle")
-_CHI_SQUARE = TablePlan(Scale("log"), limit=chi_square_2)
-_NORMAL = TablePlan(limit=standard_normal)
 
 # Rounding up to these steps moves a 5% test's size by under 0.003; tests/validation checks it.
 _TAIL_STEP, _SUM_STEP, _SUPREMUM_STEP = (0.22, 0.43), (0.33, 0.5), (0.55, 0.75)
@@ -45,153 +37,130 @@ _OF_MOMENTS: dict[str, Any] = {"tolerated_step": (0.75, 1 / 6), "needs_order": F
 _OF_GEARY: dict[str, Any] = {"tolerated_step": (0.8, 0.25), "needs_order": False}
 
 
-def _far(scale: Scale) -> TablePlan:
-    return TablePlan(scale, _MILLION, extrapolated_to=10 * _MILLION)
-
-
 def _joint_kurtosis(alternative: str, tail: Tail) -> Statistic:
-    two_sided = alternative == "two-sided"
     return Statistic(
         "bonett_seier_joint", "Joint kurtosis", "z", partial(geary.joint, alternative=alternative),
         tail, 5, _KURTOSIS, _BONETT,
-        TablePlan(
-            Scale("log" if two_sided else "linear"),
-            limit=partial(geary.joint_limit, alternative=alternative),
-        ),
         partial(geary.joint_approximation, alternative=alternative),
         geary.joint_components,
         Plane("z_kurtosis", "z_g_kurtosis", "square"),
         **_OF_GEARY,
-        table_suffix="" if two_sided else f"-{alternative}",
+        table_suffix="" if alternative == "two-sided" else f"-{alternative}",
     )  # fmt: skip
 
 
 # Each entry reads: name, title, symbol, function, tail, minimum n, what it detects, source;
-# then its table, its source's approximation, components, plane, and the rounding that it bears.
+# then its source's approximation, components, plane, and the rounding that it bears.
 # fmt: off
 MSP = Statistic(
-    "msp", "MSP", "T", bands.MSP, "upper", 3, "any departure, most skew", _PAOLELLA, _far(_ROOT_N),
+    "msp", "MSP", "T", bands.MSP, "upper", 3, "any departure, most skew", _PAOLELLA,
     tolerated_step=_TAIL_STEP,
 )
 _JARQUE_BERA = Statistic(
     "jarque_bera", "Jarque-Bera", "JB", moments.jarque_bera, "upper", 4,
-    "skew, long tails", "Jarque and Bera (1987)",
-    replace(_CHI_SQUARE, simulated_to=_MILLION), chi_square_2, moments.jarque_bera_components,
+    "skew, long tails", "Jarque and Bera (1987)", chi_square_2, moments.jarque_bera_components,
     Plane("skewness", "kurtosis", "ellipse"), **_OF_MOMENTS,
 )
 _THULIN_Z2 = Statistic(
     "thulin_z2", "Thulin Z2", "Z", independence.thulin_z2, "both", 4, _SKEW, _THULIN,
-    TablePlan(Scale(power=0.5), _MILLION, independence.z2_limit, symmetric=True),
     components=moments.shape_components, **_OF_MOMENTS,
 )
 _THULIN_Z3 = Statistic(
     "thulin_z3", "Thulin Z3", "Z", independence.thulin_z3, "both", 5, _KURTOSIS, _THULIN,
-    TablePlan(Scale(power=0.5), _MILLION, independence.z3_limit),
     components=moments.shape_components, **_OF_MOMENTS,
 )
-_THULIN_SCORES = combined.SquaredScores((_THULIN_Z2, _THULIN_Z3))
 THULIN = Statistic(
-    "thulin", "Thulin", "X", _THULIN_SCORES, "upper", 5,
-    _SHAPE, f"nullbands, from the two statistics of {_THULIN}",
-    replace(_CHI_SQUARE, simulated_to=_MILLION),
-    components=_THULIN_SCORES.components, plane=_SCORE_PLANE, **_OF_MOMENTS,
+    "thulin", "Thulin", "X",
+    combined.JoinedScores((_THULIN_Z2, _THULIN_Z3), combined.sum_of_squares), "upper", 5,
+    _SHAPE, f"nullbands, from the two statistics of {_THULIN}", plane=_SCORE_PLANE, **_OF_MOMENTS,
 )
 # The single test behind `diagnose`; it has no name that users pass.
 DIAGNOSIS = Statistic(
     "diagnosis", "Joint", "T", combined.JoinedPvalues((THULIN, MSP), combined.handicapped_minimum),
-    "lower", 5, _ANY, "nullbands", _far(Scale("log")),
+    "lower", 5, _ANY, "nullbands",
 )
 
 CATALOGUE = (
     MSP,
     Statistic(
         "qq", "Q-Q", "T", bands.QQ, "lower", 3, "any departure, most in the tails", _PAOLELLA,
-        _far(Scale("level")), tolerated_step=_TAIL_STEP,
+        tolerated_step=_TAIL_STEP,
     ),
     Statistic(
         "fowlkes", "Fowlkes", "D", bands.FOWLKES, "upper", 3, _CENTRE, _PAOLELLA,
-        TablePlan(_ROOT_N, _MILLION, converges=True), tolerated_step=_SUPREMUM_STEP,
+        tolerated_step=_SUPREMUM_STEP,
     ),
     Statistic(
         "ad_sup", "Weighted Kolmogorov", "AD", edf.ad_sup, "upper", 3, _TAILS, _PAOLELLA,
-        TablePlan(_ROOT_N), tolerated_step=(0.3, 0.3),
+        tolerated_step=(0.3, 0.3),
     ),
     Statistic(
         "cramer_von_mises", "Cramér-von Mises", "W²", edf.cramer_von_mises, "upper", 3,
-        _CENTRE, _PAOLELLA, TablePlan(Scale("log"), converges=True), tolerated_step=_SUM_STEP,
+        _CENTRE, _PAOLELLA, tolerated_step=_SUM_STEP,
     ),
     Statistic(
         "watson", "Watson", "U²", edf.watson, "upper", 3, _CENTRE, _PAOLELLA,
-        TablePlan(Scale("log"), converges=True), tolerated_step=_SUM_STEP,
-    ),
-    Statistic(
-        "lilliefors", "Lilliefors", "D", edf.lilliefors, "upper", 3, _CENTRE, "Lilliefors (1967)",
-        TablePlan(_ROOT_N, converges=True), tolerated_step=_SUPREMUM_STEP,
-    ),
-    Statistic(
-        "anderson_darling", "Anderson-Darling", "A²", edf.anderson_darling, "upper", 3,
-        _ANY, "Anderson and Darling (1954)", TablePlan(Scale("log"), converges=True),
         tolerated_step=_SUM_STEP,
     ),
     Statistic(
+        "lilliefors", "Lilliefors", "D", edf.lilliefors, "upper", 3, _CENTRE, "Lilliefors (1967)",
+        tolerated_step=_SUPREMUM_STEP,
+    ),
+    Statistic(
+        "anderson_darling", "Anderson-Darling", "A²", edf.anderson_darling, "upper", 3,
+        _ANY, "Anderson and Darling (1954)", tolerated_step=_SUM_STEP,
+    ),
+    Statistic(
         "pearson_chi2", "Pearson chi-square", "X²", edf.pearson_chi2, "upper", 5,
-        "gaps, heaps, several modes", "Pearson (1900)", None, edf.pearson_approximation,
+        "gaps, heaps, several modes", "Pearson (1900)", edf.pearson_approximation,
     ),
     Statistic(
         "ghosh", "Ghosh T3", "T", mgf.ghosh, "upper", 4, "skew, long tails", "Ghosh (1996)",
-        TablePlan(Scale("log"), limit=mgf.limit), **_OF_MOMENTS,
+        **_OF_MOMENTS,
     ),
     Statistic(
         "stengos_wu_kl1", "Stengos-Wu KL1", "KL", entropy.stengos_wu_kl1, "upper", 5,
-        _SHAPE, _STENGOS, replace(_CHI_SQUARE, simulated_to=10_000), chi_square_2,
-        **_OF_MOMENTS,
+        _SHAPE, _STENGOS, chi_square_2, **_OF_MOMENTS,
     ),
     Statistic(
         "stengos_wu_kl2", "Stengos-Wu KL2", "KL", entropy.stengos_wu_kl2, "upper", 5,
-        _SHAPE, _STENGOS, replace(_CHI_SQUARE, simulated_to=10_000), chi_square_2,
-        **_OF_MOMENTS,
+        _SHAPE, _STENGOS, chi_square_2, **_OF_MOMENTS,
     ),
     Statistic(
         "msp_jb", "MSP + Jarque-Bera", "T",
         combined.JoinedPvalues((MSP, _JARQUE_BERA), combined.log_product), "lower", 4,
-        "skew, long tails", _PAOLELLA, _far(Scale("log", sign=-1)),
+        "skew, long tails", _PAOLELLA,
     ),
     _JARQUE_BERA,
     Statistic(
         "dagostino_pearson", "D'Agostino-Pearson", "K²", moments.dagostino_pearson, "upper", 8,
         _SHAPE, "D'Agostino and Pearson (1973)",
-        _CHI_SQUARE, chi_square_2, moments.dagostino_pearson_components, _SCORE_PLANE,
-        **_OF_MOMENTS,
+        chi_square_2, moments.dagostino_pearson_components, _SCORE_PLANE, **_OF_MOMENTS,
     ),
     Statistic(
         "skewness", "Skewness", "z", moments.skewness, "both", 8, _SKEW, "D'Agostino (1970)",
-        replace(_NORMAL, symmetric=True), standard_normal, moments.shape_components,
-        **_OF_MOMENTS,
+        standard_normal, moments.shape_components, **_OF_MOMENTS,
     ),
     Statistic(
-        "kurtosis", "Kurtosis", "z", moments.kurtosis, "both", 5,
-        _KURTOSIS, "Anscombe and Glynn (1983)", _NORMAL, standard_normal, moments.shape_components,
-        **_OF_MOMENTS,
+        "kurtosis", "Kurtosis", "z", moments.kurtosis, "both", 5, _KURTOSIS,
+        "Anscombe and Glynn (1983)", standard_normal, moments.shape_components, **_OF_MOMENTS,
     ),
     Statistic(
         "doornik_hansen", "Doornik-Hansen", "E", moments.doornik_hansen, "upper", 8,
         _SHAPE, "Doornik and Hansen (1994)",
-        _CHI_SQUARE, chi_square_2, moments.doornik_hansen_components, _SCORE_PLANE,
-        **_OF_MOMENTS,
+        chi_square_2, moments.doornik_hansen_components, _SCORE_PLANE, **_OF_MOMENTS,
     ),
     Statistic(
         "apd", "APD", "X", second_power.apd, "upper", 10, _SHAPE, _DESGAGNE,
-        _CHI_SQUARE, chi_square_2, second_power.apd_components, _SCORE_PLANE,
-        **_OF_MOMENTS,
+        chi_square_2, second_power.apd_components, _SCORE_PLANE, **_OF_MOMENTS,
     ),
     Statistic(
         "epd", "EPD", "Z", second_power.epd, "both", 10, _KURTOSIS, _DESGAGNE,
-        _NORMAL, standard_normal, second_power.epd_components, **_OF_MOMENTS,
+        standard_normal, second_power.epd_components, **_OF_MOMENTS,
     ),
     Statistic(
         "bonett_seier", "Bonett-Seier", "z", geary.bonett_seier, "both", 4,
-        "a sharp or flat peak", _BONETT,
-        TablePlan(limit=geary.limit), standard_normal, geary.components, **_OF_GEARY,
+        "a sharp or flat peak", _BONETT, standard_normal, geary.components, **_OF_GEARY,
     ),
     replace(
         _joint_kurtosis("two-sided", "upper"),
@@ -205,48 +174,42 @@ CATALOGUE = (
     THULIN,
     Statistic(
         "lin_mudholkar", "Lin-Mudholkar", "Z", independence.lin_mudholkar, "both", 4,
-        _SKEW, "Lin and Mudholkar (1980)",
-        TablePlan(Scale("asinh", power=0.5), limit=independence.z2_limit, symmetric=True),
-        **_OF_MOMENTS,
+        _SKEW, "Lin and Mudholkar (1980)", **_OF_MOMENTS,
     ),
     Statistic(
         "mudholkar_z3", "Mudholkar Z3", "Z", independence.mudholkar_z3, "both", 5,
-        _KURTOSIS, "Mudholkar, Marchetti and Lin (2002)",
-        TablePlan(Scale("asinh", power=0.5), limit=independence.z3_limit),
-        **_OF_MOMENTS,
+        _KURTOSIS, "Mudholkar, Marchetti and Lin (2002)", **_OF_MOMENTS,
     ),
     Statistic(
         "shapiro_wilk", "Shapiro-Wilk", "W", correlation.shapiro_wilk, "lower", 3,
         _ANY, "Shapiro and Wilk (1965); Royston (1992)",
-        TablePlan(_NEAR_ONE, _MILLION), correlation.RoystonLaw, tolerated_step=_SUM_STEP,
+        correlation.RoystonLaw, tolerated_step=_SUM_STEP,
     ),
     Statistic(
         "shapiro_francia", "Shapiro-Francia", "W'", correlation.shapiro_francia, "lower", 5,
         "any departure, most long tails", "Shapiro and Francia (1972); Royston (1993)",
-        TablePlan(_NEAR_ONE, _MILLION), correlation.shapiro_francia_approximation,
-        tolerated_step=_SUM_STEP,
+        correlation.shapiro_francia_approximation, tolerated_step=_SUM_STEP,
     ),
     Statistic(
         "chen_shapiro", "Chen-Shapiro", "QH*", correlation.chen_shapiro, "upper", 3,
-        _ANY, "Chen and Shapiro (1995)", TablePlan(Scale("asinh", power=0.5)),
-        tolerated_step=_SUM_STEP,
+        _ANY, "Chen and Shapiro (1995)", tolerated_step=_SUM_STEP,
     ),
     Statistic(
         "bcmr", "BCMR", "R", correlation.bcmr, "upper", 3,
         _ANY, "del Barrio, Cuesta-Albertos, Matrán and Rodríguez-Rodríguez (1999)",
-        TablePlan(Scale("log", power=1), _MILLION), tolerated_step=_SUM_STEP,
+        tolerated_step=_SUM_STEP,
     ),
     Statistic(
         "coin", "Coin", "β²", correlation.coin, "upper", 5, _KURTOSIS, "Coin (2008)",
-        TablePlan(Scale("log", power=1)), tolerated_step=(0.3, 0.3),
+        tolerated_step=(0.3, 0.3),
     ),
     Statistic(
         "zhang_wu_za", "Zhang-Wu ZA", "Z", edf.zhang_wu_za, "upper", 3, _ANY, _ZHANG,
-        TablePlan(Scale("asinh", power=1, origin=math.pi**2 / 3)), tolerated_step=_SUM_STEP,
+        tolerated_step=_SUM_STEP,
     ),
     Statistic(
         "zhang_wu_zc", "Zhang-Wu ZC", "Z", edf.zhang_wu_zc, "upper", 3, _ANY, _ZHANG,
-        TablePlan(Scale("log")), tolerated_step=_SUM_STEP,
+        tolerated_step=_SUM_STEP,
     ),
     Statistic(
         "vasicek", "Vasicek", "K", entropy.vasicek, "lower", 5,

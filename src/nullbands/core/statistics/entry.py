@@ -1,30 +1,14 @@
 """What the registry records about a statistic."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from nullbands.core.arrays import Floats
-from nullbands.core.calibration.calibration import Tail
-from nullbands.core.calibration.scale import Scale
 from nullbands.core.laws import Law
 from nullbands.core.sample import Sample
 
-
-@dataclass(frozen=True)
-class TablePlan:
-    """How a statistic's null quantiles behave as n grows, which decides how they are tabled.
-
-    A statistic that converges, to a known `limit` or not, is tabled for every n. Any other is
-    tabled as far as it is simulated, or as far as `extrapolated_to`.
-    """
-
-    scale: Scale = field(default_factory=Scale)
-    simulated_to: int = 100_000
-    limit: Callable[[int], Law] | None = None
-    converges: bool = False
-    extrapolated_to: int = 0
-    symmetric: bool = False
+Tail: TypeAlias = Literal["upper", "lower", "both"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +18,14 @@ class Plane:
     x: str
     y: str
     region: Literal["circle", "square", "ellipse"]
+
+
+@dataclass(frozen=True)
+class Composite:
+    """A statistic made of others, which calibration first puts on a common scale."""
+
+    parts: tuple["Statistic", ...]
+    combine: Callable[[Sequence[Floats]], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +41,11 @@ class Statistic:
     name: str
     title: str
     symbol: str
-    function: Callable[[Sample], Floats]
+    function: Callable[[Sample], Floats] | Composite
     tail: Tail
     min_n: int
     detects: str
     source: str
-    table: TablePlan | None = None
     approximation: Callable[[int], Law] | None = None
     components: Callable[[Sample], dict[str, Floats]] | None = None
     plane: Plane | None = None

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import Floats, Ints
+from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.request import Request
-from nullbands.core.inference.single import Finding
 from nullbands.core.messages import counted, format_pvalue
 from nullbands.core.statistics import bands, moments
 from nullbands.core.wording.causes import Causes, find_causes
@@ -22,11 +22,11 @@ _CHANCE_GAP = {"normal": 0.85, "family": 1.09, "nothing": 1.36}
 
 def describe(finding: Finding, request: Request, confidence: float) -> list[str]:
     """A headline with the verdict, then a sentence for each thing worth knowing."""
-    result, sample, name = finding.result, finding.fit.sample, request.data.name
+    result, sample, name = finding.result, finding.sample, request.data.name
     rejected = result.pvalue <= 1 - confidence
     verdict = "Departs from" if rejected else "No departure detected from"
     headline = (
-        f"{'' if name is None else f'{name}: '}{verdict} the {finding.reference.name} "
+        f"{'' if name is None else f'{name}: '}{verdict} the {finding.name} "
         f"distribution at the {100 * (1 - confidence):.3g}% level "
         f"({format_pvalue(result.pvalue, result.pvalue_floor, 1 - confidence)}, n = {result.n:,})."
     )
@@ -43,7 +43,7 @@ def describe(finding: Finding, request: Request, confidence: float) -> list[str]
     causes = causes_of(finding)
     names = row_names(finding, request, causes.best.outliers)
     lines += explain(
-        causes, finding.fit.sample.complete.scores[0], finding.ordered, names, request.units
+        causes, finding.sample.complete.scores[0], finding.ordered, names, request.units
     )
     if not causes.names and not misplaced:
         lines.append(UNEXPLAINED)
@@ -51,7 +51,7 @@ def describe(finding: Finding, request: Request, confidence: float) -> list[str]
 
 
 def causes_of(finding: Finding) -> Causes:
-    sample = finding.fit.sample
+    sample = finding.sample
     scores = sample.complete.scores[0]
     misplaced = not sample.standardized and bool(_placement(scores))
     return find_causes(scores, finding.ordered, explained=misplaced)
@@ -82,7 +82,7 @@ def _what_may_hide(n: int, skewness: float, excess: float) -> list[str]:
 
 def row_names(finding: Finding, request: Request, positions: Ints) -> list[str]:
     """What the user calls the observations at these sorted positions."""
-    rows, index = np.argsort(finding.values, kind="stable")[positions], request.data.index
+    rows, index = finding.rows[positions], request.data.index
     return [str(row if index is None else index[row]) for row in rows]
 
 
@@ -90,7 +90,7 @@ def _size(finding: Finding, scores: Floats, ranks: Floats) -> list[str]:
     n = len(scores)
     gap = float(np.abs(bands.FOWLKES.deviation(scores, ranks, n)).max())
     estimated = "family" if finding.result.fit_params else "nothing"
-    chance = _CHANCE_GAP["normal" if finding.fit.sample.standardized else estimated] / math.sqrt(n)
+    chance = _CHANCE_GAP["normal" if finding.sample.standardized else estimated] / math.sqrt(n)
     size = grade(gap - chance, _GAP_GRADES, ("small", "moderate", "large"))
     verdict = f"the departure is {size}" if gap > chance else "no departure shows"
     line = (

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.nulls.base import Reference
+from nullbands.core.inference.finding import Finding
 from nullbands.plots.drawing.style import Style
 
 
@@ -19,17 +19,16 @@ def _edges(ordered: Floats, step: float) -> Floats:
     return floats(ordered[0] + step * (per_bin * np.arange(-(-cells // per_bin) + 1) - 0.5))
 
 
-def draw_histogram(
-    ax: Axes, ordered: Floats, reference: Reference, step: float, style: Style
-) -> None:
-    edges = _edges(ordered, step)
+def draw_histogram(ax: Axes, finding: Finding, style: Style) -> None:
+    ordered = finding.ordered
+    edges = _edges(ordered, finding.step)
     counts = np.diff(np.r_[0, np.searchsorted(ordered, edges[1:-1]), len(ordered)])
     ax.stairs(counts, edges, fill=True, color=style.color, alpha=0.45, linewidth=0)
     width = edges[1] - edges[0]
-    bulk = reference.quantile(np.linspace(-3, 3, 101))
+    bulk = finding.quantile(np.linspace(-3, 3, 101))
     x = np.union1d(np.linspace(edges[0] - width, edges[-1] + width, 201), bulk)
     x = x[(x >= edges[0] - width) & (x <= edges[-1] + width)]
-    expected = reference.density(x) * width * len(ordered)
+    expected = finding.density(x) * width * len(ordered)
     expected[~(expected < 2 * counts.max())] = np.nan  # a pole must not flatten the bars
     ax.plot(x, expected, **style.line())
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))

@@ -14,8 +14,9 @@ from nullbands.core.calibration.builder.replicates import (
 )
 from nullbands.core.calibration.builder.smoothing import smooth_quantiles
 from nullbands.core.calibration.builder.targets import Target, all_targets
+from nullbands.core.calibration.composite import join
 from nullbands.core.parallel import Workers
-from nullbands.core.statistics.combined import Composite
+from nullbands.core.statistics.entry import Composite
 
 SEED = 1879
 
@@ -65,7 +66,7 @@ class Builder:
         if not isinstance(function, Composite):
             return self.checkpoints.load(target.name, n, self._counts(target)[n], "values")
         values = [self._values(all_targets()[name], n) for name in target.parts]
-        return function.join(values, n)
+        return join(function, values, n)
 
     def _table(self, target: Target) -> table.Table:
         counts = self._counts(target)

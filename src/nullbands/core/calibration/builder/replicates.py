@@ -11,6 +11,7 @@ from scipy import special
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, floats, slices
 from nullbands.core.calibration.builder.targets import all_targets
+from nullbands.core.calibration.composite import function_of
 from nullbands.core.calibration.table import LEVELS
 from nullbands.core.parallel import BLOCK_VALUES, Workers, generator, run_blocks
 from nullbands.core.sample import Sample, standardize
@@ -38,7 +39,9 @@ def _simulate_block(task: tuple[int, int, int, int, tuple[str, ...]]) -> dict[st
         fitted, specified = Sample(standardize(draws)[0]), Sample(draws, standardized=False)
         for name in names:
             target = targets[name]
-            values[name][part] = target.statistic.function(fitted if target.fitted else specified)
+            values[name][part] = function_of(target.statistic)(
+                fitted if target.fitted else specified
+            )
     return values
 
 

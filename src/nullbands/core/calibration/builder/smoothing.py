@@ -6,9 +6,9 @@ from scipy.interpolate import CubicSpline
 
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.calibration.builder.targets import EVERY_SIZE_TO
+from nullbands.core.calibration.plans import TablePlan
 from nullbands.core.calibration.table import LEVELS
 from nullbands.core.order_statistics import normal_density
-from nullbands.core.statistics.entry import TablePlan
 
 _SMOOTH_FROM = 22
 _FEWEST_IN_TAIL = 8  # a quantile with fewer replicates beyond it is mostly noise

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullbands.core.calibration.table import SPECIFIED
+from nullbands.core.calibration.plans import PLANS, TablePlan
+from nullbands.core.models.specified import SPECIFIED
 from nullbands.core.statistics.bands import Band
 from nullbands.core.statistics.catalogue import CATALOGUE, DIAGNOSIS
-from nullbands.core.statistics.combined import Composite
-from nullbands.core.statistics.entry import Statistic, TablePlan
+from nullbands.core.statistics.entry import Composite, Statistic
 
 EVERY_SIZE_TO = 30
 
@@ -66,8 +66,8 @@ def all_targets() -> dict[str, Target]:
     targets = []
     for entry in (*CATALOGUE, DIAGNOSIS):
         for statistic in (entry, *entry.one_sided.values()):
-            if statistic.table is not None:
-                targets.append(Target(statistic, statistic.table))
+            if plan := PLANS.get(statistic.table_name):
+                targets.append(Target(statistic, plan))
                 if isinstance(statistic.function, Band):
-                    targets.append(Target(statistic, statistic.table, fitted=False))
+                    targets.append(Target(statistic, plan, fitted=False))
     return {target.name: target for target in targets}

@@ -1,17 +1,18 @@
 """Multivariate normal samples, and their squared Mahalanobis distances."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from scipy import special, stats
 
-from nullbands.core.arrays import TINY, Floats, floats
+from nullbands.core.arrays import TINY, Floats, Ints, Mask, floats
+from nullbands.core.models.base import Model, Null
 from nullbands.core.multisample import MultiSample
-from nullbands.core.nulls.base import Fit, Null, Reference, Trouble
-from nullbands.core.sample import Sample
-from nullbands.core.statistics.entry import Statistic
+from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.exact import EXACT
+from nullbands.core.source import Source
 
 _SCORES = np.linspace(-8.2, 8.2, 1641)
 
@@ -21,7 +22,7 @@ def describe(p: int, rank: int) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class MultinormalNull(Null):
+class MultinormalNull(Source):
     """With `loadings`, samples have the observed correlations; without, none."""
 
     n: int
@@ -51,7 +52,7 @@ def _log_odds(n: int, rank: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class DistanceNull(Null):
+class Distances(Model):
     """Squared distances (divisor n - 1) from the estimated mean, in the estimated covariance.
 
     Each is (n - 1)^2/n times a Beta variable (Wilks), but they are not independent.
@@ -59,51 +60,38 @@ class DistanceNull(Null):
 
     n: int
     rank: int
-    name = "Beta"
+    description: str = ""
 
-    @property
-    def width(self) -> int:
-        return self.n * self.rank
-
-    @property
-    def cache_key(self) -> Hashable:
-        return self
+    name, units = "Beta", "Squared Mahalanobis distance"
+    identical, independent = True, False
 
     @property
     def _largest(self) -> float:
         return (self.n - 1) ** 2 / self.n
 
-    def distances(self, sample: MultiSample) -> Floats:
+    def of(self, sample: MultiSample) -> Floats:
         return sample.distances * (1 - 1 / self.n)
 
-    def scored(self, ordered: Floats) -> Sample:
-        odds = special.logit(np.clip(ordered / self._largest, TINY, 1 - 1e-16))
-        return Sample(np.interp(odds, _log_odds(self.n, self.rank), _SCORES), standardized=False)
+    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        return self.of(MultinormalNull(n, self.rank).simulate(rng, size))
 
-    def simulate(self, rng: np.random.Generator, rows: int) -> Sample:
-        sample = MultinormalNull(self.n, self.rank).simulate(rng, rows)
-        return self.scored(np.sort(self.distances(sample)))
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        return {}, np.ones(len(record), dtype=bool)
 
-    def quantile(self, scores: Floats) -> Floats:
+    def scores(self, params: Params, values: Floats) -> Floats:
+        odds = special.logit(np.clip(values / self._largest, TINY, 1 - 1e-16))
+        return floats(np.interp(odds, _log_odds(self.n, self.rank), _SCORES))
+
+    def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
+        yield slice(None), Null(self, EXACT, self.n, {}, (Distances, self.rank), lasting=True)
+
+    def cost(self, recording: Recording) -> float:
+        return self.rank
+
+    def quantile(self, params: Params, scores: Floats) -> Floats:
         odds = np.interp(scores, _SCORES, _log_odds(self.n, self.rank), -np.inf, np.inf)
         return floats(self._largest * special.expit(odds))
 
-    def density(self, x: Floats) -> Floats:
+    def density(self, params: Params, x: Floats) -> Floats:
         shapes = (self.rank / 2, (self.n - self.rank - 1) / 2)
         return floats(stats.beta.pdf(x, *shapes, scale=self._largest))
-
-
-@dataclass(frozen=True)
-class DistanceModel:
-    null: DistanceNull
-    description: str
-    gains_from_threads = True
-
-    def fits(self, ordered: Floats, tests: Sequence[Statistic]) -> Iterator[Fit | Trouble]:
-        yield Fit(slice(None), tests, self.null, self.refit(ordered), {}, self.description)
-
-    def refit(self, ordered: Floats) -> Sample:
-        return self.null.scored(ordered)
-
-    def reference(self, params: dict[str, float]) -> Reference:
-        return self.null

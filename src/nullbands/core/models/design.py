@@ -1,19 +1,12 @@
-"""Studentized least-squares residuals of normal errors."""
-
-from dataclasses import dataclass
+"""The projection that least squares makes."""
 
 import numpy as np
 from scipy import linalg, sparse
 
-from nullbands.core.arrays import EPS, Floats, Ints, floats, row_dot
+from nullbands.core.arrays import Floats, Ints, floats, row_dot
 from nullbands.core.messages import counted
-from nullbands.core.nulls.base import Null
-from nullbands.core.sample import Sample, standardize
 
 _FULL_LEVERAGE = 1 - 1e-8
-_PERFECT_FIT = 200 * EPS
-# Where the plain tables keep their size on residuals; tests/validation measures it.
-_TABLE_FROM_N, _TABLE_UP_TO_LEVERAGE = 2000, 0.01
 
 
 class Design:
@@ -32,6 +25,7 @@ class Design:
         leverage += row_dot(self._basis, self._basis)
         self.kept = leverage < _FULL_LEVERAGE
         self.leverage = leverage[self.kept]
+        self.columns: int = self._basis.shape[1]
         self.degrees_of_freedom = rows - self.group_count - self._basis.shape[1]
 
     def _orthonormal_basis(self, exog: Floats) -> Floats:
@@ -54,19 +48,6 @@ class Design:
         centred = self._without_group_means(responses)
         return centred - (centred @ self._basis) @ self._basis.T
 
-    def equalized(self, residuals: Floats) -> Floats:
-        """Residuals of equal variance, without the rows that the design fits exactly."""
-        return residuals[:, self.kept] / np.sqrt(1 - self.leverage)
-
-    def studentize(self, responses: Floats) -> tuple[Floats, Floats]:
-        """Studentized residuals, and the error sd, which is 0 for a perfect fit."""
-        size = np.abs(responses).max(axis=1, keepdims=True)
-        size[size == 0] = 1
-        residuals = self.residuals(self.residuals(responses / size))  # twice, for a large mean
-        sd = np.sqrt(row_dot(residuals, residuals) / self.degrees_of_freedom)[:, None]
-        sd[sd < _PERFECT_FIT] = 0
-        return self.equalized(residuals) / np.where(sd > 0, sd, 1), (sd * size)[:, 0]
-
     def describe(self, whitened_constant: Floats | None) -> str:
         constant = np.ones(self.rows) if whitened_constant is None else whitened_constant
         intercept = np.abs(self.residuals(constant[None])).max() < 1e-6 * np.abs(constant).max()
@@ -81,29 +62,3 @@ class Design:
         if not self.kept.all():
             words.append(f"{counted(int((~self.kept).sum()), 'row')} of leverage 1 left out")
         return ", ".join(words)
-
-
-@dataclass(frozen=True)
-class ResidualNull(Null):
-    n: int
-    design: Design
-
-    @property
-    def width(self) -> int:
-        return self.design.rows
-
-    @property
-    def has_approximations(self) -> bool:
-        return True
-
-    @property
-    def table_suffix(self) -> str | None:
-        # Its mean bounds how much each residual is correlated with all of the others.
-        odds = self.design.leverage / (1 - self.design.leverage)
-        return "" if self.n >= _TABLE_FROM_N and odds.mean() <= _TABLE_UP_TO_LEVERAGE else None
-
-    def simulate(self, rng: np.random.Generator, rows: int) -> Sample:
-        errors = rng.standard_normal((rows, self.design.rows))
-        residuals = np.ascontiguousarray(self.design.equalized(self.design.residuals(errors)))
-        residuals.sort()
-        return Sample(standardize(residuals)[0])

@@ -5,7 +5,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from nullbands import goodness_of_fit, normality_table, normality_test
-from nullbands.core.nulls.rounded import RoundedNull, RoundedSample, count_cells
+from nullbands.core.calibration.composite import function_of
+from nullbands.core.models.base import Null
+from nullbands.core.models.normal import NORMAL
+from nullbands.core.recording.exact import Points
+from nullbands.core.recording.rounded import COUNTED
 from nullbands.core.statistics.registry import REGISTRY
 from tests.support import rate_tolerance
 
@@ -89,35 +93,31 @@ def test_a_step_that_the_data_do_not_have_is_refused():
 
 
 def test_near_equal_steps_share_simulations(monkeypatch):
-    simulated, simulate = set(), RoundedNull.simulate
+    simulated, simulate = set(), Null.simulate
 
     def recording(null, rng, rows):
         simulated.add(null)
         return simulate(null, rng, rows)
 
-    monkeypatch.setattr(RoundedNull, "simulate", recording)
+    monkeypatch.setattr(Null, "simulate", recording)
     normality_test(rounded_normals(100, 0.3, 1000, 2), n_resamples=99, rng=5)
     assert 0 < len(simulated) < 15
 
 
 @pytest.mark.parametrize("test", REGISTRY)
 def test_a_large_sample_is_well_stood_for_by_a_few_weighted_ranks(test):
-    cells, counts = count_cells(np.sort(rounded_normals(20_000, 0.3, 20, 3).T))
-    function = REGISTRY[test].function
-    full = function(RoundedSample(cells, counts, 20_000, sketch=False))
-    assert stats.pearsonr(function(RoundedSample(cells, counts, 20_000)), full)[0] > 0.98
+    record = COUNTED.record(Points(rounded_normals(20_000, 0.3, 20, 3).T), identical=True)
+    sample, function = NORMAL.fitted(record)[2], function_of(REGISTRY[test])
+    assert sample.scores.shape[1] <= 500
+    assert stats.pearsonr(function(sample), function(sample.complete))[0] > 0.98
 
 
-def test_unsupported_combinations_fall_back_aloud_or_refuse():
-    x = np.ceil(4 * np.random.default_rng(4).exponential(size=100))
-    with pytest.warns(UserWarning, match="rounded to 1, which cannot be allowed for"):
-        assert "rounding to 1 ignored" in goodness_of_fit(x, "expon", n_resamples=99).null
-    with pytest.warns(UserWarning, match="cannot be allowed for with a design"):
-        assert "ignored" in normality_test(x, groups=np.arange(100) % 2, n_resamples=99).null
-    with pytest.raises(ValueError, match="not supported with a design"):
-        normality_test(x, groups=np.arange(100) % 2, resolution=1)
+def test_a_method_that_cannot_allow_for_rounding_says_so():
+    x = np.rint(3 * Z)
+    with pytest.warns(UserWarning, match="rounded, which cannot be allowed for"):
+        assert goodness_of_fit(x, stats.norm(0, 3), method="table").method == "table"
     with pytest.raises(ValueError, match="resolution=None"):
-        normality_test(np.rint(3 * Z), method="table")
+        normality_test(x, method="table")
 
 
 INCHES = np.random.default_rng(5).normal(67, 3, 300).round()
@@ -150,9 +150,8 @@ def test_a_tie_among_three_values_gets_a_warning():
         normality_test([5.1, 5.1, 5.2])
 
 
-def test_a_rounded_response_gets_a_warning_unless_its_regressor_smears_the_grid():
+def test_a_rounded_response_is_allowed_for_unless_its_regressor_smears_the_grid():
     x, errors = np.random.default_rng(6).normal(size=(2, 300))
     options = {"exog": np.column_stack([np.ones(300), x]), "n_resamples": 99}
-    with pytest.warns(UserWarning, match="rounded to 1"):
-        normality_test(np.round(0.1 * x + 1.5 * errors), **options)
-    assert "ignored" not in normality_test(np.round(3 * x + 1.5 * errors), **options).null
+    assert "rounded to 1" in normality_test(np.round(0.1 * x + 1.5 * errors), **options).null
+    assert "rounded" not in normality_test(np.round(3 * x + 1.5 * errors), **options).null

@@ -6,7 +6,7 @@ from scipy import stats
 
 from nullbands import goodness_of_fit, normality_test
 from nullbands.core.calibration import simulation
-from nullbands.core.nulls.family import FamilyNull
+from nullbands.core.models.family import Family
 from tests.support import rate_tolerance
 from tests.validation.size.families import PARAMETER_FREE
 
@@ -55,7 +55,7 @@ def test_pvalue_agrees_with_scipys_bootstrap():
 
 def test_a_parameter_free_null_is_simulated_once_for_each_n(monkeypatch):
     first = goodness_of_fit(LIFETIMES, "weibull_min")
-    monkeypatch.delattr(FamilyNull, "simulate")
+    monkeypatch.delattr(Family, "draw")
     assert goodness_of_fit(7 * LIFETIMES**3, "weibull_min").pvalue == first.pvalue
 
 

@@ -1,0 +1,155 @@
+"""Choosing each test's calibration under a null: table, simulation or approximation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from nullbands.core.arrays import Floats
+from nullbands.core.calibration.calibration import Calibration
+from nullbands.core.calibration.composite import function_of
+from nullbands.core.calibration.extrapolation import Extrapolated
+from nullbands.core.calibration.plans import PLANS
+from nullbands.core.calibration.scale import Scale
+from nullbands.core.calibration.simulation import Settings, simulate
+from nullbands.core.calibration.table import nearest_law, shipped_table
+from nullbands.core.messages import UnusableSample
+from nullbands.core.models.base import Null
+from nullbands.core.statistics.combined import JoinedPvalues
+from nullbands.core.statistics.entry import Statistic, Tail
+from nullbands.core.statistics.registry import REGISTRY, parts_of
+
+METHODS = ("auto", "table", "simulate", "asymptotic")
+APPROXIMATION_FLOOR = 1e-16  # an approximation vouches for no p; this only keeps printouts honest
+_LEAST_USABLE_SHARE = 0.05
+_FEWEST_TO_EXTRAPOLATE = 50
+
+
+class Judged(NamedTuple):
+    statistic: Floats
+    pvalue: Floats
+    floor: Floats | float
+    components: dict[str, Floats]
+
+
+def judge(test: Statistic, calibration: Calibration, values: Sequence[Floats]) -> Judged:
+    """From the values of `parts_of(test)`. A test that joins p-values reports each part's."""
+    function = test.function
+    if not isinstance(function, JoinedPvalues):
+        return Judged(values[0], calibration.pvalue(values[0]), calibration.floor, {})
+    pvalues = [part.pvalue(value) for part, value in zip(calibration.parts, values, strict=True)]
+    components: dict[str, Floats] = {}
+    for part, value, pvalue in zip(function.parts, values, pvalues, strict=True):
+        components |= {part.name: value, f"pvalue_{part.name}": pvalue}
+    statistic = function.combine(pvalues)
+    pvalue = calibration.pvalue(statistic)
+    # A part that has passed all its replicates is only bounded, and so is the whole.
+    spent = [p <= part.floor for p, part in zip(pvalues, calibration.parts, strict=True)]
+    bounded = np.any(spent, axis=0) & (calibration.method == "simulate")
+    floor = np.maximum(calibration.floor, np.where(bounded, pvalue, 0.0))
+    return Judged(statistic, pvalue, floor, components)
+
+
+def calibrate(
+    null: Null, tests: Sequence[Statistic], method: str, settings: Settings
+) -> list[Calibration]:
+    """A calibration for each test. Those that need simulation share one."""
+    ready = [without_simulation(null, test, method) for test in tests]
+    waiting = [test for test, found in zip(tests, ready, strict=True) if found is None]
+    functions = [function_of(part) for test in waiting for part in parts_of(test)]
+    columns = simulate(null, functions, settings)
+    failed = _count_failures(null, len(columns[0]), settings.n_resamples) if waiting else 0
+    column = iter(columns)
+
+    def simulated(test: Statistic) -> Calibration:
+        values = [next(column) for _ in parts_of(test)]
+        return replace(_simulated(test, values, null.n, settings), n_failed=failed)
+
+    return [found or simulated(test) for test, found in zip(tests, ready, strict=True)]
+
+
+def _count_failures(null: Null, usable: int, drawn: int) -> int:
+    if usable < drawn * (0.5 if null.drops_are_failures else _LEAST_USABLE_SHARE):
+        raise UnusableSample(
+            f"could not be tested: the fit failed on {drawn - usable:,} of {drawn:,} simulated "
+            "samples, too many to calibrate the test. Fit fewer parameters (for a family, with "
+            "known_params), or check that simulate returns finite values that vary"
+        )
+    return drawn - usable if null.drops_are_failures else 0
+
+
+def without_simulation(null: Null, test: Statistic, method: str) -> Calibration | None:
+    """The table or the approximation, if `method` allows one."""
+    if method == "simulate":
+        return None
+    if method == "asymptotic":
+        return _approximate(null, test)
+    suffix = null.table_suffix
+    calibration = None if suffix is None else tabled(test, suffix, null.n)
+    if calibration is None and method == "table":
+        raise ValueError(
+            f"There is no table of {test.name!r} for this null model at n = {null.n:,}. "
+            "Use method='auto' or 'simulate'; if the data are rounded, resolution=None "
+            "takes the plain null."
+        )
+    return calibration
+
+
+@lru_cache(maxsize=1024)
+def tabled(test: Statistic, suffix: str, n: int) -> Calibration | None:
+    def read(statistic: Statistic) -> Calibration:
+        law = nearest_law(statistic.table_name + suffix, n)
+        return Calibration(law, statistic.tail, "table", floor)
+
+    table = shipped_table(test.table_name + suffix) if test.table_name in PLANS else None
+    if table is None or not table.covers(n):
+        return None
+    floor = table.floor(n)
+    parts = parts_of(test) if isinstance(test.function, JoinedPvalues) else ()
+    return replace(read(test), parts=tuple(map(read, parts)))
+
+
+def _approximate(null: Null, test: Statistic) -> Calibration:
+    if test.approximation is None:
+        having = ", ".join(name for name, entry in REGISTRY.items() if entry.approximation)
+        raise ValueError(
+            f"{test.name!r} has no asymptotic approximation; use method='auto'. "
+            f"These tests have one: {having}."
+        )
+    if not null.has_approximations:
+        raise ValueError(
+            "The asymptotic approximations are for normal samples and least-squares residuals. "
+            "Use method='auto'; if the data are rounded, resolution=None takes the plain null."
+        )
+    return Calibration(test.approximation(null.n), test.tail, "asymptotic", APPROXIMATION_FLOOR)
+
+
+def from_replicates(
+    values: Floats, tail: Tail, n: int, settings: Settings, scale: Scale | None = None
+) -> Calibration:
+    """Where the budget cut the simulation short, its tails go on below the floor."""
+    finite = np.isfinite(values).all()
+    if not settings.cut_short or len(values) < _FEWEST_TO_EXTRAPOLATE or not finite:
+        return Calibration.from_simulation(values, tail)
+    scale = scale or Scale("log" if values.min() > 0 else "asinh")
+    return Calibration.simulated(Extrapolated(values, scale, n), tail)
+
+
+def _simulated(test: Statistic, values: list[Floats], n: int, settings: Settings) -> Calibration:
+    function = test.function
+    if not isinstance(function, JoinedPvalues):
+        plan = PLANS.get(test.table_name)
+        return from_replicates(values[0], test.tail, n, settings, plan.scale if plan else None)
+    pairs = list(zip(function.parts, values, strict=True))
+    parts = tuple(_simulated(part, [value], n, settings) for part, value in pairs)
+    # Each replicate is judged among the others, as the observed sample is among all.
+    among_others = 1 + 1 / len(values[0])
+    own = [
+        np.minimum(np.maximum(part.pvalue(value) - part.floor, part.floor) * among_others, 1)
+        for part, value in zip(parts, values, strict=True)
+    ]
+    joined = function.combine(own)
+    scale = Scale("level") if joined.min() > 0 else Scale("log", sign=-1)
+    return replace(from_replicates(joined, test.tail, n, settings, scale), parts=parts)

@@ -1,1 +1,0 @@
-"""Null models: how samples arise under the hypothesis, and how each is fitted."""

@@ -1,0 +1,109 @@
+"""Scores of samples in which each row is an interval of probability."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from nullbands.core.arrays import TINY, Floats, Ints, floats, row_sum
+from nullbands.core.order_statistics import normal_density
+from nullbands.core.sample import Sample
+
+_FARTHEST = 36.0  # a normal tail of 4e-284, whose reciprocal can still be summed
+_FAR = 30.0  # rows beyond this score stand at their middle
+_NARROWEST = 1e-7
+_CHANCE_PHASE = 2.0  # over the root of n; Kuiper's V passes it once in 100 times
+_HARMFUL_KURTOSIS = 0.15  # in standard errors
+
+
+def mid_probability_score(lower: Floats, upper: Floats) -> Floats:
+    """The normal score of the middle of each interval's probability."""
+    side = np.where(lower + upper > 0, -1.0, 1.0)  # into the lower tail, where digits are kept
+    lower, upper = side * lower, side * upper
+    middle = (special.ndtr(lower) + special.ndtr(upper)) / 2
+    return side * np.where(middle > TINY, special.ndtri(middle), np.maximum(lower, upper))
+
+
+def interval_moments(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The mean and the mean square of a standard normal variable within each interval."""
+    middle = (lower + upper) / 2
+    side = np.where(middle > 0, -1.0, 1.0)
+    mass = side * (special.ndtr(side * upper) - special.ndtr(side * lower))
+    plain = (mass <= TINY) | (upper - lower < 100 * _NARROWEST)
+    mass[plain] = 1.0
+    at_lower, at_upper = normal_density(lower), normal_density(upper)
+    mean = np.where(plain, middle, (at_lower - at_upper) / mass)
+    return mean, np.where(plain, middle**2, 1 + (lower * at_lower - upper * at_upper) / mass)
+
+
+def averaged_scores(lower: Floats, upper: Floats) -> Floats:
+    """The quantiles at (i - 1/2)/n of the rows' mixture, each row uniform over its probability.
+
+    The mixture is the non-randomized PIT of Czado, Gneiting and Held (2009). Its CDF is piecewise
+    linear, with a knot at each end of each interval.
+    """
+    size, n = lower.shape
+    knots = np.empty((size, 2 * n))
+    starts = np.clip(lower, -_FARTHEST, _FARTHEST - 1, out=knots[:, :n])
+    np.clip(upper, starts + _NARROWEST, _FARTHEST, out=knots[:, n:])
+    # A probability is held as its nearer tail, negative above the median: u, or u - 1.
+    high = knots > 0
+    tails = special.ndtr(-np.abs(knots))
+    np.negative(tails, out=tails, where=high)
+    across = high[:, n:] & ~high[:, :n]
+    density = 1 / (tails[:, n:] - tails[:, :n] + across)
+    at_median = row_sum(density * across)[:, None]
+
+    order = np.argsort(knots, axis=1)
+    order += 2 * n * np.arange(size)[:, None]
+    jumps, tails, high = (a.take(order) for a in (np.hstack([density, -density]), tails, high))
+    # Summed from the median outward, so that the huge densities of the tails spoil nothing inside.
+    rising = np.cumsum(jumps * high, axis=1)[:, :-1]
+    falling = np.cumsum((jumps * ~high)[:, ::-1], axis=1)[:, -2::-1]
+    lengths = np.diff(tails) + (high[:, 1:] & ~high[:, :-1])
+    passed = np.zeros((size, 2 * n))
+    np.cumsum(np.maximum((at_median + rising - falling) * lengths, 0), axis=1, out=passed[:, 1:])
+    passed *= n / passed[:, -1:]
+
+    reached = np.ceil(passed - 0.5).astype(np.intp)
+    left = np.repeat(np.arange(passed.size), np.diff(reached, append=n).ravel()).reshape(size, n)
+    before = passed.take(left)
+    share = (np.arange(0.5, n) - before) / (passed.take(left + 1) - before)
+    first, last = tails.take(left), tails.take(left + 1)
+    first_high, last_high = high.take(left), high.take(left + 1)
+    length = last - first + (last_high & ~first_high)
+    below = first + first_high + share * length
+    above = (~last_high - last) + (1 - share) * length
+    scores = np.copysign(special.ndtri(np.minimum(below, above)), below - above)
+    if upper.min() < -_FAR or lower.max() > _FAR:
+        middles = np.sort(mid_probability_score(lower, upper))
+        scores = np.where(np.abs(middles) > _FAR, middles, scores)
+    return floats(scores)
+
+
+class IntervalSample(Sample):
+    """From the normal scores of the ends of each row's interval."""
+
+    def __init__(self, lower: Floats, upper: Floats) -> None:
+        super().__init__(averaged_scores(lower, upper), standardized=False)
+        self.lower, self.upper = lower, upper
+
+    def _row_moments(self) -> tuple[Floats, Floats]:
+        return interval_moments(self.lower, self.upper)
+
+    def sorted_rows(self) -> Ints:
+        return np.argsort(mid_probability_score(self.lower[0], self.upper[0]), kind="stable")
+
+    def coarseness(self) -> Floats:
+        """Fitted values that vary widely smear a grid. What is left of it shows in the phases.
+
+        A smeared grid still adds uniform noise, whose short tails a large sample would detect.
+        """
+        width = np.maximum(self.upper - self.lower, _NARROWEST)
+        step = np.sqrt(self.mean(width, width))
+        gaps = np.sort(self.lower / width % 1) - np.arange(self.n) / self.n
+        kuiper = np.minimum(np.ptp(gaps, axis=1) + 1 / self.n, 1)
+        left = np.where(kuiper > _CHANCE_PHASE / math.sqrt(self.n), step * kuiper, 0.0)
+        kurtosis = 1.2 * (step**2 / 12) ** 2 * math.sqrt(self.n / 24)
+        at_edge = width.max(axis=1) > _FAR / 2
+        return np.where(at_edge, np.inf, np.where(kurtosis > _HARMFUL_KURTOSIS, step, left))

@@ -1,0 +1,44 @@
+"""What a simulation needs to know of the samples that it draws."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from nullbands.core.parallel import BLOCK_VALUES
+
+_MOST_BLOCK_ROWS = 2500  # small samples too get several blocks, for the workers to share
+
+
+class Source:
+    """Draws batches of null samples of size `n`, ready for a statistic."""
+
+    n: int
+
+    def simulate(self, rng: np.random.Generator, rows: int) -> Any:
+        """A batch of fitted samples; fewer than `rows` if some could not be fitted."""
+        raise NotImplementedError
+
+    @property
+    def cache_key(self) -> Hashable:
+        """Identifies the source across calls; None if its simulations are not to be kept."""
+        return None
+
+    @property
+    def width(self) -> int:
+        """Values drawn for one replicate."""
+        return self.n
+
+    @property
+    def cost(self) -> float:
+        """The work of one replicate. Drawing, fitting and testing a normal value costs 1."""
+        return self.width
+
+    @property
+    def block_rows(self) -> int:
+        return max(1, min(BLOCK_VALUES // self.width, _MOST_BLOCK_ROWS))
+
+    @property
+    def gains_from_threads(self) -> bool:
+        """False where Python code does the work, which also may not be safe in threads."""
+        return True
