@@ -9,7 +9,7 @@ import numpy as np
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.design import read_exog, read_groups
-from nullbands.core.inputs.distribution import read_distribution
+from nullbands.core.inputs.discrete import read_any_distribution
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.models.base import Model
 from nullbands.core.models.linear import Linear
@@ -22,7 +22,7 @@ Simulator: TypeAlias = Callable[[np.random.Generator, int], Any]
 def read_model(
     data: Data, dist: Any, known_params: Any, exog: Any, groups: Any, simulate: Simulator | None
 ) -> Model:
-    distribution = read_distribution(dist, known_params)
+    distribution = read_any_distribution(dist, known_params, data)
     if (of_rows := _model_of_rows(data, exog, groups)) is not None:
         if simulate is not None:
             raise ValueError(
