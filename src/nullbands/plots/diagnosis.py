@@ -1,6 +1,7 @@
 """Four views of one sample under one verdict."""
 
 import html
+from functools import cached_property
 from typing import Any, Self, Unpack
 
 import numpy as np
@@ -14,7 +15,7 @@ from nullbands.core.inference.verdict import joint_levels, level_of, read_confid
 from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
 from nullbands.core.statistics.catalogue import DIAGNOSIS
-from nullbands.core.wording.summary import causes_of, describe, row_names
+from nullbands.core.wording.summary import causes_of, describe, named, row_names, verdict
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import read_plot_request
 from nullbands.plots.drawing.axes import as_typed, label_axes
@@ -118,14 +119,15 @@ class Diagnosis:
             return np.zeros(len(self._request.data.values), dtype=bool)
         return np.asarray(self.panels["msp"].outside)
 
+    @cached_property
     def _sentences(self) -> list[str]:
         if self._finding is None:
             return ["Not tested: the sample has missing values, and nan_policy is 'propagate'."]
-        return describe(self._finding, self._request, self.confidence)
+        return describe(self._finding, self.confidence)
 
     def summary(self) -> str:
         """What departs from the null and by how much, in plain words."""
-        return Summary("\n".join(self._sentences()))
+        return Summary("\n".join(self._sentences))
 
     def plot(self, figure: Figure | SubFigure | None = None, **kwargs: Any) -> Self:
         """Draw the four panels.
@@ -191,13 +193,11 @@ class Diagnosis:
             self._name_outliers(finding)
 
     def _name_outliers(self, finding: Finding) -> None:
-        """The band is open at its ends, so it cannot mark those that the summary names."""
-        positions = causes_of(finding).best.outliers
-        if positions.size:
+        causes = causes_of(finding)
+        if (positions := causes.best.outliers).size:
             panel = self.panels["qq"]
-            names = [
-                f"outlier (row {name})" for name in row_names(finding, self._request, positions)
-            ]
+            words = "row {}" if causes.rival.names else "outlier (row {})"
+            names = list(map(words.format, row_names(finding, positions)))
             points = np.column_stack([panel.x[positions], panel.y[positions]])
             draw_names(panel.ax_, names, points, points)
 
@@ -205,12 +205,10 @@ class Diagnosis:
         if self._finding is None:
             return "not tested"
         pvalue = format_pvalue(self.pvalue, self.result.pvalue_floor, 1 - self.confidence)
-        verdict = "departs from" if self.reject else "no departure detected from"
-        return f"{verdict} the {self._finding.name} distribution, {pvalue}"
+        return f"{verdict(self._finding, self.reject)}, {pvalue}"
 
     def _headline(self) -> str:
-        name, verdict = self._request.data.name, self._verdict()
-        headline = verdict[0].upper() + verdict[1:] if name is None else f"{name}: {verdict}"
+        headline = "Not tested" if self._finding is None else named(self._finding, self._verdict())
         notes = [f"n = {self.n:,}", f"{format_level(self.confidence)} for all panels together"]
         if self.result.null != "normal":
             notes.append(self.result.null.removeprefix("normal, "))
@@ -220,7 +218,7 @@ class Diagnosis:
         return f"<Diagnosis: {self._verdict()}, n = {self.n:,}>"
 
     def _repr_html_(self) -> str:
-        headline, *details = map(html.escape, self._sentences())
+        headline, *details = map(html.escape, self._sentences)
         items = "".join(f"<li>{detail}</li>" for detail in details)
         # These classes keep MathJax from typesetting a dollar sign in the user's names.
         return (

@@ -45,6 +45,10 @@ class Model:
         """`size` samples of `n` responses, from one set of parameters."""
         raise NotImplementedError
 
+    def respond(self, params: Params, errors: Floats) -> Floats | None:
+        """As `draw`, with these in place of standard normal errors; None if it cannot be done."""
+        return self.quantile(params, errors) if self.identical and self.independent else None
+
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         """Each sample's parameters, and whether it has any. Replicates bring their `start`."""
         raise NotImplementedError

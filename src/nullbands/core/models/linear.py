@@ -88,7 +88,9 @@ class LeastSquares(Residuals):
         return errors @ self._colourer
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        errors = rng.standard_normal((size, n))
+        return self.respond(params, rng.standard_normal((size, n)))
+
+    def respond(self, params: Params, errors: Floats) -> Floats:
         return params["_fitted"] + self._coloured(errors) * params["_sigma"][:, None]
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
@@ -146,6 +148,9 @@ class _Errors(Residuals):
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         return rng.standard_normal((size, n))
+
+    def respond(self, params: Params, errors: Floats) -> Floats:
+        return errors
 
     def fitted(self, record: Record, start: Params | None = None) -> tuple[Mask, Params, Sample]:
         residuals = self.design.residuals(record.values)

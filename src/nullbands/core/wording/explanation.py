@@ -69,7 +69,7 @@ def _outliers(
     distances = np.abs(scores[best.outliers] - mean) / sd
     order = np.argsort(-distances, kind="stable")
     several = len(order) > 1
-    listed = ", ".join(f"{value:.6g}" for value in values[best.outliers[order]])
+    listed = ", ".join(f"{value:.{3 if units else 6}g}" for value in values[best.outliers[order]])
     kind = f"{units.lower()}{'s' * several} " if units else ""
     if not best.shapes:
         ending = ", which show no clear departure in shape"

@@ -1,103 +1,216 @@
 """What departs from the fitted distribution, and by how much, in plain words."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
-from nullbands.core.arrays import Floats, Ints
-from nullbands.core.inference.finding import Finding
-from nullbands.core.inference.request import Request
-from nullbands.core.messages import counted, format_pvalue
-from nullbands.core.statistics import bands, moments
-from nullbands.core.wording.causes import Causes, find_causes
-from nullbands.core.wording.explanation import UNEXPLAINED, explain, grade
+from nullbands.core.arrays import Ints
+from nullbands.core.inference.chance import Chance, long_tailed, share_missed, skewed
+from nullbands.core.inference.finding import Finding, examine
+from nullbands.core.messages import UnusableSample, collecting_warnings, counted, format_pvalue
+from nullbands.core.wording.causes import OUTLIERS, Causes, find_causes
+from nullbands.core.wording.explanation import UNEXPLAINED, capitalized, explain, grade
+from nullbands.core.wording.shapes import RIGHT_SKEW
 
-_CLEAR_SCORE = 2.0
-# Upper ends of "slight" and "moderate": conventions for the wording, not tests.
-_GAP_GRADES = (0.015, 0.05)
-# The 95% point of sqrt(n) times the largest gap, by what is fitted (family: the exponential).
-_CHANCE_GAP = {"normal": 0.85, "family": 1.09, "nothing": 1.36}
+_CLEAR_SCORE = 3.0
+# Upper ends of "small" and "moderate": conventions for the wording, not tests.
+_GAP_GRADES, _SIZES = (0.015, 0.05), ("small", "moderate", "large")
+_GROSS_SKEWNESS, _GROSS_EXCESS = 2.0, 6.0  # those of an exponential distribution
+_SYMMETRIC = "These residuals are symmetric whatever the errors are, so they cannot show skew"
 
 
-def describe(finding: Finding, request: Request, confidence: float) -> list[str]:
+def tests_residuals(finding: Finding) -> bool:
+    return bool(finding.request.units) or not finding.fit.model.identical
+
+
+def _noun(finding: Finding) -> str:
+    return "residuals" if tests_residuals(finding) else "values"
+
+
+def verdict(finding: Finding, rejected: bool) -> str:
+    name, law = finding.request.data.name, f"the {finding.name} distribution"
+    if not tests_residuals(finding):
+        return f"{'departs' if rejected else 'no departure detected'} from {law}"
+    residuals = "the residuals" + ("" if name is None else f" of {name}")
+    return f"{residuals} {'depart' if rejected else 'show no departure'} from {law}"
+
+
+def named(finding: Finding, text: str) -> str:
+    """A verdict as a heading. A model's response is not blamed for its residuals."""
+    name = finding.request.data.name
+    return capitalized(text) if name is None or tests_residuals(finding) else f"{name}: {text}"
+
+
+def describe(finding: Finding, confidence: float) -> list[str]:
     """A headline with the verdict, then a sentence for each thing worth knowing."""
-    result, sample, name = finding.result, finding.sample, request.data.name
-    rejected = result.pvalue <= 1 - confidence
-    verdict = "Departs from" if rejected else "No departure detected from"
-    headline = (
-        f"{'' if name is None else f'{name}: '}{verdict} the {finding.name} "
-        f"distribution at the {100 * (1 - confidence):.3g}% level "
-        f"({format_pvalue(result.pvalue, result.pvalue_floor, 1 - confidence)}, n = {result.n:,})."
-    )
-    lines = [headline]
+    result, alpha, chance = finding.result, 1 - confidence, Chance.of(finding)
+    rejected = result.pvalue <= alpha
+    lines = [
+        f"{named(finding, capitalized(verdict(finding, rejected)))} at the {100 * alpha:.3g}% "
+        f"level ({format_pvalue(result.pvalue, result.pvalue_floor, alpha)}, n = {result.n:,})."
+    ]
     if result.null != "normal":
         lines.append(f"Null model: {result.null}.")
-    if not sample.standardized:
+    if not finding.sample.standardized and not tests_residuals(finding):
         lines.append("Shape is measured against that distribution, on the values' normal scores.")
-    skewness, kurtosis = (value.item() for value in moments.shape(sample))
-    if not rejected:
-        return [*lines, *_what_may_hide(result.n, skewness, kurtosis - 3)]
-    scores, ranks = sample.points()
-    lines += (misplaced := [] if sample.standardized else _placement(scores))
-    causes = causes_of(finding)
-    names = row_names(finding, request, causes.best.outliers)
-    lines += explain(
-        causes, finding.sample.complete.scores[0], finding.ordered, names, request.units
-    )
-    if not causes.names and not misplaced:
-        lines.append(UNEXPLAINED)
-    return [*lines, *_size(finding, scores, ranks)]
-
-
-def causes_of(finding: Finding) -> Causes:
-    sample = finding.sample
-    scores = sample.complete.scores[0]
-    misplaced = not sample.standardized and bool(_placement(scores))
-    return find_causes(scores, finding.ordered, explained=misplaced)
-
-
-def _placement(scores: Floats) -> list[str]:
-    n, mean, sd, lines = len(scores), float(scores.mean()), float(scores.std()), []
-    if abs(mean) * math.sqrt(n) > 1.5 * _CLEAR_SCORE * max(sd, 1):
-        side = "high" if mean > 0 else "low"
-        lines.append(f"The values lie too {side}: their scores have mean {mean:.2f}, not 0.")
-    if abs(sd - 1) * math.sqrt(2 * n) > 1.5 * _CLEAR_SCORE:
-        amount = "much" if sd > 1 else "little"
-        lines.append(f"The values spread too {amount}: their scores have sd {sd:.2f}, not 1.")
+    if rejected:
+        lines += [*_why(finding, chance, alpha), *_size(finding, chance)]
+    else:
+        lines += [_moments(chance), *_what_may_hide(finding, chance, alpha)]
+    if tests_residuals(finding):
+        lines.append(
+            "Only the residuals' distribution was looked at. For trend, unequal spread and "
+            "dependence, use diagnose_model."
+        )
     return lines
 
 
-def _what_may_hide(n: int, skewness: float, excess: float) -> list[str]:
-    missed = (
-        f"a skewness up to about {3 * math.sqrt(6 / n):.2g} or an excess kurtosis up to about "
-        f"{4 * math.sqrt(24 / n):.2g}"
-    )
-    return [
-        f"Skewness is {skewness:.2f} and excess kurtosis {excess:.2f} (near 0 for a right fit).",
-        f"This does not show that the fit is right: with {counted(n, 'value')}, "
-        f"{missed if n >= 20 else 'even a gross departure'} is often missed.",
-    ]
+def causes_of(finding: Finding, *, explained: bool = False) -> Causes:
+    scores = finding.sample.complete.scores[0]
+    if len(scores) != finding.sample.n:  # part of the shape is unseen
+        return Causes([])
+    return find_causes(scores, finding.ordered, explained=explained)
 
 
-def row_names(finding: Finding, request: Request, positions: Ints) -> list[str]:
+def row_names(finding: Finding, positions: Ints) -> list[str]:
     """What the user calls the observations at these sorted positions."""
-    rows, index = finding.rows[positions], request.data.index
-    return [str(row if index is None else index[row]) for row in rows]
+    index = finding.request.data.index
+    return [str(row if index is None else index[row]) for row in finding.rows[positions]]
 
 
-def _size(finding: Finding, scores: Floats, ranks: Floats) -> list[str]:
-    n = len(scores)
-    gap = float(np.abs(bands.FOWLKES.deviation(scores, ranks, n)).max())
-    estimated = "family" if finding.result.fit_params else "nothing"
-    chance = _CHANCE_GAP["normal" if finding.sample.standardized else estimated] / math.sqrt(n)
-    size = grade(gap - chance, _GAP_GRADES, ("small", "moderate", "large"))
-    verdict = f"the departure is {size}" if gap > chance else "no departure shows"
-    line = (
-        f"In the bulk {verdict}: fitted and observed cumulative probabilities differ by at most "
-        f"{100 * gap:.2g} percentage points (chance alone gives up to about {100 * chance:.2g})."
+def plain_outliers(finding: Finding) -> Ints:
+    """The sorted positions of the outliers that nothing else explains, rejected or not."""
+    n, ends = finding.sample.n, finding.sample.scores[0, [0, -1]]
+    # A sample without a far value is spared the search. No z-score can pass the root of n - 1.
+    if np.abs(ends).max() > min(-special.ndtri(0.025 / n), 0.9 * math.sqrt(n - 1)):
+        causes = causes_of(finding, explained=True)
+        if causes.best.names[:1] == [OUTLIERS] and not causes.rival.names:
+            return causes.best.outliers
+    return np.empty(0, dtype=np.intp)
+
+
+def _why(finding: Finding, chance: Chance, alpha: float) -> list[str]:
+    lines = _placement(finding, chance)
+    causes = causes_of(finding, explained=bool(lines))
+    if causes.names:
+        scores, rows = finding.sample.complete.scores[0], row_names(finding, causes.best.outliers)
+        lines += explain(causes, scores, finding.ordered, rows, finding.request.units)
+    lines = lines or [UNEXPLAINED]
+    if RIGHT_SKEW in causes.names + causes.rival.names:
+        lines += _logarithm(finding, alpha)
+    if chance.symmetric:
+        lines.append(f"{_SYMMETRIC}: skew appears as long tails, and one wild value as two.")
+    if finding.fit.model.mixes_rows:
+        lines.append(
+            "Whitening mixes rows: one wild response also moves its neighbours' residuals, so a "
+            "row that stands out may not be the one at fault."
+        )
+    return lines
+
+
+def _placement(finding: Finding, chance: Chance) -> list[str]:
+    """A fit nearly fixes the scores' mean and sd, so they are allowed a free sample's error."""
+    mean, sd, n, noun, lines = chance.mean, chance.sd, finding.sample.n, _noun(finding), []
+    shift, stretch = mean.score(1 / math.sqrt(n)), sd.score(1 / math.sqrt(2 * n))
+    # Values that spread too much also have a more variable mean.
+    if abs(shift) > _CLEAR_SCORE * max(sd.observed / sd.quantile(0.5), 1):
+        lines.append(
+            f"The {noun} lie too {'high' if shift > 0 else 'low'}: their scores have mean "
+            f"{mean.observed:.2f}, not about {mean.quantile(0.5):z.1f}."
+        )
+    if abs(stretch) > _CLEAR_SCORE:
+        lines.append(
+            f"The {noun} spread too {'much' if stretch > 0 else 'little'}: their scores have sd "
+            f"{sd.observed:.2f}, not about {sd.quantile(0.5):.1f}."
+        )
+    return lines
+
+
+def _logarithm(finding: Finding, alpha: float) -> list[str]:
+    """Runs the same test on the logarithms, where the model would fit those as well."""
+    request, model = finding.request, finding.fit.model
+    values = request.data.values
+    if not (model.standardized and model.independent) or request.data.residuals_of:
+        return []
+    if np.any(values <= 0):
+        return []
+    logged = replace(
+        request,
+        data=replace(request.data, values=np.log(values, dtype=np.float64)),
+        seen="auto" if isinstance(request.seen, float) else request.seen,
+        method="auto" if request.method == "table" else request.method,
     )
-    if n < 200:
+    try:
+        with collecting_warnings("", []):
+            found = examine(logged, finding.test)
+    except UnusableSample:
+        return []
+    if found is None or found.result.pvalue <= alpha:
+        return []
+    pvalue = format_pvalue(found.result.pvalue, found.result.pvalue_floor, alpha)
+    if tests_residuals(finding):
+        return [f"With the logarithm of the response, the residuals pass ({pvalue})."]
+    return [f"The logarithms of the values pass ({pvalue})."]
+
+
+def _moments(chance: Chance) -> str:
+    form = f"z.{2 if chance.excess.quantile(0.975) > 0.1 else 4}f"
+    skewness, excess = (
+        f"{measure.observed:{form}} (by chance, {measure.quantile(0.025):{form}} to "
+        f"{measure.quantile(0.975):{form}})"
+        for measure in (chance.skewness, chance.excess)
+    )
+    if chance.symmetric:
+        return f"{_SYMMETRIC}. Excess kurtosis is {excess}."
+    return f"Skewness is {skewness} and excess kurtosis {excess}."
+
+
+def _what_may_hide(finding: Finding, chance: Chance, alpha: float) -> list[str]:
+    """Departures that a plain sample of this size shows about every other time, under this null."""
+    n = finding.result.n
+    skewness = float(f"{min(3 * math.sqrt(6 / n), _GROSS_SKEWNESS):.2g}")
+    excess = float(f"{min(4 * math.sqrt(24 / n), _GROSS_EXCESS):.2g}")
+    tried = [] if chance.symmetric else [("a skewness", skewed, skewness)]
+    shares = {
+        f"{what} of {size:g}": share
+        for what, departure, size in [*tried, ("an excess kurtosis", long_tailed, excess)]
+        if (share := share_missed(finding, alpha, departure, size)) is not None
+    }
+    opening = f"This does not show that the fit is right: with {counted(n, 'value')},"
+    if not shares:
+        return [f"{opening} a real departure can be missed."]
+    if skewness == _GROSS_SKEWNESS and min(shares.values()) > 1 / 3:
+        return [f"{opening} even a gross departure is often missed."]
+    where = " in the errors" * tests_residuals(finding)
+    (first, share), *others = shares.items()
+    more = "".join(f", and {what} {_how_often(share)}" for what, share in others)
+    return [f"{opening} {first}{where} is missed {_how_often(share)}{more}."]
+
+
+def _how_often(share: float) -> str:
+    times = round(10 * share)
+    return {0: "hardly ever", 10: "nearly always"}.get(
+        times, f"about {counted(times, 'time')} in 10"
+    )
+
+
+def _size(finding: Finding, chance: Chance) -> list[str]:
+    gap, noise = chance.gap.observed, chance.gap.quantile(0.95)
+    least, most = (grade(size, _GAP_GRADES, _SIZES) for size in (gap - noise, gap + noise))
+    size = "of uncertain size" if (least, most) == _SIZES[::2] else f"{least} to {most}"
+    size = least if least == most else size
+    found = f"the departure is {size}" if gap > noise else "no departure shows"
+    line = (
+        f"In the bulk {found}: fitted and observed cumulative probabilities differ by at most "
+        f"{100 * gap:.2g} percentage points (chance alone gives up to about {100 * noise:.2g})."
+    )
+    scores = finding.sample.complete.scores[0]
+    if len(scores) < max(200, finding.sample.n):
         return [line]
-    beyond = np.mean(np.abs(special.ndtr(scores) - 0.5) > 0.495)
-    return [line, f"In the tails, {beyond:.2%} of the values lie outside the fitted 99% range."]
+    beyond = np.mean(np.abs(scores) > special.ndtri(0.995))
+    return [
+        line,
+        f"In the tails, {beyond:.2%} of the {_noun(finding)} lie outside the fitted 99% range.",
+    ]
