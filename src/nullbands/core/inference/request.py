@@ -11,7 +11,7 @@ from nullbands.core.calibration.calibrate import METHODS
 from nullbands.core.calibration.simulation import Resamples, Settings
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.fitted import read_observed
-from nullbands.core.inputs.model import Simulator, read_model
+from nullbands.core.inputs.model import Dependence, Simulator, read_model
 from nullbands.core.inputs.recording import Resolution, read_recording
 from nullbands.core.messages import check_choice, unknown_keyword
 from nullbands.core.models.base import Model
@@ -29,6 +29,9 @@ class Options(TypedDict, total=False):
     nan_policy: str
     exog: Any
     groups: Any
+    equal_var: bool
+    dependence: Dependence
+    effect: str | None
     resolution: Resolution
     simulate: Simulator | None
     method: str
@@ -81,6 +84,9 @@ def read_request(
     nan_policy: str = "omit",
     exog: Any = None,
     groups: Any = None,
+    equal_var: bool = True,
+    dependence: Dependence = None,
+    effect: str | None = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
@@ -95,7 +101,7 @@ def read_request(
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     check_choice("method", method, METHODS)
     settings = Settings.read(n_resamples, rng, workers, progress)
-    data = read_observed(x, axis)
-    model = read_model(data, dist, known_params, exog, groups, simulate)
+    data = read_observed(x, axis, effect)
+    model = read_model(data, dist, known_params, exog, groups, simulate, equal_var, dependence)
     seen = read_recording(resolution, model, method)
     return Request(data, model, seen, nan_policy, method, settings)

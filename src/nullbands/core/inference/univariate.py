@@ -10,7 +10,7 @@ from nullbands.core.inference.request import Request, read_request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.short_cuts import tabled_result
 from nullbands.core.inference.troubles import warn_of
-from nullbands.core.inputs.model import Simulator
+from nullbands.core.inputs.model import Dependence, Simulator
 from nullbands.core.inputs.recording import Resolution
 from nullbands.core.parallel import Workers
 from nullbands.core.statistics.entry import Statistic
@@ -37,6 +37,9 @@ def normality_test(
     nan_policy: str = "omit",
     exog: Any = None,
     groups: Any = None,
+    equal_var: bool = True,
+    dependence: Dependence = None,
+    effect: str | None = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
@@ -49,7 +52,7 @@ def normality_test(
 
     Parameters
     ----------
-    x : array_like, DataFrame or fitted statsmodels OLS, WLS or GLS result
+    x : array_like, DataFrame or fitted statsmodels result
         One sample, or many along `axis`. In a batch, a sample that cannot be tested gets NaN,
         and one warning names all such samples.
     test : str or tuple of str, default "msp"
@@ -65,7 +68,16 @@ def normality_test(
         A design matrix, used as given: include a constant column for an intercept. `x` is then
         the response or its least-squares residuals, and the errors are tested.
     groups : array_like, optional
-        A label for each observation. Each group has its own mean, and all have one variance.
+        A label for each observation. Each group has its own mean.
+    equal_var : bool, default True
+        Whether the `groups` share one variance. If False, each is standardized by its own, and
+        groups of fewer than three values are left out.
+    dependence : {None, "ar"}
+        "ar" takes `x` as a stationary series in the order of time. Its values are tested, and
+        the null is a Gaussian autoregression fitted to them.
+    effect : str, optional
+        For a fitted ``MixedLM``: the name of a random effect or variance component, whose
+        predictions are tested in place of the residuals.
     resolution : "auto", float or None
         The step to which the data were rounded. "auto" finds it, and allows for it where the
         test's size would suffer; None treats the data as continuous.
@@ -123,6 +135,9 @@ def normality_test(
         nan_policy=nan_policy,
         exog=exog,
         groups=groups,
+        equal_var=equal_var,
+        dependence=dependence,
+        effect=effect,
         resolution=resolution,
         simulate=simulate,
         method=method,
@@ -145,6 +160,9 @@ def goodness_of_fit(
     nan_policy: str = "omit",
     exog: Any = None,
     groups: Any = None,
+    equal_var: bool = True,
+    dependence: Dependence = None,
+    effect: str | None = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
@@ -167,7 +185,7 @@ def goodness_of_fit(
     known_params : dict, optional
         Parameters that are not fitted, under scipy's names. Families on the positive line have
         ``loc=0`` unless you give another value, or None to fit it.
-    axis, alternative, nan_policy, exog, groups, resolution, simulate
+    axis, alternative, nan_policy, exog, groups, equal_var, dependence, effect, resolution, simulate
         As in `normality_test`. A design needs ``dist="norm"``.
     method, n_resamples, rng, workers, progress
         As in `normality_test`.
@@ -209,6 +227,9 @@ def goodness_of_fit(
         nan_policy=nan_policy,
         exog=exog,
         groups=groups,
+        equal_var=equal_var,
+        dependence=dependence,
+        effect=effect,
         resolution=resolution,
         simulate=simulate,
         method=method,

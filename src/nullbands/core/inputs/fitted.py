@@ -7,9 +7,12 @@ import numpy as np
 from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.data import Data, read_data
 from nullbands.core.inputs.from_statsmodels import read_statsmodels
+from nullbands.core.inputs.from_statsmodels.mixed import read_effect
 
 
-def read_observed(x: Any, axis: int | None) -> Data:
+def read_observed(x: Any, axis: int | None, effect: str | None = None) -> Data:
+    if effect is not None:
+        return read_effect(x, effect)
     if isinstance(x, Data):
         return x
     if type(x) is not np.ndarray and library_of(x) == "statsmodels":

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -15,15 +15,28 @@ from nullbands.core.models.base import Model
 from nullbands.core.models.linear import Linear
 from nullbands.core.models.normal import NORMAL, Normal
 from nullbands.core.models.simulated import Simulated
+from nullbands.core.models.stationary import Stationary
+from nullbands.core.models.unequal_groups import UnequalGroups
 
 Simulator: TypeAlias = Callable[[np.random.Generator, int], Any]
+Dependence: TypeAlias = Literal["ar"] | None
 
 
 def read_model(
-    data: Data, dist: Any, known_params: Any, exog: Any, groups: Any, simulate: Simulator | None
+    data: Data,
+    dist: Any,
+    known_params: Any,
+    exog: Any,
+    groups: Any,
+    simulate: Simulator | None,
+    equal_var: bool = True,
+    dependence: Dependence = None,
 ) -> Model:
     distribution = read_any_distribution(dist, known_params, data)
-    if (of_rows := _model_of_rows(data, exog, groups)) is not None:
+    of_rows = _model_of_rows(data, exog, groups, equal_var)
+    if dependence is not None:
+        return _stationary(dependence, distribution, of_rows, simulate)
+    if of_rows is not None:
         if simulate is not None:
             raise ValueError(
                 "simulate replaces the model's own null. Pass the residuals as an array, "
@@ -45,15 +58,49 @@ def read_model(
     return distribution
 
 
-def _model_of_rows(data: Data, exog: Any, groups: Any) -> Model | None:
+def _model_of_rows(data: Data, exog: Any, groups: Any, equal_var: Any) -> Model | None:
+    if equal_var is not True and not isinstance(equal_var, bool | np.bool_):
+        raise TypeError(f"equal_var must be True or False, not {equal_var!r}.")
+    if not equal_var and groups is None:
+        raise ValueError(
+            "equal_var=False gives each group a variance of its own, so it needs groups, with "
+            "the response as x."
+        )
     if exog is None and groups is None:
         return data.model
     if data.model is not None or data.residuals_of:
         raise ValueError("A fitted model brings its own design; drop exog and groups.")
+    if not equal_var:
+        if exog is not None:
+            raise ValueError(
+                "equal_var=False takes groups alone. With regressors, fit a statsmodels WLS with "
+                "a weight for each group, and pass that."
+            )
+        return UnequalGroups(read_groups(groups, data))
     return Linear(
         None if exog is None else read_exog(exog, data),
         None if groups is None else read_groups(groups, data),
     )
+
+
+def _stationary(
+    dependence: Any, distribution: Model, of_rows: Model | None, simulate: Simulator | None
+) -> Model:
+    if not isinstance(dependence, str) or dependence != "ar":
+        raise ValueError(f"dependence must be 'ar' or None; got {dependence!r}.")
+    if simulate is not None:
+        raise ValueError("simulate and dependence='ar' each give the null; pass one of them.")
+    if of_rows is not None:
+        raise ValueError(
+            "dependence='ar' is for a series by itself, without exog, groups or a fitted model. "
+            "For regressors with dependent errors, fit a statsmodels ARIMA with exog, and pass it."
+        )
+    if not distribution.identical or distribution.recording is not None:
+        raise ValueError(
+            "dependence='ar' needs one continuous distribution for the whole series. For counts, "
+            "or a distribution for each row, pass your own null as simulate."
+        )
+    return Stationary(distribution)
 
 
 def _checked_draws(simulate: Simulator, rng: np.random.Generator, size: int, n: int) -> Floats:

@@ -1,0 +1,101 @@
+"""A stationary series, whose normal scores are a Gaussian autoregression."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import lapack
+
+from nullbands.core.arrays import Floats, Mask, floats, row_dot
+from nullbands.core.messages import Trouble
+from nullbands.core.models.base import Model
+from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.exact import Points
+from nullbands.core.sample import Sample
+
+_LARGEST_PARTIAL = 1 - 1e-9
+
+
+class Stationary(Model):
+    """The values themselves are tested against `marginal`; only the replicates are dependent."""
+
+    identical, independent = True, False
+
+    def __init__(self, marginal: Model) -> None:
+        self.marginal, self.name, self.bounded = marginal, marginal.name, marginal.bounded
+        self.standardized = marginal.standardized
+        self.gains_from_threads = marginal.gains_from_threads
+        self.description = f"{marginal.description}, autoregressive"
+
+    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        scores = autoregression(params["_partials"][0], rng.standard_normal((size, n)))
+        return self.marginal.quantile(params, scores)
+
+    def scores(self, params: Params, values: Floats) -> Floats:
+        return self.marginal.scores(params, values)
+
+    def cell_scores(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        return self.marginal.cell_scores(params, lower, upper)
+
+    def fitted(self, record: Record, start: Params | None = None) -> tuple[Mask, Params, Sample]:
+        ok, params, sample = self.marginal.fitted(record, start)
+        if start is not None or not ok.any():
+            return ok, params, sample
+        partials = partial_autocorrelations(sample.in_row_order)
+        order = floats(np.count_nonzero(partials, axis=1))
+        return ok, params | {"ar_order": order, "_partials": partials}, sample
+
+    def spread(self, points: Points) -> Floats:
+        return self.marginal.spread(points)
+
+    def rounds_up(self, points: Points) -> Mask:
+        return self.marginal.rounds_up(points)
+
+    def cost(self, recording: Recording) -> float:
+        return self.marginal.cost(recording) + 0.5
+
+    def why_unfitted(self, record: Record) -> str:
+        return self.marginal.why_unfitted(record)
+
+    def cautions(self, record: Record, params: Params) -> Iterator[Trouble]:
+        return self.marginal.cautions(record, params)
+
+    def quantile(self, params: Params, scores: Floats) -> Floats:
+        return self.marginal.quantile(params, scores)
+
+    def density(self, params: Params, x: Floats) -> Floats:
+        return self.marginal.density(params, x)
+
+
+def partial_autocorrelations(series: Floats) -> Floats:
+    """Burg's estimates for each row, and zero beyond the order that AIC chooses."""
+    size, n = series.shape
+    most = min(int(10 * math.log10(n)), n // 4)
+    forward = backward = series - series.mean(axis=1, keepdims=True)
+    partials = np.zeros((size, most))
+    for lag in range(most):
+        forward, backward = forward[:, 1:], backward[:, :-1]
+        energy = row_dot(forward, forward) + row_dot(backward, backward)
+        found = 2 * row_dot(forward, backward) / np.where(energy > 0, energy, 1)
+        partials[:, lag] = np.clip(found, -_LARGEST_PARTIAL, _LARGEST_PARTIAL)
+        step = partials[:, lag, None]
+        forward, backward = forward - step * backward, backward - step * forward
+    criterion = np.cumsum(n * np.log1p(-(partials**2)) + 2, axis=1)
+    order = np.argmin(np.pad(criterion, ((0, 0), (1, 0))), axis=1)
+    return np.where(np.arange(most) < order[:, None], partials, 0.0)
+
+
+def autoregression(partials: Floats, errors: Floats) -> Floats:
+    """Series of variance 1, stationary from their first value, by Durbin and Levinson."""
+    partials, n = np.trim_zeros(partials, "b"), errors.shape[1]
+    # Row t of a banded triangular matrix takes from value t its prediction from those before.
+    band = np.zeros((len(partials) + 1, n), order="F")
+    band[0], coefficients, sd = 1.0, np.empty(0), np.ones(n)
+    for order, partial in enumerate(partials, 1):
+        coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
+        sd[order:] *= math.sqrt(1 - partial**2)
+        for lag, coefficient in enumerate(coefficients, 1):
+            band[
+                lag, order - lag : None if order == len(partials) else order - lag + 1
+            ] = -coefficient
+    return floats(lapack.dtbtrs(band, (errors * sd).T, uplo="L", diag="U")[0].T)

@@ -1,0 +1,97 @@
+"""Normal groups, each with a mean and a variance of its own."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from nullbands.core.arrays import EPS, Floats, Ints, Mask, floats
+from nullbands.core.messages import counted
+from nullbands.core.models.base import Model, Null
+from nullbands.core.models.normal import sheppard_variance
+from nullbands.core.models.residuals import Residuals
+from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.exact import EXACT, Points
+
+_SMALLEST_GROUP = 3  # two values are always one sd either side of their mean
+_NO_SPREAD = 200 * EPS
+
+
+class UnequalGroups(Residuals):
+    """Residuals studentized within groups. Their null is free of the parameters, unless rounded."""
+
+    units = "Studentized residual"
+
+    def __init__(self, groups: Ints) -> None:
+        self._groups, self.complete = groups, groups >= 0
+        self._codes = np.unique(groups, return_inverse=True)[1]
+        self._sizes, rows = np.bincount(self._codes), np.arange(len(groups))
+        self._adder = sparse.csr_array((np.ones(len(rows)), (self._codes, rows)))
+        self._first = np.unique(self._codes, return_index=True)[1]
+        self._tested = self._sizes >= _SMALLEST_GROUP
+        kept = self._tested[self._codes]
+        self.kept, self._kept_codes = None if kept.all() else kept, self._codes[kept]
+        count = int(self._tested.sum())
+        self.description = f"normal, residuals, {counted(count, 'group')} of unequal variance"
+        if small := int((~self._tested).sum()):
+            self.description += f", {counted(small, 'group')} of under 3 values left out"
+        self._by_rows: dict[bytes, Model] = {}
+
+    def on_rows(self, present: Mask) -> Model:
+        if present.all():
+            return self
+        if (key := present.tobytes()) not in self._by_rows:
+            self._by_rows.setdefault(key, UnequalGroups(self._groups[present]))
+        return self._by_rows[key]
+
+    def _means(self, values: Floats) -> Floats:
+        return floats((self._adder @ values.T).T / self._sizes)
+
+    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        errors = rng.standard_normal((size, n))
+        return params["_fitted"] + errors * params["_sigmas"][:, self._codes]
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        values = record.values
+        # In each group's own units, since their scales may be far apart.
+        unit = self._means(np.abs(values) / len(self._codes)) * len(self._codes)
+        unit[unit == 0] = 1
+        of_row = unit[:, self._codes]
+        residuals = (values - values[:, self._first][:, self._codes]) / of_row
+        residuals -= self._means(residuals)[:, self._codes]
+        shrinkage = np.maximum(self._sizes - 1, 1) / self._sizes
+        variance = self._means(residuals**2) / shrinkage
+        if not isinstance(record, Points):
+            squared_step = self._means(((record.upper - record.lower) / of_row) ** 2)
+            # A group within one cell has some spread all the same.
+            variance = np.maximum(sheppard_variance(variance, squared_step), squared_step / 16)
+        ok = variance[:, self._tested].min(axis=1) > _NO_SPREAD**2
+        sigmas, fitted = np.sqrt(variance) * unit, values - residuals * of_row
+        sd = (sigmas * np.sqrt(shrinkage))[:, self._kept_codes]
+        return {"_fitted": fitted, "_mean": fitted, "_sd": sd, "_sigmas": sigmas}, ok
+
+    def spread(self, points: Points) -> Floats:
+        """The geometric mean of the sds, over the rows of groups that vary."""
+        sigmas = self.fit(points)[0]["_sigmas"][:, self._kept_codes]
+        varied = np.count_nonzero(sigmas, axis=1)
+        logs = np.log(np.where(sigmas > 0, sigmas, 1)).sum(axis=1)
+        return np.where(varied, np.exp(logs / np.maximum(varied, 1)), super().spread(points))
+
+    def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
+        if not isinstance(record, Points):
+            yield from super().nulls(record, params)
+            return
+        standard = {"_fitted": np.zeros((1, record.n)), "_sigmas": np.ones((1, len(self._sizes)))}
+        yield slice(None), Null(self, EXACT, record.n, standard, self)
+
+    def cost(self, recording: Recording) -> float:
+        return 1.0
+
+    def why_unfitted(self, record: Record) -> str:
+        row = int(np.argmin(self.fit(record)[0]["_sd"][0]))
+        value = record.values[0, self._first[self._kept_codes[row]]]
+        return (
+            f"has a group with no spread (all its values are {value:.6g}), and equal_var=False "
+            "needs a variance for each; leave that group out or, if the values were rounded, "
+            "pass the step as resolution"
+        )
