@@ -26,14 +26,15 @@ def mid_probability_score(lower: Floats, upper: Floats) -> Floats:
 
 def interval_moments(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """The mean and the mean square of a standard normal variable within each interval."""
-    middle = (lower + upper) / 2
-    side = np.where(middle > 0, -1.0, 1.0)
+    side = np.where(lower + upper > 0, -1.0, 1.0)
     mass = side * (special.ndtr(side * upper) - special.ndtr(side * lower))
-    plain = (mass <= TINY) | (upper - lower < 100 * _NARROWEST)
+    narrow = upper - lower < 100 * _NARROWEST
+    plain = narrow | (mass <= TINY)
     mass[plain] = 1.0
+    point = np.where(narrow, (lower + upper) / 2, np.clip(0, lower, upper))
     at_lower, at_upper = normal_density(lower), normal_density(upper)
-    mean = np.where(plain, middle, (at_lower - at_upper) / mass)
-    return mean, np.where(plain, middle**2, 1 + (lower * at_lower - upper * at_upper) / mass)
+    mean = np.where(plain, point, (at_lower - at_upper) / mass)
+    return mean, np.where(plain, point**2, 1 + (lower * at_lower - upper * at_upper) / mass)
 
 
 def averaged_scores(lower: Floats, upper: Floats) -> Floats:
