@@ -35,8 +35,9 @@ def takes_x_then_data(name):
 @pytest.mark.parametrize("name", list(filter(takes_x_then_data, nb.__all__)))
 def test_the_table_may_come_first(name):
     """The error shows that the call got as far as the columns, whatever else a plot needs."""
+    second = {"y": "a"} if "y" in inspect.signature(getattr(nb, name)).parameters else {}
     with pytest.raises(ValueError, match=r"'sight'.*Did you mean 'site'"):
-        getattr(nb, name)(TABLE, x="sight")
+        getattr(nb, name)(TABLE, x="sight", **second)
     for first, data in ((TABLE["a"], None), (TABLE, TABLE)):
         with pytest.raises(TypeError, match="given twice"):
             getattr(nb, name)(first, x=TABLE["b"], data=data)

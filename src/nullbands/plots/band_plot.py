@@ -12,10 +12,11 @@ from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slic
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence, Level, Sides, band_sides
+from nullbands.core.messages import format_statistic
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.registry import REGISTRY, resolve
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import SamplePlot, read_plot_request
+from nullbands.plots.base import SamplePlot, most_extreme, read_plot_request, row_labels
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, heaped_areas
 from nullbands.plots.drawing.scale import LINEAR, Scale
@@ -215,6 +216,20 @@ class BandPlot(SamplePlot):
 
     def _count_outside(self) -> tuple[int, int]:
         return int(np.count_nonzero(self._sides)), self.n
+
+    def _statistic_words(self) -> str | None:
+        is_drawn = self._band_test is self._constant_for  # as a distance from the line
+        return f"largest gap {format_statistic(self.statistic)}" if is_drawn else None
+
+    def _extremity(self) -> Floats:
+        return np.abs(self._scores)
+
+    def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
+        if not count or self._finding is None:
+            return super()._named_points(None)
+        where = most_extreme(self._extremity(), count)
+        names = row_labels(self._rows[where], self._request.data.index)
+        return names, np.column_stack([self._x_at(where), self._y_at(where)])
 
     def _drawn(self, thin: bool) -> tuple[Ints, Floats, Floats]:
         if not thin or len(self._scores) < THIN_FROM:

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
+from matplotlib.text import Annotation, Text
 
-from nullbands.core.arrays import Floats
+from nullbands.core.arrays import Floats, Ints
 from nullbands.core.inference.finding import Finding, examine, untested
 from nullbands.core.inference.request import Options, Request, read_request
 from nullbands.core.inference.result import GoodnessOfFitResult
@@ -25,15 +25,18 @@ from nullbands.core.messages import (
     collecting_warnings,
     format_level,
     format_pvalue,
-    format_statistic,
     warn,
 )
 from nullbands.core.statistics.entry import Statistic
 from nullbands.plots.drawing.axes import drawing_on, label_axes, limit_ticks, own_scales
+from nullbands.plots.drawing.fitted_text import Words, wrapped
 from nullbands.plots.drawing.label import draw_label
+from nullbands.plots.drawing.names import draw_names
 from nullbands.plots.drawing.style import Keywords, Style
+from nullbands.plots.drawing.ticks import spacing_ticks
 
 P = TypeVar("P", bound="Plot")
+_NARROW_LABEL = 24  # letters in a line
 
 
 def read_plot_request(x: Any, data: Any, options: Options, *, many: bool = False) -> Request:
@@ -56,6 +59,30 @@ def read_plot_request(x: Any, data: Any, options: Options, *, many: bool = False
     return request
 
 
+def _check_labelling(annotate: Any, identify: Any) -> None:
+    if isinstance(annotate, str) and annotate != "p":
+        raise ValueError(f"annotate must be True, False or 'p'; got {annotate!r}.")
+    is_count = isinstance(identify, int | np.integer) and not isinstance(identify, bool)
+    if identify is not None and not (is_count and identify >= 0):
+        raise ValueError(f"identify must be a number of rows, such as 3; got {identify!r}.")
+
+
+def _parts(note: str) -> list[str]:
+    return wrapped(note, _NARROW_LABEL).split("\n")
+
+
+def most_extreme(extremity: Floats, count: int | None) -> Ints:
+    """The positions of the `count` largest, the largest first."""
+    return np.argsort(-extremity, kind="stable")[: count or 0]
+
+
+def row_labels(rows: Ints, index: Any) -> list[str]:
+    """What the user calls the rows at these positions of the input."""
+    labels = rows.tolist() if index is None else [index[row] for row in rows.tolist()]
+    parts = (label if isinstance(label, tuple) else (label,) for label in labels)
+    return [", ".join(str(part).removesuffix(" 00:00:00") for part in each) for each in parts]
+
+
 class Plot:
     """A test's verdict, and the picture that is that test."""
 
@@ -66,10 +93,10 @@ class Plot:
     bands_: list[Any]
     reference_: Line2D
     text_: Text | None
+    names_: list[Annotation]
 
     _region: ClassVar[str] = "band"
     _title: str
-    _symbol: str
     _levels: tuple[Level, ...]
     _why_empty = "missing values"
     result: GoodnessOfFitResult
@@ -159,7 +186,8 @@ class Plot:
         self,
         ax: Axes | None = None,
         *,
-        annotate: bool = True,
+        annotate: bool | Literal["p"] = True,
+        identify: int | None = None,
         thin: bool = True,
         band_kws: Keywords | None = None,
         line_kws: Keywords | None = None,
@@ -172,8 +200,11 @@ class Plot:
         ----------
         ax : Axes, optional
             By default the current Axes.
-        annotate : bool, default True
-            Whether to add the label with the verdict.
+        annotate : bool or "p", default True
+            Whether to add the label with the verdict; "p" gives the p-value alone, on one line.
+        identify : int, optional
+            Name this many of the most extreme rows, by their index or else their position.
+            They are those furthest in the tails, whether or not they lie outside the band.
         thin : bool, default True
             Whether to leave out points of a large sample that others would hide.
         band_kws, line_kws, outside_kws : dict, optional
@@ -194,14 +225,16 @@ class Plot:
         >>> len(plot.points_.get_offsets())
         50
         """
-        with drawing_on(ax) as axes:
+        _check_labelling(annotate, identify)
+        with drawing_on(ax) as axes, spacing_ticks(axes):
             style = Style.read(axes, kwargs, outside_kws, band_kws, line_kws)
             obstacles = self._draw(axes, style, thin)
             self._dress(axes)
             axes.autoscale_view()
             self.text_ = None
             if annotate:
-                self.text_ = self._annotate(axes, style, obstacles)
+                self.text_ = self._annotate(axes, style, obstacles, annotate == "p")
+            self.names_ = draw_names(axes, *self._named_points(identify))
             self._finish(axes)
         self.ax_, self.figure_ = axes, axes.figure
         return self
@@ -210,7 +243,17 @@ class Plot:
         """Add the artists; return the points, as rows (x, y), that the label must not cover."""
         raise NotImplementedError
 
+    def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
+        """The names and places, as rows (x, y), of so many points, the most extreme first."""
+        if count:
+            raise ValueError(
+                f"identify names rows, and a {type(self).__name__} has no point for each row. "
+                "Use it with qq_plot or msp_plot."
+            )
+        return [], np.empty((0, 2))
+
     def _axis_labels(self) -> tuple[str, str]:
+        """Either may be `Words`, with shorter wordings for a small panel."""
         raise NotImplementedError
 
     def _dress(self, ax: Axes) -> None:
@@ -224,24 +267,43 @@ class Plot:
         """How many points lie outside, and of how many."""
         raise NotImplementedError
 
-    def _annotate(self, ax: Axes, style: Style, obstacles: Floats) -> Text:
+    def _annotate(self, ax: Axes, style: Style, obstacles: Floats, briefly: bool) -> Text:
         color = None if style.is_first and style.label is None else style.color
+        heading, least = None, self._pvalue_words() or self._count()
+        named = f"{self._title} test, {self._named_region()}"
         if self._is_empty:
-            prefix = "" if style.label is None else f"{style.label}: "
-            return draw_label(ax, f"{prefix}not tested, {self._why_empty}", obstacles, color)
-        if style.label is None:
-            return draw_label(ax, "\n".join([*self._verdict(), *self._notes()]), obstacles, color)
-        # Groups share the Axes' headroom: a line each, under what they have in common.
-        heading = "\n".join([f"{self._title} test, {self._named_region()}", *self._notes()])
-        findings = ", ".join(filter(None, (self._numbers(), self._count())))
-        return draw_label(ax, f"{style.label}: {findings}", obstacles, color, heading)
+            words = [f"not tested, {self._why_empty}", "not tested"]
+        elif briefly:
+            words = [least]
+        elif style.label is None:
+            words = [*self._wordings(), least]
+        else:
+            # Groups share the Axes' headroom: a line each, under what they have in common.
+            notes = self._notes()
+            heading = Words(*("\n".join([named, *n]) for n in (notes, notes[-1:], [])), "")
+            findings = ", ".join(filter(None, (self._pvalue_words(), self._count())))
+            words = [findings, least]
+        prefix = "" if style.label is None else f"{style.label}: "
+        return draw_label(ax, Words(*(prefix + w for w in words)), obstacles, color, heading)
 
-    def _numbers(self) -> str | None:
-        """The statistic and p-value, unless there is one for each of several samples."""
+    def _wordings(self) -> list[str]:
+        """The label, ever shorter. The notes go last, since they say what was tested."""
+        (test, count), notes, pvalue = self._verdict(), self._notes(), self._pvalue_words()
+        short = test if pvalue is None else f"{self._title} test: {pvalue}"
+        parts = [part for note in notes if note != self._levels_note() for part in _parts(note)]
+        labels = [[test, count, *notes], [short, count, *notes], [short, self._count(), *parts]]
+        labels += [[short, *parts], [pvalue or self._count(), *parts]]
+        return list(dict.fromkeys(map("\n".join, labels)))
+
+    def _statistic_words(self) -> str | None:
+        """The statistic, if a few words can say what it is. A bare one reads as a p-value."""
+        return None
+
+    def _pvalue_words(self) -> str | None:
+        """The p-value, unless there is one for each of several samples."""
         if np.ndim(self.pvalue):
             return None
-        pvalue = format_pvalue(self.pvalue, self.result.pvalue_floor, self._levels[0].alpha)
-        return f"{self._symbol} = {format_statistic(self.statistic)}, {pvalue}"
+        return format_pvalue(self.pvalue, self.result.pvalue_floor, self._levels[0].alpha)
 
     def _count(self) -> str:
         outside, total = self._count_outside()
@@ -251,17 +313,18 @@ class Plot:
         return f"{format_level(self.confidence)} {self._region}"
 
     def _verdict(self) -> tuple[str, str]:
-        numbers = self._numbers()
+        numbers = ", ".join(filter(None, (self._statistic_words(), self._pvalue_words())))
         return (
-            f"{self._title} test{' of each sample' if numbers is None else f': {numbers}'}",
+            f"{self._title} test{f': {numbers}' if numbers else ' of each sample'}",
             f"{self._count()} the {self._named_region()}",
         )
 
+    def _levels_note(self) -> str:
+        levels = sorted(level.confidence for level in self._levels)
+        return f"{self._region}s at {', '.join(map(format_level, levels))}"
+
     def _notes(self) -> list[str]:
-        notes = []
-        if self._levels[1:]:
-            levels = sorted(level.confidence for level in self._levels)
-            notes.append(f"{self._region}s at {', '.join(map(format_level, levels))}")
+        notes = [self._levels_note()] if self._levels[1:] else []
         null = self.result.null if isinstance(self.result.null, str) else "null varies by sample"
         return notes if null == "normal" else [*notes, null.removeprefix("normal, ")]
 
@@ -289,7 +352,7 @@ class SamplePlot(Plot):
 
     def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
         self._request, self._finding = request, finding
-        self._title, self._symbol = test.title, test.symbol
+        self._title = test.title
 
     @classmethod
     def _of_finding(cls, request: Request, finding: Finding, levels: tuple[Level, ...]) -> Self:

@@ -18,10 +18,12 @@ from nullbands.core.statistics.catalogue import DIAGNOSIS
 from nullbands.core.wording.summary import causes_of, describe, named, row_names, verdict
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import read_plot_request
-from nullbands.plots.drawing.axes import as_typed, label_axes
+from nullbands.plots.drawing.axes import label_axes, title_figure, title_panel
+from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.histogram import draw_histogram
-from nullbands.plots.drawing.region import draw_names
+from nullbands.plots.drawing.names import draw_names
 from nullbands.plots.drawing.style import Style, is_per_point
+from nullbands.plots.drawing.ticks import spacing_ticks
 from nullbands.plots.msp import MSPPlot
 from nullbands.plots.qq import QQBandPlot
 from nullbands.plots.skew_kurt import SkewKurtDiagram
@@ -164,32 +166,38 @@ class Diagnosis:
             if figure is None:
                 plt.close()
             raise
-        as_typed(target.suptitle(self._headline()))
+        title_figure(target, self._headline())
         self.figure_ = target
         return self
 
     def _draw(self, kwargs: dict[str, Any]) -> None:
         if self._finding is None:
             return
-        titled = kwargs.pop("annotate", True)
+        titled, identify = kwargs.pop("annotate", True), kwargs.pop("identify", None)
         whole_sample = {key: value for key, value in kwargs.items() if not is_per_point(key, value)}
         for name, panel in self.panels.items():
             kws = whole_sample if name == "skew_kurt" else kwargs
-            panel.plot(self.axes_[name], annotate=False, **kws)
+            panel.plot(
+                self.axes_[name],
+                annotate=False,
+                identify=None if name == "skew_kurt" else identify,
+                **kws,
+            )
         ax, finding = self.axes_["histogram"], self._finding
         style = Style.read(ax, whole_sample, None, None, kwargs.get("line_kws"))
-        draw_histogram(ax, finding, style)
+        with spacing_ticks(ax):
+            draw_histogram(ax, finding, style)
         label_axes(ax, self._request.values_label("Value"), "Count")
         count, side = self.panels["msp"]._count(), self.panels["skew_kurt"]._count()
         titles = {
-            "histogram": f"Histogram and {finding.name} density",
-            "qq": f"Q-Q plot: {count} the band",
-            "msp": "The same band, laid flat",
-            "skew_kurt": f"Shape: {side} the circle",
+            "histogram": Words(f"Histogram and {finding.name} density", "Histogram"),
+            "qq": Words(f"Q-Q plot: {count} the band", f"Q-Q: {count}", "Q-Q plot"),
+            "msp": Words("The same band, laid flat", "Laid flat"),
+            "skew_kurt": Words(f"Shape: {side} the circle", f"Shape: {side}"),
         }
         for name, title in titles.items() if titled else ():
-            self.axes_[name].set_title(title, loc="left", fontsize="medium")
-        if titled and self.reject:
+            title_panel(self.axes_[name], title)
+        if titled and self.reject and identify is None:
             self._name_outliers(finding)
 
     def _name_outliers(self, finding: Finding) -> None:
@@ -199,7 +207,7 @@ class Diagnosis:
             words = "row {}" if causes.rival.names else "outlier (row {})"
             names = list(map(words.format, row_names(finding, positions)))
             points = np.column_stack([panel.x[positions], panel.y[positions]])
-            draw_names(panel.ax_, names, points, points)
+            draw_names(panel.ax_, names, points)
 
     def _verdict(self) -> str:
         if self._finding is None:

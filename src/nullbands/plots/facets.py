@@ -13,6 +13,8 @@ from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.messages import UnusableSample, check_choice, collecting_warnings, listed, warn
 from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing.axes import as_typed
+from nullbands.plots.drawing.fitted_text import fit_text
+from nullbands.plots.drawing.literal import LiteralText
 from nullbands.plots.fowlkes import FowlkesMPPlot
 from nullbands.plots.long_form import VARIABLE, is_wide, long_form
 from nullbands.plots.msp import MSPPlot
@@ -48,8 +50,10 @@ class PlotGrid(sns.FacetGrid):
     def set_titles(self, *args: Any, **kwargs: Any) -> Self:
         super().set_titles(*args, **kwargs)
         for ax in self.axes.flat:
-            for text in (ax.title, *ax.texts):
-                as_typed(text)
+            fit_text(ax.title, ax.get_title(), ax)
+            for text in ax.texts:
+                if not isinstance(text, LiteralText):  # titles in the margin
+                    as_typed(text)
         return self
 
 
@@ -207,11 +211,14 @@ def _draw(
         at, plot = place(key), grid.plots[key]
         ax = grid.facet_axis(at.get("row", 0), at.get("col", 0), modify_state=False)
         plot.plot(ax, **looks[at.get("hue", 0)])
-        labels = ax.get_xlabel(), ax.get_ylabel()
-    grid.set_axis_labels(*labels)
+    xlabel, ylabel = plot._axis_labels()
+    grid.set_axis_labels(xlabel, ylabel)
     for ax in grid.axes.flat:
-        as_typed(ax.xaxis.label)
-        as_typed(ax.yaxis.label)
+        for along, (label, words) in enumerate(
+            ((ax.xaxis.label, xlabel), (ax.yaxis.label, ylabel))
+        ):
+            if label.get_text():
+                fit_text(label, words, ax, along)
     grid.tight_layout()
     if orders.get("hue"):
         handles = [_legend_handle(look) for look in looks]

@@ -11,6 +11,7 @@ from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
+from nullbands.plots.drawing.fitted_text import Words
 
 
 class FowlkesMPPlot(BandPlot):
@@ -68,8 +69,11 @@ class FowlkesMPPlot(BandPlot):
     def _axis_labels(self) -> tuple[str, str]:
         standardized = self._finding is None or self._finding.sample.standardized
         scale = "Standardized value" if standardized else "Normal score under the fit"
-        deviation = with_signs("Fitted \N{MINUS SIGN} empirical probability")
-        return with_name(scale, self._request.data.name), deviation
+        deviation = "Fitted \N{MINUS SIGN} empirical"
+        return (
+            with_name(Words(scale, "Score"), self._request.data.name),
+            with_signs(f"{deviation} probability", deviation, "Deviation"),
+        )
 
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)

@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 from matplotlib.axes import Axes
 
+from nullbands.core.arrays import Floats
 from nullbands.core.calibration.simulation import Resamples, Settings
 from nullbands.core.inference.multivariate import distance_request
 from nullbands.core.inference.verdict import Confidence
@@ -15,6 +16,7 @@ from nullbands.core.inputs.tables import select_samples
 from nullbands.core.parallel import Workers
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
+from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.qq import QQBandPlot
 
 
@@ -86,8 +88,12 @@ class MahalanobisQQPlot(QQBandPlot):
         """Not available: this plot has no null model for residuals."""
         raise TypeError("MahalanobisQQPlot takes a matrix of observations, not a model.")
 
+    def _extremity(self) -> Floats:
+        """A short distance is nothing extreme."""
+        return self._scores
+
     def _axis_labels(self) -> tuple[str, str]:
-        return "Expected squared distance", super()._axis_labels()[1]
+        return Words("Expected squared distance", "Expected"), super()._axis_labels()[1]
 
 
 @data_may_come_first

@@ -13,6 +13,7 @@ from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.axes import with_name
+from nullbands.plots.drawing.fitted_text import Words
 
 
 class PPBandPlot(BandPlot):
@@ -74,7 +75,8 @@ class PPBandPlot(BandPlot):
             axis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1]))
 
     def _axis_labels(self) -> tuple[str, str]:
-        return with_name("Empirical probability", self._request.data.name), "Fitted probability"
+        empirical = with_name(Words("Empirical probability", "Empirical"), self._request.data.name)
+        return empirical, Words("Fitted probability", "Fitted")
 
 
 @data_may_come_first

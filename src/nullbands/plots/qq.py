@@ -15,6 +15,7 @@ from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import with_signs
+from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.scale import LOG, use_log_axes
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import CELLS
@@ -167,7 +168,8 @@ class QQBandPlot(BandPlot):
         kind = "Fitted" if self._finding is None or self.result.fit_params else "Expected"
         values = self._request.values_label("Sample quantile")
         against = " / fitted" if self._scale is LOG else with_signs(" \N{MINUS SIGN} fitted")
-        return f"{kind} {family}quantile", values + against if self._detrend else values
+        expected = Words(f"{kind} {family}quantile", f"{kind} quantile")
+        return expected, values + against if self._detrend else values
 
 
 @data_may_come_first

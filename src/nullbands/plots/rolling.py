@@ -1,5 +1,6 @@
 """Quantiles of rolling p-values across series, through time."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
@@ -16,9 +18,13 @@ from nullbands.core.inputs.containers import in_memory, index_of
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.inputs.tables import select_samples
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.drawing.axes import drawing_on, label_axes
+from nullbands.plots.drawing.axes import as_typed, drawing_on, label_axes
+from nullbands.plots.drawing.fitted_text import Words, size_in_points
 from nullbands.plots.drawing.style import Keywords, merged
+from nullbands.plots.drawing.ticks import spacing_ticks
 from nullbands.plots.drawing.time_axis import as_times, mark_times, positions_on
+
+_ENTRY_WIDTH = 4.7  # in font sizes, of a legend's entry
 
 
 @data_may_come_first
@@ -87,7 +93,7 @@ def rolling_plot(
         curves = {float(level): pvalues.quantile(level, axis=1) for level in levels}
     ends = as_times(pvalues.index)
     thin = 0.6 * mpl.rcParams["lines.linewidth"]
-    with drawing_on(ax) as axes:
+    with drawing_on(ax) as axes, spacing_ticks(axes):
         is_new = not any(a.has_data() for a in axes.get_shared_x_axes().get_siblings(axes))
         # Limits fit for p-values would hide a series that is already there.
         holds_more = axes.dataLim.y0 < 0 or axes.dataLim.y1 > 1
@@ -101,17 +107,29 @@ def rolling_plot(
             lines[0].set_label(str(label))
         if is_new:
             mark_times(axes, ends)
-        label_axes(axes, "End of window", "Quantiles of the p-values" if several else "p-value")
+        height = Words("Quantiles of the p-values", "p-value") if several else "p-value"
+        label_axes(axes, "End of window", height)
         keyed = several and label is None and color is None
+        headroom = _add_key(axes, len(lines)) if keyed else 0.02
         if axes.get_yscale() == "linear" and not holds_more:
-            axes.set_ylim(-0.02, 1.15 if keyed else 1.02)
+            axes.set_ylim(-0.02, 1 + headroom)
             axes.yaxis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1]))
-        if keyed:
-            compact: dict[str, Any] = {"handlelength": 1, "handletextpad": 0.4, "columnspacing": 1}
-            axes.legend(
-                loc="upper center", ncols=len(lines), frameon=False, fontsize="small", **compact
-            )
     return axes
+
+
+def _add_key(ax: Axes, entries: int) -> float:
+    """A legend along the top, in as few rows as fit; and the room that it needs above 1."""
+    size = FontProperties(size="small").get_size_in_points()
+    width, height = size_in_points(ax)
+    rows = math.ceil(entries / max(width // (_ENTRY_WIDTH * size), 1))
+    compact: dict[str, Any] = {"handlelength": 1, "handletextpad": 0.4, "columnspacing": 1}
+    compact |= {"borderpad": 0.1, "labelspacing": 0.2, "frameon": False}
+    columns = math.ceil(entries / rows)
+    for text in ax.legend(loc="upper center", ncols=columns, fontsize=size, **compact).get_texts():
+        if text.get_text().endswith("%"):  # the user's own entries may be mathtext
+            as_typed(text)
+    share = min((1.3 * rows + 0.8) * size / height, 0.5)
+    return max(share / (1 - share), 0.15)
 
 
 def _read_pvalues(x: Any) -> pd.DataFrame:

@@ -19,7 +19,8 @@ from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing import region
 from nullbands.plots.drawing.axes import shares_an_axis, with_name, with_signs
-from nullbands.plots.drawing.points import draw_points, marker_area
+from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.drawing.points import draw_points, marker_area, shrink_with_axes
 from nullbands.plots.drawing.style import Style, foreground
 
 if TYPE_CHECKING:
@@ -94,7 +95,6 @@ class SkewKurtDiagram(SamplePlot):
     """
 
     cloud_: PathCollection | None
-    names_: list[Any]
     landmarks_: list[Artist]
     impossible_: Patch | None
 
@@ -131,7 +131,7 @@ class SkewKurtDiagram(SamplePlot):
                 self._examine(request, statistic, confidence, errors)
                 return
             scatter = Scatter.of_columns(request, statistic)
-        self._scatter, self._title, self._symbol = scatter, scatter.title, statistic.symbol
+        self._scatter, self._title = scatter, scatter.title
         self._set_result(scatter.result, confidences)
 
     def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
@@ -183,6 +183,7 @@ class SkewKurtDiagram(SamplePlot):
             quiet: dict[str, Any] = {"color": foreground(), "alpha": 0.22, "linewidths": 0}
             x, y = extents[-1].T
             self.cloud_ = ax.scatter(x, y, s=marker_area(10**4), zorder=1.2, **quiet)
+            shrink_with_axes(ax, self.cloud_)
         if self._landmarks:
             self.landmarks_, marked = region.draw_landmarks(ax)
             extents.append(marked)
@@ -221,24 +222,29 @@ class SkewKurtDiagram(SamplePlot):
     def _finish(self, ax: Axes) -> None:
         if self.text_ is None or self._is_empty:
             region.extend_crosshair(self.reference_)
+
+    def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
+        """Of several samples; by default all of a few, or else those outside."""
         names, points = self._scatter.names, self._scatter.points
-        shown = np.flatnonzero(np.isfinite(self.x))
-        named = shown if len(shown) <= _MOST_NAMES else np.flatnonzero(self.outside)
-        named = named[np.argsort(-np.hypot(*points[named].T))[:_MOST_NAMES]]
-        self.names_ = []
-        if len(points) > 1:
-            words = [str(names[position]) for position in named]
-            self.names_ = region.draw_names(ax, words, points[named], points[shown])
+        if len(points) < 2:
+            return super()._named_points(count)
+        named = np.flatnonzero(np.isfinite(self.x))
+        if count is None and len(named) > _MOST_NAMES:
+            named = np.flatnonzero(self.outside)
+        pvalues = np.broadcast_to(self.pvalue, len(points))[named]
+        # Samples at the floor of the p-value, and a vector's coordinates, go by their distance.
+        named = named[np.lexsort((-np.hypot(*points[named].T), pvalues))]
+        named = named[: _MOST_NAMES if count is None else count]
+        return [str(names[position]) for position in named], points[named]
 
     def _axis_labels(self) -> tuple[str, str]:
-        labels = []
+        labels: list[Words] = []
         for component in (self._scatter.plane.x, self._scatter.plane.y):
             measure, (low, high) = _AXES[component]
-            labels.append(
-                with_signs(f"{measure}\n\N{LEFTWARDS ARROW} {low}     {high} \N{RIGHTWARDS ARROW}")
-            )
-        if self._scatter.test.name in _NET_OF_SKEW:
-            labels[1] = labels[1].replace("\n", ", net of skew\n")
+            net = ", net of skew" if labels and self._scatter.test.name in _NET_OF_SKEW else ""
+            sides = f"\N{LEFTWARDS ARROW} {low}     {high} \N{RIGHTWARDS ARROW}"
+            shortest = f"Net {measure.lower()}" if net else measure
+            labels.append(with_signs(f"{measure}{net}\n{sides}", measure + net, shortest))
         names = self._scatter.names
         name = names[0] if names is not None and len(names) == 1 else None
         return with_name(labels[0], name), labels[1]

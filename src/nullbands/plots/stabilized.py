@@ -13,7 +13,9 @@ from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics import bands
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
+from nullbands.plots.drawing.fitted_text import Words
 
+_DEVIATION, _EMPIRICAL = "Fitted \N{MINUS SIGN} empirical", "Empirical probability"
 _TICKS = bands.stabilize(np.array([0.01, 0.1, 0.5, 0.9, 0.99]))
 
 
@@ -47,12 +49,12 @@ class StabilizedPlot(BandPlot):
         name = self._request.data.name
         if self._horizontal:
             return (
-                with_name("Cumulative probability", name),
-                with_signs("Fitted \N{MINUS SIGN} empirical (stabilized)"),
+                with_name(Words("Cumulative probability", "Probability"), name),
+                with_signs(f"{_DEVIATION} (stabilized)", _DEVIATION, "Deviation"),
             )
         return (
-            with_name("Empirical probability (stabilized)", name),
-            "Fitted probability (stabilized)",
+            with_name(Words(f"{_EMPIRICAL} (stabilized)", _EMPIRICAL, "Empirical"), name),
+            Words("Fitted probability (stabilized)", "Fitted probability", "Fitted"),
         )
 
     def _dress(self, ax: Axes) -> None:

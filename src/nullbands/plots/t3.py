@@ -16,6 +16,7 @@ from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import few_ticks, with_name
 from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
 
@@ -139,8 +140,8 @@ class T3Plot(SamplePlot):
         few_ticks(ax)
 
     def _axis_labels(self) -> tuple[str, str]:
-        tilt = with_name("Tilt t towards high values", self._request.data.name)
-        return tilt, "T3: skew of the tilted sample"
+        tilt = with_name(Words("Tilt t towards high values", "Tilt t"), self._request.data.name)
+        return tilt, Words("T3: skew of the tilted sample", "T3")
 
 
 @data_may_come_first

@@ -17,7 +17,7 @@ from nullbands.core.messages import check_choice
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics.two_sample import TWO_SAMPLE_TESTS
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw
+from nullbands.plots.base import Plot, compute_and_draw, most_extreme, row_labels
 from nullbands.plots.drawing.axes import with_name, with_signs
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, heaped_areas
@@ -94,7 +94,7 @@ class TwoSamplePlot(Plot):
         check_choice("test", test, TWO_SAMPLE_TESTS)
         check_choice("nan_policy", nan_policy, NAN_POLICIES)
         confidences, entry = read_confidence(confidence), TWO_SAMPLE_TESTS[test]
-        self._title, self._symbol, self._detrend = entry.title, entry.symbol, detrend
+        self._title, self._detrend = entry.title, detrend
         self._pair: Pair | None = None
         self._comparison: Comparison | None = None
         with self._excusing(errors):
@@ -191,6 +191,13 @@ class TwoSamplePlot(Plot):
 
     def _count_outside(self) -> tuple[int, int]:
         return int(self._flagged.sum()), len(self.x)
+
+    def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
+        if not count or self._comparison is None or self._pair is None:
+            return super()._named_points(None)
+        where = most_extreme(np.abs(self._comparison.y - np.median(self._comparison.y)), count)
+        names = row_labels(self._rows[where], self._pair.y.index)
+        return names, np.column_stack([self.x[where], self.y[where]])
 
     def _notes(self) -> list[str]:
         notes = [note for note in super()._notes() if note != self.result.null]

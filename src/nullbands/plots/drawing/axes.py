@@ -6,11 +6,13 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
 from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator, MaxNLocator
 
-LETTER_WIDTH = 0.58  # in font sizes; errs on the wide side
-_LONGEST_LINE = 34  # letters that fit under an Axes one journal column wide
+from nullbands.plots.drawing.fitted_text import Words, fit_text, wordings
+from nullbands.plots.drawing.literal import make_literal
+
 _INSET_LABEL = "_nullbands"
 _PLAIN_SIGNS = str.maketrans("\N{MINUS SIGN}", "-", "\N{LEFTWARDS ARROW}\N{RIGHTWARDS ARROW}")
 
@@ -66,31 +68,38 @@ def own_scales(ax: Axes) -> Axes:
 
 def as_typed(text: Text) -> Text:
     """Keep a user's words from being read as mathtext or TeX."""
-    if "$" in text.get_text():
-        text.set_parse_math(False)
-    if text.get_usetex():
-        text.set_usetex(False)
+    make_literal(text)
     return text
 
 
 def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
-    """As in seaborn, a label that is already there stays."""
-    if not ax.get_xlabel():
-        as_typed(ax.set_xlabel(xlabel))
-    if not ax.get_ylabel():
-        as_typed(ax.set_ylabel(ylabel))
+    """As in seaborn, a label that is already there stays. Either may be `Words`."""
+    for along, (axis, words) in enumerate(((ax.xaxis, xlabel), (ax.yaxis, ylabel))):
+        if not axis.get_label_text():
+            fit_text(axis.set_label_text(words), words, ax, along)
 
 
-def with_signs(words: str) -> str:
-    """Our own words, never a user's, without the signs that the font is said to lack."""
-    return words if mpl.rcParams["axes.unicode_minus"] else words.translate(_PLAIN_SIGNS)
+def title_panel(ax: Axes, words: str) -> None:
+    fit_text(ax.set_title(words, loc="left", fontsize="medium"), words, ax)
+
+
+def title_figure(figure: FigureBase, words: str) -> None:
+    fit_text(figure.suptitle(words), words, figure)
+
+
+def with_signs(*words: str) -> Words:
+    """Our own wordings, never a user's, without the signs that the font is said to lack."""
+    has_signs = mpl.rcParams["axes.unicode_minus"]
+    return Words(*(each if has_signs else each.translate(_PLAIN_SIGNS) for each in words))
 
 
 def with_name(words: str, name: Any) -> str:
+    """The user's name stays in every wording, on a line of its own if need be."""
     if name is None:
         return words
-    fits = len(f"{name}: {words.splitlines()[0]}") <= _LONGEST_LINE
-    return f"{name}:" + (" " if fits else "\n") + words[0].lower() + words[1:]
+    ours = [each[0].lower() + each[1:] for each in wordings(words)]
+    named = [f"{name}:{gap}{each}" for each in ours for gap in " \n"]
+    return Words(*named[:-1])
 
 
 def few_ticks(ax: Axes) -> None:

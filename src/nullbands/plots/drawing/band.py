@@ -6,11 +6,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from nullbands.core.arrays import Floats
+from nullbands.core.arrays import Floats, floats
 from nullbands.core.inference.verdict import Sides
 from nullbands.plots.drawing.scale import LINEAR, Scale
 
 _OPEN = 1000  # an unbounded side is drawn this many plot heights away
+
+
+class Band(PolyCollection):
+    def thickness(self, ax: Axes) -> float:
+        """Its usual height on the page, in points."""
+        outline = (
+            floats(self.get_paths()[0].vertices)[:-1] if self.get_paths() else np.empty((0, 2))
+        )
+        heights = ax.transData.transform(outline)[:, 1]
+        gaps = np.abs(heights - heights[::-1])
+        gaps = gaps[np.isfinite(gaps)]
+        return float(np.median(gaps) * 72 / ax.figure.dpi) if gaps.size else np.inf
 
 
 def agree(
@@ -54,6 +66,6 @@ def draw_band(
     if np.ptp(lower) == 0 and np.ptp(upper) == 0:
         x, lower, upper = x[[0, -1]], lower[[0, -1]], upper[[0, -1]]
     outline = np.column_stack([np.r_[x, x[::-1]], np.r_[lower, upper[::-1]]])
-    band = PolyCollection([outline], **kws)
+    band = Band([outline], **kws)
     ax.add_collection(band, autolim=False)
     return band

@@ -1,18 +1,28 @@
 """Drawing points: those inside the band, and those outside it."""
 
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import PathCollection
 from matplotlib.markers import MarkerStyle
 
 from nullbands.core.arrays import Floats, Mask, floats
+from nullbands.plots.drawing.band import Band
+from nullbands.plots.drawing.draw_time import Stage, at_draw_time
+from nullbands.plots.drawing.fitted_text import size_in_points
 from nullbands.plots.drawing.style import OUTSIDE_LABEL, Style, foreground, merged
 
 _SHARED_WITH_OUTSIDE = ("alpha", "rasterized", "clip_on", "picker")
 _LARGEST_HEAP = 2.5  # in areas of the marker of a small sample
+_FULL_SIZE_FROM = 250  # in points: the side of a square Axes that needs no smaller markers
+_SHARE_OF_BAND = 0.28  # the most of its height that a marker should cover
+_LEAST_FOR_BAND = 0.4  # of their area, since a large sample's band is thinner than any marker
+_LEAST_AREAS = 2.0, 7.0  # in square points, of markers inside and outside
 
 
 def marker_area(n: int) -> float:
@@ -71,4 +81,47 @@ def draw_points(
     if style.outlines_alarm:
         flagged |= {"edgecolor": foreground(), "linewidth": 0.6}
     flagged = merged(flagged, style.outside_kws, PathCollection)
-    return inside, _scatter(ax, x[outside], y[outside], style.alarm, flagged)
+    drawn = inside, _scatter(ax, x[outside], y[outside], style.alarm, flagged)
+    is_sized = "s" in style.point_kws or "s" in style.per_point
+    for points, given in zip(drawn, ({}, style.outside_kws), strict=True):
+        if not (is_sized or {"s", "sizes"} & set(given or ())):
+            shrink_with_axes(ax, points, outside=points is not inside)
+    return drawn
+
+
+@dataclass(eq=False)
+class _Shrinking:
+    points: PathCollection
+    outside: bool
+    full: Floats
+    last: Floats
+
+    def __call__(self, ax: Axes, renderer: RendererBase) -> None:
+        if not (self.full.size and np.array_equal(self.points.get_sizes(), self.last)):
+            return  # the user has set them
+        share = min(math.sqrt(math.prod(size_in_points(ax))) / _FULL_SIZE_FROM, 1)
+        band = next((artist for artist in ax.collections if isinstance(artist, Band)), None)
+        if band is not None and not self.outside and self.full.size == 1:  # heaps leave gaps
+            fitting = (_SHARE_OF_BAND * band.thickness(ax)) ** 2 / self.full.min()
+            share = min(share, max(fitting, _LEAST_FOR_BAND * share))
+        least = min(_LEAST_AREAS[self.outside] / self.full.min(), 1)
+        self.last = max(share, least) * self.full
+        self.points.set_sizes(self.last)
+
+
+def shrink_with_axes(ax: Axes, points: PathCollection, outside: bool = False) -> None:
+    """Smaller in a small Axes, and inside a band that they would hide."""
+    sizes = floats(points.get_sizes())
+    at_draw_time(ax, Stage.MARKERS, _Shrinking(points, outside, sizes, sizes))
+
+
+def markers_on(ax: Axes) -> list[tuple[Floats, float]]:
+    """The centres and the radius, in pixels, of each set of points."""
+    return [
+        (
+            points.get_offset_transform().transform(floats(points.get_offsets())),
+            0.7 * math.sqrt(points.get_sizes().max(initial=0)) * ax.figure.dpi / 72,
+        )
+        for points in ax.collections
+        if isinstance(points, PathCollection)
+    ]

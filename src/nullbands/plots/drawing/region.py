@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Ellipse, Patch, Polygon, Rectangle
-from matplotlib.text import Annotation
 
 from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.statistics.entry import Statistic
-from nullbands.plots.drawing.axes import LETTER_WIDTH, as_typed
+from nullbands.plots.drawing.names import draw_name
 from nullbands.plots.drawing.style import foreground
 
 FAR = 1e4
@@ -26,7 +24,6 @@ _LANDMARKS = {
     "Gumbel": (1.1395, 5.4),
     "exponential": (2, 9),
 }
-_NAME_SIZE = "x-small"
 
 
 @dataclass(frozen=True)
@@ -122,48 +119,5 @@ def draw_landmarks(ax: Axes) -> tuple[list[Artist], Floats]:
     places = {name: (at, name != "Gumbel") for name, at in _LANDMARKS.items()}
     places |= {"gamma": ((1.6, 6.84), True), "lognormal": ((1.6, 7.87), False)}
     for name, (at, right) in places.items():
-        artists.append(_name(ax, name, at, (5 if right else -5, 0), **quiet))
+        artists.append(draw_name(ax, name, at, not right, **quiet))
     return artists, np.vstack([points, [(3, 9)]])
-
-
-class _Name(Annotation):
-    """Words beside a point, at an offset in typographic points."""
-
-
-def _name(ax: Axes, text: str, at: Any, offset: tuple[float, float], **kws: Any) -> Annotation:
-    side = "center" if offset[0] == 0 else "left" if offset[0] > 0 else "right"
-    kws |= {"ha": side, "va": "center", "size": _NAME_SIZE, "in_layout": False}
-    name = _Name(text, at, offset, textcoords="offset points", **kws)
-    ax.add_artist(as_typed(name))
-    return name
-
-
-def draw_names(ax: Axes, names: list[str], points: Floats, all_points: Floats) -> list[Annotation]:
-    """Name each point on the side where the name runs into the fewest points and other names."""
-    ax.apply_aspect()
-    size, to_points = FontProperties(size=_NAME_SIZE).get_size_in_points(), 72 / ax.figure.dpi
-    left, right = ax.bbox.intervalx * to_points
-
-    def box(text: str, at: Any, offset: Any) -> Floats:
-        x, y = ax.transData.transform(at) * to_points + offset
-        width = LETTER_WIDTH * size * len(text)
-        start = x - width * (1 - np.sign(offset[0])) / 2
-        return floats([start, y - 0.6 * size, start + width, y + 0.6 * size])
-
-    def clash(candidate: Floats) -> float:
-        overlap = np.minimum(taken[:, 2:], candidate[2:]) - np.maximum(taken[:, :2], candidate[:2])
-        spill = max(left - candidate[0], 0) + max(candidate[2] - right, 0)
-        return float(np.maximum(overlap, 0).prod(axis=1).sum() + size * spill)
-
-    centres = ax.transData.transform(all_points) * to_points
-    ours = (text for text in ax.texts if isinstance(text, _Name))
-    earlier = [box(name.get_text(), name.xy, name.xyann) for name in ours]
-    taken = np.vstack([np.hstack([centres - 4, centres + 4]), *earlier])
-    up = 5 + 0.6 * size
-    offsets = ((6, 0), (-6, 0), (0, up), (0, -up), (4, up), (-4, up), (4, -up), (-4, -up))
-    artists = []
-    for name, at in zip(names, points, strict=True):
-        offset = offsets[int(np.argmin([clash(box(name, at, offset)) for offset in offsets]))]
-        taken = np.vstack([taken, box(name, at, offset)])
-        artists.append(_name(ax, name, tuple(at), offset))
-    return artists

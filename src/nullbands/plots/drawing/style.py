@@ -118,24 +118,31 @@ class Style:
     def band(
         self, position: int, nested: int, artist: type[Artist] = Collection, outline: bool = False
     ) -> dict[str, Any]:
-        """One of `nested` bands. The first gives the verdict, and among others has an outline."""
+        """One of `nested` bands. Each has an edge: solid for the first, which gives the verdict."""
         given = normalize_kwargs(dict(self.band_kws or {}), artist)
         color = given.pop("color", self.color)
         dark_theme = sum(to_rgb(foreground())) > 1.5
-        alpha = (0.3 if dark_theme else 0.2) / nested**0.5
+        alpha = (0.3 if dark_theme else 0.2) / nested**0.25
         if self.label is not None:  # overlaid fills would mix to mud, so groups get outlines
             alpha, outline = alpha / 3, True
-        outline = (position == 0 and (outline or nested > 1)) or "edgecolor" in given
+        outline = (position == 0 and outline) or nested > 1 or "edgecolor" in given
         fill = given.pop("facecolor", color)
         if fill is self.color and "alpha" not in given:
             # The same tint from a paler colour: EPS drops alpha, and must still show the points.
-            fill, alpha = (*(np.add(to_rgb(fill), not dark_theme) / 2),), 2 * alpha
+            strength = 0.5 if nested == 1 else 0.8  # pale layers would soon stop adding up
+            mixed = strength * np.array(to_rgb(fill)) + (1 - strength) * (not dark_theme)
+            fill, alpha = tuple(mixed), alpha / strength
         # As the artist's own alpha, the transparency outlasts a later `set_facecolor`.
         defaults = {"facecolor": fill, "alpha": alpha, "linewidth": 0, "zorder": 0.9}
         if outline:  # which needs an alpha of its own
             fill = to_rgba(fill, alpha) if to_rgba(fill)[3] else "none"
             defaults |= {"facecolor": fill, "alpha": None}
             defaults |= {"edgecolor": to_rgba(color, 0.6), "linewidth": 0.6}
+        if nested > 1:
+            defaults |= {"edgecolor": to_rgba(color, 0.9)}
+            defaults |= (
+                {"linestyle": (0, (3, 2)), "linewidth": 0.5} if position else {"linewidth": 0.9}
+            )
         return defaults | given
 
     def line(self) -> dict[str, Any]:

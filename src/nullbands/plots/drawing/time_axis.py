@@ -2,11 +2,14 @@
 
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, MaxNLocator
+
+from nullbands.plots.drawing.literal import for_tex
 
 
 class _DurationFormatter(Formatter):
@@ -25,7 +28,8 @@ class _LiteralFormatter(Formatter):
         self.labels = labels
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return self.labels(x, pos).replace("$", r"\$")
+        label = self.labels(x, pos)
+        return for_tex(label) if mpl.rcParams["text.usetex"] else label.replace("$", r"\$")
 
 
 def as_times(index: "pd.Index[Any]") -> "pd.Index[Any]":
