@@ -15,6 +15,7 @@ from nullbands.core.inference.verdict import Confidence, Level, Sides, band_side
 from nullbands.core.messages import format_statistic
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.registry import REGISTRY, resolve
+from nullbands.core.wording.summary import unseen_outliers
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, most_extreme, read_plot_request, row_labels
 from nullbands.plots.drawing.band import agree, draw_band
@@ -230,6 +231,10 @@ class BandPlot(SamplePlot):
         where = most_extreme(self._extremity(), count)
         names = row_labels(self._rows[where], self._request.data.index)
         return names, np.column_stack([self._x_at(where), self._y_at(where)])
+
+    def _own_notes(self) -> list[str]:
+        open_ended = isinstance(self._band_test, bands.ConstantWidthBand)
+        return unseen_outliers(self._found, self._sides) if open_ended else []
 
     def _drawn(self, thin: bool) -> tuple[Ints, Floats, Floats]:
         if not thin or len(self._scores) < THIN_FROM:

@@ -28,6 +28,7 @@ from nullbands.core.messages import (
     warn,
 )
 from nullbands.core.statistics.entry import Statistic
+from nullbands.core.wording import caption as captions
 from nullbands.plots.drawing.axes import drawing_on, label_axes, limit_ticks, own_scales
 from nullbands.plots.drawing.fitted_text import Words, wrapped
 from nullbands.plots.drawing.label import draw_label
@@ -99,6 +100,7 @@ class Plot:
     _title: str
     _levels: tuple[Level, ...]
     _why_empty = "missing values"
+    _source = ""
     result: GoodnessOfFitResult
 
     @classmethod
@@ -282,13 +284,14 @@ class Plot:
             notes = self._notes()
             heading = Words(*("\n".join([named, *n]) for n in (notes, notes[-1:], [])), "")
             findings = ", ".join(filter(None, (self._pvalue_words(), self._count())))
-            words = [findings, least]
+            words = [", ".join([findings, *self._own_notes()]), findings, least]
         prefix = "" if style.label is None else f"{style.label}: "
         return draw_label(ax, Words(*(prefix + w for w in words)), obstacles, color, heading)
 
     def _wordings(self) -> list[str]:
         """The label, ever shorter. The notes go last, since they say what was tested."""
         (test, count), notes, pvalue = self._verdict(), self._notes(), self._pvalue_words()
+        notes = self._own_notes() + notes
         short = test if pvalue is None else f"{self._title} test: {pvalue}"
         parts = [part for note in notes if note != self._levels_note() for part in _parts(note)]
         labels = [[test, count, *notes], [short, count, *notes], [short, self._count(), *parts]]
@@ -328,6 +331,40 @@ class Plot:
         null = self.result.null if isinstance(self.result.null, str) else "null varies by sample"
         return notes if null == "normal" else [*notes, null.removeprefix("normal, ")]
 
+    def _view(self) -> captions.View:
+        return captions.View(f"{self._title} plot")
+
+    def _subject(self) -> str:
+        return ""
+
+    def _own_notes(self) -> list[str]:
+        """Remarks on this sample alone, which groups on one Axes do not share."""
+        return []
+
+    def caption(self) -> str:
+        """Sentences for under the figure: what is drawn, the band and its null, and the result.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from nullbands import MSPPlot
+        >>> text = MSPPlot(np.random.default_rng(0).normal(size=50)).caption()
+        >>> "simultaneous" in text, "not rejected at the 5% level" in text
+        (True, True)
+        """
+        if self._is_empty:
+            return captions.not_tested(self._view(), self._why_empty)
+        view = self._view().also(captions.POINTWISE, getattr(self, "_pointwise", False))
+        confidences = [level.confidence for level in self._levels]
+        seen = captions.points_outside(*self._count_outside())
+        return " ".join(
+            [
+                captions.what_is_drawn(view, self._subject(), [self.result]),
+                captions.promise(self._region, confidences, [self.result], self._source),
+                captions.outcome(seen, self._title, self.result, self.confidence),
+            ]
+        )
+
     def __repr__(self) -> str:
         verdict = "not tested" if self._is_empty else "; ".join(self._verdict())
         return f"<{type(self).__name__}: {verdict}>"
@@ -352,7 +389,10 @@ class SamplePlot(Plot):
 
     def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
         self._request, self._finding = request, finding
-        self._title = test.title
+        self._title, self._source = test.title, test.source
+
+    def _subject(self) -> str:
+        return captions.subject_of(self._request.data.name, self._request.units)
 
     @classmethod
     def _of_finding(cls, request: Request, finding: Finding, levels: tuple[Level, ...]) -> Self:

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.messages import UnusableSample, check_choice, collecting_warnings, listed, warn
+from nullbands.core.wording import caption as captions
 from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing.axes import as_typed
 from nullbands.plots.drawing.fitted_text import fit_text
@@ -46,6 +47,21 @@ class PlotGrid(sns.FacetGrid):
     def reject(self) -> bool:
         """Whether any point in any panel lies outside its band."""
         return any(plot.reject for plot in self.plots.values())
+
+    def caption(self) -> str:
+        """Sentences for under the figure. Each of `plots` also has a caption of its own."""
+        tested = [plot for plot in self.plots.values() if not plot._is_empty]
+        if not tested:
+            return next(iter(self.plots.values())).caption()
+        first, results = tested[0], [plot.result for plot in tested]
+        confidences = [level.confidence for level in first._levels]
+        return " ".join(
+            [
+                captions.what_is_drawn(first._view(), first._subject(), results),
+                captions.promise(first._region, confidences, results, first._source),
+                captions.outcomes([p.reject for p in tested], first._title, first.confidence),
+            ]
+        )
 
     def set_titles(self, *args: Any, **kwargs: Any) -> Self:
         super().set_titles(*args, **kwargs)

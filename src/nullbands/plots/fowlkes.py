@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from nullbands.core.arrays import Floats
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics import bands
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw
@@ -65,6 +66,9 @@ class FowlkesMPPlot(BandPlot):
 
     def _height(self, scores: Floats, where: Where) -> Floats:
         return bands.FOWLKES.deviation(scores, self._ranks[where], self.n)
+
+    def _view(self) -> caption.View:
+        return caption.FOWLKES
 
     def _axis_labels(self) -> tuple[str, str]:
         standardized = self._finding is None or self._finding.sample.standardized

@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from nullbands.core.inference.verdict import Confidence
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.stabilized import StabilizedPlot
@@ -54,6 +55,9 @@ class MSPPlot(StabilizedPlot):
     """
 
     _default_test = "msp"
+
+    def _view(self) -> caption.View:
+        return caption.MSP
 
 
 @data_may_come_first

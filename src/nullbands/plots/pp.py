@@ -9,6 +9,7 @@ from scipy import special
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw
@@ -73,6 +74,9 @@ class PPBandPlot(BandPlot):
         super()._dress(ax)
         for axis in (ax.xaxis, ax.yaxis):  # none in the label's room above 1
             axis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1]))
+
+    def _view(self) -> caption.View:
+        return caption.PP
 
     def _axis_labels(self) -> tuple[str, str]:
         empirical = with_name(Words("Empirical probability", "Empirical"), self._request.data.name)

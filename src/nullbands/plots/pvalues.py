@@ -8,6 +8,7 @@ from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import warn
 from nullbands.core.models.specified import PValues
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.axes import with_name, with_signs
@@ -15,6 +16,9 @@ from nullbands.plots.msp import MSPPlot
 
 
 class PValuePlot(MSPPlot):
+    def _view(self) -> caption.View:
+        return caption.PVALUES
+
     def _axis_labels(self) -> tuple[str, str]:
         expected = with_name("Expected p-value", self._request.data.name)
         return expected, with_signs("Observed \N{MINUS SIGN} expected (stabilized)")

@@ -11,6 +11,7 @@ from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import counted
 from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw, read_plot_request
@@ -162,6 +163,10 @@ class QQBandPlot(BandPlot):
         if self._scale is LOG and self._finding is not None:
             use_log_axes(ax)
         return obstacles
+
+    def _view(self) -> caption.View:
+        view = caption.QQ.also(caption.LEVELLED, self._detrend)
+        return view.also(caption.LOG_AXES, self._scale is LOG)
 
     def _axis_labels(self) -> tuple[str, str]:
         family = "" if self._finding is None else f"{self._finding.name} "

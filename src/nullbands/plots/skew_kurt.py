@@ -15,6 +15,7 @@ from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.inputs.tables import select_samples
 from nullbands.core.statistics.entry import Statistic
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing import region
@@ -132,6 +133,7 @@ class SkewKurtDiagram(SamplePlot):
                 return
             scatter = Scatter.of_columns(request, statistic)
         self._scatter, self._title = scatter, scatter.title
+        self._source = statistic.source
         self._set_result(scatter.result, confidences)
 
     def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
@@ -236,6 +238,12 @@ class SkewKurtDiagram(SamplePlot):
         named = named[np.lexsort((-np.hypot(*points[named].T), pvalues))]
         named = named[: _MOST_NAMES if count is None else count]
         return [str(names[position]) for position in named], points[named]
+
+    def _view(self) -> caption.View:
+        return caption.DIMENSIONS if len(self.x) > np.size(self.pvalue) else caption.PLANE
+
+    def _subject(self) -> str:
+        return super()._subject() if hasattr(self, "_request") else ""
 
     def _axis_labels(self) -> tuple[str, str]:
         labels: list[Words] = []

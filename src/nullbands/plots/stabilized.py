@@ -11,6 +11,7 @@ from scipy import special
 from nullbands.core.arrays import Floats
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics import bands
+from nullbands.core.wording import caption
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
 from nullbands.plots.drawing.fitted_text import Words
@@ -44,6 +45,9 @@ class StabilizedPlot(BandPlot):
 
     def _centre(self, x: Floats) -> Floats:
         return np.zeros(len(x)) if self._horizontal else x
+
+    def _view(self) -> caption.View:
+        return caption.FLAT_SP if self._horizontal else caption.SP
 
     def _axis_labels(self) -> tuple[str, str]:
         name = self._request.data.name

@@ -12,6 +12,7 @@ from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, Level, Sides, reconciled
 from nullbands.core.statistics import mgf
 from nullbands.core.statistics.registry import resolve
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import few_ticks, with_name
@@ -138,6 +139,9 @@ class T3Plot(SamplePlot):
         super()._dress(ax)
         ax.xaxis.set_major_locator(MultipleLocator(0.5))
         few_ticks(ax)
+
+    def _view(self) -> caption.View:
+        return caption.T3
 
     def _axis_labels(self) -> tuple[str, str]:
         tilt = with_name(Words("Tilt t towards high values", "Tilt t"), self._request.data.name)

@@ -16,6 +16,7 @@ from nullbands.core.inputs.pair import Pair, read_pair
 from nullbands.core.messages import check_choice
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics.two_sample import TWO_SAMPLE_TESTS
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import Plot, compute_and_draw, most_extreme, row_labels
 from nullbands.plots.drawing.axes import with_name, with_signs
@@ -203,6 +204,13 @@ class TwoSamplePlot(Plot):
         notes = [note for note in super()._notes() if note != self.result.null]
         powerless = not self.reject and np.isinf(self.band()).all()
         return notes + ["too few values to ever reject"] * bool(powerless)
+
+    def _view(self) -> caption.View:
+        return caption.TWO_SAMPLES.also(caption.LEVELLED, self._detrend)
+
+    def _subject(self) -> str:
+        pair = self._pair
+        return caption.compared(pair.y.name, pair.x.name, pair.variable) if pair else ""
 
     def _axis_labels(self) -> tuple[str, str]:
         pair = self._pair

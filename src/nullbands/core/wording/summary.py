@@ -9,6 +9,7 @@ from scipy import special
 from nullbands.core.arrays import Ints
 from nullbands.core.inference.chance import Chance, long_tailed, share_missed, skewed
 from nullbands.core.inference.finding import Finding, examine
+from nullbands.core.inference.verdict import Sides
 from nullbands.core.messages import UnusableSample, collecting_warnings, counted, format_pvalue
 from nullbands.core.wording.causes import OUTLIERS, Causes, find_causes
 from nullbands.core.wording.explanation import UNEXPLAINED, capitalized, explain, grade
@@ -18,6 +19,7 @@ _CLEAR_SCORE = 3.0
 # Upper ends of "small" and "moderate": conventions for the wording, not tests.
 _GAP_GRADES, _SIZES = (0.015, 0.05), ("small", "moderate", "large")
 _GROSS_SKEWNESS, _GROSS_EXCESS = 2.0, 6.0  # those of an exponential distribution
+_GROSS = 0.01  # the chance that a normal sample holds a value so far out
 _SYMMETRIC = "These residuals are symmetric whatever the errors are, so they cannot show skew"
 
 
@@ -80,15 +82,18 @@ def row_names(finding: Finding, positions: Ints) -> list[str]:
     return [str(row if index is None else index[row]) for row in finding.rows[positions]]
 
 
-def plain_outliers(finding: Finding) -> Ints:
-    """The sorted positions of the outliers that nothing else explains, rejected or not."""
+def unseen_outliers(finding: Finding, sides: Sides) -> list[str]:
+    """A note for a label, if gross outliers lie inside a band that is open at its ends."""
     n, ends = finding.sample.n, finding.sample.scores[0, [0, -1]]
     # A sample without a far value is spared the search. No z-score can pass the root of n - 1.
-    if np.abs(ends).max() > min(-special.ndtri(0.025 / n), 0.9 * math.sqrt(n - 1)):
-        causes = causes_of(finding, explained=True)
-        if causes.best.names[:1] == [OUTLIERS] and not causes.rival.names:
-            return causes.best.outliers
-    return np.empty(0, dtype=np.intp)
+    if np.abs(ends).max() < min(-special.ndtri(_GROSS / 2 / n), 0.9 * math.sqrt(n - 1)):
+        return []
+    causes = causes_of(finding, explained=True)
+    count = int(np.count_nonzero(sides[causes.best.outliers] == 0))
+    if not count or causes.best.names[0] != OUTLIERS:
+        return []
+    doubt = "possible " * bool(causes.rival.names)
+    return [f"the band misses {counted(count, f'{doubt}outlier')}"]
 
 
 def _why(finding: Finding, chance: Chance, alpha: float) -> list[str]:
