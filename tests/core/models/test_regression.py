@@ -146,7 +146,6 @@ def test_other_estimators_are_never_passed_off_as_least_squares(model, training_
 @pytest.mark.parametrize(
     "fit",
     [
-        lambda: sm.GLM(Y, X).fit(),
         lambda: sm.RLM(Y, X).fit(),
         lambda: sm.OLS(Y, X).fit_regularized(alpha=0.5),
         lambda: sm.GLSAR(Y, X, rho=1).iterative_fit(),

@@ -10,12 +10,26 @@ from nullbands.core.inputs.data import Data
 Readers: TypeAlias = dict[str, Callable[[Any], Data]]  # by the name of the model's class
 
 
+# A fitted normal would absorb the residuals' scale, and with it any overdispersion.
+_SIMULATE = (
+    "pass standardized residuals as an array with simulate=f, dist=scipy.stats.norm() and "
+    "test='envelope', where f(rng, size) returns those of refits to simulated data."
+)
+
+
 def unsupported(kind: str) -> TypeError:
-    return TypeError(
-        f"The residuals of this {kind} model do not follow the least-squares null. Pass them as an "
-        "array with simulate=f, where f(rng, size) refits the model to simulated data, or alone "
-        "to treat them as i.i.d."
-    )
+    return TypeError(f"There is no built-in null for this {kind} model. To test it, {_SIMULATE}")
+
+
+def refusal(reason: str, way_out: str) -> TypeError:
+    """For a fit that has no likelihood to check."""
+    return TypeError(f"{reason} {way_out} For a null of your own, {_SIMULATE}")
+
+
+def check_has_data(results: Any) -> None:
+    if results.model.endog is None or results.model.exog is None:
+        kind = type(results.model).__name__
+        raise ValueError(f"This {kind} result has had its data removed; fit the model again.")
 
 
 def row_labels(model: Any) -> Any:

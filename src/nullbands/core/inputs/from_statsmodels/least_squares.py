@@ -17,14 +17,19 @@ def _read_least_squares(results: Any) -> Data:
     if model.wendog is None or model.wexog is None:
         raise ValueError(f"This {kind} result has had its data removed; fit the model again.")
     exog = floats(model.wexog)
-    if not is_least_squares(exog, floats(model.wendog), exog @ floats(results.params)):
-        raise unsupported(f"penalized, constrained or ill-conditioned {kind}")
+    check_least_squares(results, exog, floats(model.wendog), exog @ floats(results.params))
     response, whitener = np.array(model.endog, dtype=np.float64), _whitener(model, kind)
     if whitener is not None and whitener.ndim == 1:
         response[whitener == 0] = np.nan
     data = read_data(response)
     name = model.endog_names if data.single else None
     return replace(data, name=name, index=row_labels(model), model=Linear(exog, None, whitener))
+
+
+def check_least_squares(results: Any, exog: Floats, response: Floats, fitted: Floats) -> None:
+    if not is_least_squares(exog, response, fitted):
+        kind = type(results.model).__name__
+        raise unsupported(f"penalized, constrained or ill-conditioned {kind}")
 
 
 def _whitener(model: Any, kind: str) -> Floats | None:

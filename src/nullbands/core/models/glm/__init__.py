@@ -1,0 +1,1 @@
+"""Generalized linear models: the model, and the families of its response."""

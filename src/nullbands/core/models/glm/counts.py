@@ -1,0 +1,259 @@
+"""Poisson, binomial and negative binomial responses."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy import special
+
+from nullbands.core.arrays import TINY, Floats, Mask, floats, row_dot, row_sum
+from nullbands.core.fitting.irls import Working
+from nullbands.core.models.glm.family import Family
+from nullbands.core.recording.base import Record
+
+Law: TypeAlias = tuple[Floats, ...]  # each row's parameters
+
+_CERTAIN = 1e-6
+_DIGITS_LOST = 1 - 1e-4
+_NEARLY_POISSON = 1e-6  # the least share by which a negative binomial's variance exceeds its mean
+_MAX_SECANTS = 60
+
+
+def _score(tail: Floats) -> Floats:
+    return floats(special.ndtri(np.maximum(tail, TINY)))
+
+
+class Counts(Family):
+    """A subclass gives the probabilities below, at and above a count."""
+
+    def per_unit(self, values: Floats) -> Floats:
+        return values / self.weights
+
+    def expected(self, predictor: Floats) -> Floats:
+        return self.weights * self.link.mean(predictor)
+
+    def first_means(self, y: Floats) -> Floats:
+        return np.maximum(super().first_means(y), 0.1 / float(self.weights.sum()))
+
+    def is_certain(self, predictor: Floats) -> Mask:
+        return self.expected(predictor) < _CERTAIN
+
+    def _law(self, predictor: Floats, dispersion: Floats) -> Law:
+        raise NotImplementedError
+
+    def _below(self, counts: Floats, *law: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _at(self, counts: Floats, *law: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _above(self, counts: Floats, *law: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _tails(self, counts: Floats, law: Law, low: Mask, high: Mask) -> Floats:
+        """The probability below the `low` counts, and above the `high` ones."""
+        tails = np.zeros(counts.shape)
+        for tail, chosen in ((self._below, low & (counts > 0)), (self._above, high)):
+            here = np.flatnonzero(chosen)
+            tails.put(here, tail(counts.take(here), *(part.take(here) for part in law)))
+        return tails
+
+    def scores(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
+        counts = np.floor(values)
+        return self.cell_scores(counts - 0.5, counts + 0.5, predictor, dispersion)[1]
+
+    def cell_scores(
+        self, lower: Floats, upper: Floats, predictor: Floats, dispersion: Floats
+    ) -> tuple[Floats, Floats]:
+        """One tail and one mass for each count; the tail is its nearer one, for the digits."""
+        counts, *parts = np.broadcast_arrays(upper - 0.5, *self._law(predictor, dispersion))
+        law = tuple(map(np.ascontiguousarray, parts))
+        high = counts > self.expected(predictor)
+        outer = self._tails(counts, law, ~high, high)
+        inner = outer + self._at(counts, *law)
+        outer_score, inner_score = _score(outer), _score(inner)
+        if (lost := inner > _DIGITS_LOST).any():
+            inner_score[lost] = -_score(self._tails(counts, law, lost & high, lost & ~high)[lost])
+        return np.where(high, -inner_score, outer_score), np.where(high, -outer_score, inner_score)
+
+
+class Poisson(Counts):
+    name, cost = "Poisson", 8.0
+
+    def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
+        return mean - y * np.log(mean)
+
+    def variance(self, mean: Floats, dispersion: Floats) -> Floats:
+        return mean
+
+    def draw(
+        self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int
+    ) -> Floats:
+        return floats(rng.poisson(self.expected(predictor), (size, len(self.weights))))
+
+    def _law(self, predictor: Floats, dispersion: Floats) -> Law:
+        return (self.expected(predictor),)
+
+    def _below(self, counts: Floats, *law: Floats) -> Floats:
+        return floats(special.gammaincc(counts, *law))
+
+    def _at(self, counts: Floats, *law: Floats) -> Floats:
+        return floats(np.exp(counts * np.log(law[0]) - law[0] - special.gammaln(counts + 1)))
+
+    def _above(self, counts: Floats, *law: Floats) -> Floats:
+        return floats(special.gammainc(counts + 1, *law))
+
+
+class Binomial(Counts):
+    """The weights are the numbers of trials."""
+
+    name, cost = "binomial", 14.0
+
+    def first_means(self, y: Floats) -> Floats:
+        return np.minimum(super().first_means(y), 1 - 0.1 / float(self.weights.sum()))
+
+    def variance(self, mean: Floats, dispersion: Floats) -> Floats:
+        return mean * (1 - mean)
+
+    def working(self, y: Floats, predictor: Floats, dispersion: Floats) -> Working:
+        success, failure = self.link.mean(predictor), self.link.complement(predictor)
+        slope = self.link.slope(predictor, success)
+        gain, rest = self.weights * slope / (success * failure), 1 - y
+        loss = -(y * np.log(success) + rest * np.log(failure)) @ self.weights
+        return Working(loss, np.ones(len(y)), gain * (y * failure - rest * success), gain * slope)
+
+    def is_certain(self, predictor: Floats) -> Mask:
+        failures = self.weights * self.link.complement(predictor)
+        return super().is_certain(predictor) | (failures < _CERTAIN)
+
+    def draw(
+        self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int
+    ) -> Floats:
+        trials = self.weights.astype(np.int64)
+        return floats(rng.binomial(trials, self.link.mean(predictor), (size, len(trials))))
+
+    def _law(self, predictor: Floats, dispersion: Floats) -> Law:
+        return self.weights, self.link.mean(predictor), self.link.complement(predictor)
+
+    def _below(self, counts: Floats, *law: Floats) -> Floats:
+        trials, _, failure = law
+        return floats(special.betainc(trials - counts + 1, counts, failure))
+
+    def _at(self, counts: Floats, *law: Floats) -> Floats:
+        trials, success, failure = law
+        ways = -special.betaln(counts + 1, trials - counts + 1) - np.log1p(trials)
+        return floats(np.exp(ways + counts * np.log(success) + (trials - counts) * np.log(failure)))
+
+    def _above(self, counts: Floats, *law: Floats) -> Floats:
+        trials, success, _ = law
+        return np.where(counts < trials, special.betainc(counts + 1, trials - counts, success), 0)
+
+
+class Bernoulli(Binomial):
+    """One trial a row."""
+
+    name, cost = "Bernoulli", 5.0
+
+    def draw(
+        self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int
+    ) -> Floats:
+        return floats(rng.random((size, len(self.weights))) < self.link.mean(predictor))
+
+    def cell_scores(
+        self, lower: Floats, upper: Floats, predictor: Floats, dispersion: Floats
+    ) -> tuple[Floats, Floats]:
+        success, failure = self.link.mean(predictor), self.link.complement(predictor)
+        cut = np.copysign(_score(np.minimum(success, failure)), failure - success)
+        end, succeeded = _score(np.zeros(1)), upper > 1
+        return np.where(succeeded, cut, end), np.where(succeeded, -end, cut)
+
+
+def _digamma_rise(start: Floats, length: Floats) -> Floats:
+    """digamma(start + length) - digamma(start), which cancels where `start` is large."""
+    end = start + length
+    series = np.log1p(length / start) + length / (2 * start * end) + (start**-2 - end**-2) / 12
+    return np.where(start > 1e3, series, special.digamma(end) - special.digamma(start))
+
+
+@dataclass
+class NegativeBinomial(Counts):
+    """A unit's variance is mean + alpha mean^2."""
+
+    name, dispersion_name, cost = "negative binomial", "alpha", 30.0
+
+    def _excess(self, mean: Floats, dispersion: Floats) -> Floats:
+        """The share by which the variance exceeds the mean."""
+        return dispersion * mean
+
+    def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
+        return (y + 1 / dispersion) * np.log1p(dispersion * mean) - y * np.log(mean)
+
+    def variance(self, mean: Floats, dispersion: Floats) -> Floats:
+        return mean * (1 + self._excess(mean, dispersion))
+
+    def _law(self, predictor: Floats, dispersion: Floats) -> Law:
+        mean = self.link.mean(predictor)
+        excess = self._excess(mean, dispersion)
+        return self.weights * mean / excess, excess
+
+    def draw(
+        self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int
+    ) -> Floats:
+        shape, excess = self._law(predictor, dispersion)
+        return floats(rng.poisson(rng.standard_gamma(shape, (size, len(self.weights))) * excess))
+
+    def _below(self, counts: Floats, *law: Floats) -> Floats:
+        shape, excess = law
+        return floats(special.betainc(shape, counts, 1 / (1 + excess)))
+
+    def _at(self, counts: Floats, *law: Floats) -> Floats:
+        shape, excess = law
+        ways = -special.betaln(shape, counts + 1) - np.log(shape + counts)
+        return floats(np.exp(ways + counts * np.log(excess) - (shape + counts) * np.log1p(excess)))
+
+    def _above(self, counts: Floats, *law: Floats) -> Floats:
+        shape, excess = law
+        return floats(special.betainc(counts + 1, shape, excess / (1 + excess)))
+
+    def estimate(self, record: Record, predictor: Floats, last: Floats, freedom: int) -> Floats:
+        """Maximum likelihood, by secants in the logarithm of the typical variance over mean."""
+        counts, expected = record.values, self.expected(predictor)
+        per_alpha = self._excess(self.link.mean(predictor), np.ones(1)).mean(axis=1)
+        found, rows = np.full(len(last), np.nan), np.arange(len(last))
+        at = np.maximum(np.log1p(last * per_alpha), _NEARLY_POISSON)
+        step = before = np.full(len(last), np.nan)
+        for _ in range(_MAX_SECANTS):
+            alpha = np.expm1(at) / per_alpha[rows]
+            shape, excess = self._law(predictor[rows], alpha[:, None])
+            slopes = (counts[rows] - expected[rows]) / (1 + excess)
+            slopes -= shape * (_digamma_rise(shape, counts[rows]) - np.log1p(excess))
+            slopes /= -np.expm1(-at)[:, None]
+            slope = row_sum(slopes)
+            curvature = (before - slope) / step
+            curvature = np.where(curvature > 0, curvature, row_dot(slopes, slopes))
+            step = np.clip(slope / curvature, np.maximum(_NEARLY_POISSON - at, -1), 1)
+            at = at + step
+            going = np.abs(step) > 1e-7
+            found[rows[~going]] = np.expm1(at[~going]) / per_alpha[rows[~going]]
+            rows, at, step, before = rows[going], at[going], step[going], slope[going]
+            if not len(rows):
+                break
+        return found
+
+
+class LinearNegativeBinomial(NegativeBinomial):
+    """A unit's variance is mean + alpha mean: Cameron and Trivedi's NB1."""
+
+    name, cost = "negative binomial (NB1)", 100.0
+
+    def _excess(self, mean: Floats, dispersion: Floats) -> Floats:
+        return np.broadcast_to(dispersion, mean.shape)
+
+    def working(self, y: Floats, predictor: Floats, dispersion: Floats) -> Working:
+        """This is no exponential family. The information is that of its first two moments."""
+        mean, counts, rate = self.link.mean(predictor), y * self.weights, np.log1p(dispersion)
+        slope, shape = self.link.slope(predictor, mean), self.weights * mean / dispersion
+        ways = np.where(counts > 0, special.betaln(shape, counts), 0)
+        score = self.weights * slope / dispersion * (_digamma_rise(shape, counts) - rate)
+        information = self.weights * slope**2 / self.variance(mean, dispersion)
+        return Working(row_sum(ways + shape * rate), np.ones(len(y)), score, information)

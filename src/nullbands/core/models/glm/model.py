@@ -1,0 +1,149 @@
+"""A generalized linear model, tested by its quantile residuals."""
+
+import numpy as np
+
+from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.fitting.irls import Solution, Working, irls
+from nullbands.core.messages import UnusableSample, counted
+from nullbands.core.models.base import Model
+from nullbands.core.models.design import Design
+from nullbands.core.models.glm.counts import Bernoulli, Counts
+from nullbands.core.models.glm.family import Family
+from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.exact import Points
+from nullbands.core.recording.rounded import COUNTED
+
+_MAX_ROUNDS = 50  # between the means and a dispersion that moves them
+_STILL_MOVING = 0.01
+
+
+class GLM(Model):
+    """Scores are never rescaled, so that a variance which the family does not allow shows.
+
+    Only `complete` rows have a place in `exog`, `offset` and the family's weights. A fit starts
+    from the predictor `guess` if the link has no mean for its own first one.
+    """
+
+    units = "Quantile residual"
+
+    def __init__(
+        self, family: Family, exog: Floats, offset: Floats, guess: Floats, complete: Mask
+    ) -> None:
+        self.family, self.link, self.exog, self.complete = family, family.link, exog, complete
+        self._offset, self._guess = offset, guess
+        design = Design(exog if exog.size else None, None, len(exog))
+        self._basis = np.ascontiguousarray(design._basis.T)
+        self._freedom = design.degrees_of_freedom
+        if self._freedom < 2:
+            raise UnusableSample(
+                f"The model leaves nothing to test: its design leaves {self._freedom} of "
+                f"{len(exog)} degrees of freedom, and at least 2 are needed."
+            )
+        self.fixes_variance = family.dispersion is not None
+        self.binary = isinstance(family, Bernoulli)
+        self.bounded = family.name != "normal"
+        self.recording = COUNTED if isinstance(family, Counts) else None
+        intercept = np.abs(design.residuals(np.ones((1, len(exog))))).max() < 1e-6
+        words = [family.name, f"{self.link.name} link"]
+        words += [counted(design.columns - int(intercept), "regressor")]
+        words += [] if intercept else ["no intercept"]
+        if family.dispersion_name and self.fixes_variance:
+            words.append(f"{family.dispersion_name} fixed at {family.dispersion:.3g}")
+        self.description = ", ".join(words)
+
+    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        return self.family.draw(*_law(params), rng, size)
+
+    def scores(self, params: Params, values: Floats) -> Floats:
+        return self.family.scores(values, *_law(params))
+
+    def cell_scores(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        return self.family.cell_scores(lower, upper, *_law(params))
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        """A separated replicate is left out, as separated data would not have been tested."""
+        with np.errstate(all="ignore"):
+            found, dispersion = self._maximize(record, start)
+            ok = found.converged & (dispersion > 0) & ~self._separated(found).any(axis=1)
+            params = {"_predictor": found.predictor, "_dispersion": dispersion}
+            params["_fitted"] = self.family.expected(found.predictor)
+        return params | (
+            {} if self.fixes_variance else {self.family.dispersion_name: dispersion}
+        ), ok
+
+    def _maximize(self, record: Record, start: Params | None) -> tuple[Solution, Floats]:
+        y = self.family.per_unit(record.values)
+        if start is None:
+            dispersion = np.full(len(y), self.family.dispersion or 1.0)
+            predictor = self._first_predictor(y, dispersion)
+        else:
+            dispersion = np.repeat(start["_dispersion"], len(y))
+            predictor = np.broadcast_to(start["_predictor"], y.shape)
+        found = self._fit_means(y, predictor, dispersion)
+        if self.fixes_variance:
+            return found, dispersion
+        rows = np.flatnonzero(found.converged)
+        for _ in range(_MAX_ROUNDS):
+            last, predictor = dispersion[rows], found.predictor[rows]
+            dispersion[rows] = self.family.estimate(record[rows], predictor, last, self._freedom)
+            rows = rows[np.abs(dispersion[rows] / last - 1) > 1e-5]
+            if not len(rows) or not isinstance(self.family, Counts):
+                break
+            again = self._fit_means(y[rows], found.predictor[rows], dispersion[rows])
+            for whole, part in zip(found, again, strict=True):
+                whole[rows] = part
+        return found, dispersion
+
+    def _fit_means(self, y: Floats, predictor: Floats, dispersion: Floats) -> Solution:
+        def likelihood(predictor: Floats, rows: Ints) -> Working:
+            here = slice(None) if len(rows) == len(y) else rows
+            return self.family.working(y[here], predictor, dispersion[here, None])
+
+        return irls(likelihood, self._basis, predictor)
+
+    def _first_predictor(self, y: Floats, dispersion: Floats) -> Floats:
+        wanted = self.link.predictor(self.family.first_means(y)) - self._offset
+        predictor = self._offset + (wanted @ self._basis.T) @ self._basis
+        possible = np.isfinite(self.family.working(y, predictor, dispersion[:, None]).loss)
+        return np.where(possible[:, None], predictor, self._guess)
+
+    def _separated(self, found: Solution) -> Mask:
+        """The rows whose predictors run off to infinity."""
+        moving = np.abs(found.last_move) > _STILL_MOVING
+        return moving & self.family.is_certain(found.predictor) if moving.any() else moving
+
+    def variances(self, params: Params) -> Floats:
+        """Of each response."""
+        predictor, dispersion = _law(params)
+        unit = self.family.variance(self.link.mean(predictor), dispersion)
+        weights = self.family.weights
+        return unit * weights if isinstance(self.family, Counts) else unit / weights
+
+    def spread(self, points: Points) -> Floats:
+        """The rows with the least variance are those that rounding disturbs."""
+        params, ok = self.fit(points)
+        with np.errstate(all="ignore"):
+            typical = np.mean(1 / self.variances(params), axis=1) ** -0.5
+        return floats(np.where(ok, typical, super().spread(points)))
+
+    def cost(self, recording: Recording) -> float:
+        columns = len(self._basis)
+        return self.family.cost + columns / 5 + columns**2 / 200
+
+    def why_unfitted(self, record: Record) -> str:
+        with np.errstate(all="ignore"):
+            found, _ = self._maximize(record, None)
+            separated = int(self._separated(found).sum())
+        if separated:
+            return (
+                f"shows separation: the regressors predict {counted(separated, 'row')} of "
+                f"{record.n:,} with certainty, so the likelihood has no maximum. Drop or merge "
+                "the term or level that does so, or leave those rows out"
+            )
+        if found.converged[0]:
+            return "has no spread in its residuals: the fit is perfect"
+        return f"could not be fitted: the likelihood has no maximum with the {self.link.name} link"
+
+
+def _law(params: Params) -> tuple[Floats, Floats]:
+    return params["_predictor"], params["_dispersion"][:, None]
