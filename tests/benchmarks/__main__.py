@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-SECTIONS = ("pvalues", "families", "plots", "scaling", "power_study")
+SECTIONS = ("pvalues", "families", "plots", "two_samples", "scaling", "power_study")
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SECTIONS):

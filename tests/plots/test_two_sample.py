@@ -35,6 +35,7 @@ PLANTS = (
 )
 
 tests = st.sampled_from(["qq", "ks"])
+methods = st.sampled_from([{}, {"method": "simulate", "n_resamples": 499}])
 
 
 def pair(m, n, shift, scale, step, seed):
@@ -125,20 +126,32 @@ def test_skipping_runs_of_steps_loses_no_extreme(samples, test):
     assert found == pytest.approx(abs(plain_statistic(test, *samples)), rel=0.02, abs=1e-250)
 
 
+@pytest.mark.parametrize("test", ["qq", "ks"])
+@pytest.mark.parametrize("step", [0, 1], ids=["shuffled", "counted"])
+def test_simulation_agrees_with_the_exact_law(test, step):
+    x, y = pair(120, 45, 0.3, 1, step, 2)
+    exact = nb.TwoSamplePlot(x, y, test=test).pvalue
+    simulated = nb.TwoSamplePlot(x, y, test=test, method="simulate", n_resamples=1999).pvalue
+    assert 0.01 < exact < 0.9
+    assert simulated == pytest.approx(exact, abs=rate_tolerance(exact, 1999, comparisons=4))
+
+
 @settings(max_examples=30)
-@given(pairs(), tests, st.booleans(), st.lists(confidences, min_size=1, max_size=2))
-def test_the_picture_is_the_test(samples, test, detrend, levels):
+@given(pairs(), tests, st.booleans(), st.lists(confidences, min_size=1, max_size=2), methods)
+def test_the_picture_is_the_test(samples, test, detrend, levels, method):
     options = {"test": test, "detrend": detrend, "confidence": levels}
-    plot = nb.two_sample_plot(*samples, ax=new_axes(), **options)
+    plot = nb.two_sample_plot(*samples, ax=new_axes(), **options, **method)
     assert_the_picture_is_the_test(plot, levels[0])
     assert beyond(plot).sum() == plot.outside.sum()
     assert beyond(plot, -1).any() == (plot.pvalue <= 1 - levels[-1])
 
 
 @settings(max_examples=15, suppress_health_check=list(HealthCheck))
-@given(pairs(40), tests)
-def test_the_picture_is_the_test_at_the_boundary(samples, test):
-    check_both_sides_of_the_boundary(lambda **kws: nb.TwoSamplePlot(*samples, test=test, **kws))
+@given(pairs(40), tests, methods)
+def test_the_picture_is_the_test_at_the_boundary(samples, test, method):
+    check_both_sides_of_the_boundary(
+        lambda **kws: nb.TwoSamplePlot(*samples, test=test, **method, **kws)
+    )
 
 
 @pytest.mark.parametrize("test", ["qq", "ks"])
@@ -155,7 +168,8 @@ def test_one_band_serves_every_second_sample(test):
 
 @pytest.mark.parametrize("shift", [0, 0.1])
 def test_a_thinned_picture_is_still_the_test(shift):
-    plot = nb.two_sample_plot(*pair(1000, 4000, 2 * shift, 1, 0.01, 0), ax=new_axes())
+    plot = nb.two_sample_plot(*pair(9000, 20_000, shift, 1, 0, 0), n_resamples=99, ax=new_axes())
+    assert plot.result.method == "simulate"
     assert len(drawn_points(plot)[0]) < 3000
     assert_the_picture_is_the_test(plot, 0.95)
 

@@ -8,13 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.calibration.simulation import Resamples, Settings
 from nullbands.core.inference.request import NAN_POLICIES
-from nullbands.core.inference.two_sample import Comparison, compare, not_compared
+from nullbands.core.inference.two_sample import METHODS, Comparison, compare, not_compared
 from nullbands.core.inference.verdict import Confidence, Level, read_confidence
 from nullbands.core.inputs.data import refuse_missing
 from nullbands.core.inputs.pair import Pair, read_pair
 from nullbands.core.messages import check_choice
 from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.parallel import Workers
 from nullbands.core.statistics.two_sample import TWO_SAMPLE_TESTS
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
@@ -60,6 +62,11 @@ class TwoSamplePlot(Plot):
         What to do about missing values and labels.
     errors : {"raise", "warn"}
         With "warn", samples that cannot be tested give an empty plot, as suits a facet.
+    method : {"auto", "exact", "simulate"}
+        Count all the splits, or draw some at random. "auto" counts them for up to 250,000 values
+        of which up to 10,000 differ.
+    n_resamples, rng, workers, progress
+        For a simulation: its size, its seed, its threads or executor, and whether to show a bar.
 
     Attributes
     ----------
@@ -91,10 +98,17 @@ class TwoSamplePlot(Plot):
         detrend: bool = False,
         nan_policy: str = "omit",
         errors: str = "raise",
+        method: str = "auto",
+        n_resamples: Resamples = "auto",
+        rng: Any = None,
+        workers: Workers = None,
+        progress: bool | None = None,
     ) -> None:
         check_choice("test", test, TWO_SAMPLE_TESTS)
         check_choice("nan_policy", nan_policy, NAN_POLICIES)
+        check_choice("method", method, METHODS)
         confidences, entry = read_confidence(confidence), TWO_SAMPLE_TESTS[test]
+        settings = Settings.read(n_resamples, rng, workers, progress)
         self._title, self._detrend = entry.title, detrend
         self._pair: Pair | None = None
         self._comparison: Comparison | None = None
@@ -103,7 +117,7 @@ class TwoSamplePlot(Plot):
             if pair.missing and nan_policy == "raise":
                 raise refuse_missing("The input", pair.missing)
             if not pair.missing or nan_policy == "omit":
-                self._comparison = compare(pair, entry)
+                self._comparison = compare(pair, entry, method, settings)
         found = self._comparison
         self._set_result(found.result if found else not_compared(self._pair, entry), confidences)
         self._bands: dict[Level, tuple[Floats, Floats, Mask]] = {}

@@ -1,21 +1,25 @@
 """The permutation null of two samples: every split of their pooled values is as likely."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import blake2b
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import Floats, Ints, floats
+from nullbands.core.source import Source
 from nullbands.core.statistics.two_sample import Lead, Walks, first_true
 
 TIE = 1e-9  # leads this close, relatively, differ by rounding error alone
+_MARGINAL_COST = 8  # of drawing one hypergeometric count, in values shuffled
 
 
 @dataclass(frozen=True, eq=False)
-class Pool:
+class Pool(Source):
     """How often each distinct value occurs, in rising order, and how many belong to y."""
 
     counts: Ints
@@ -32,6 +36,18 @@ class Pool:
     def walks(self, counts_of_y: Ints) -> Walks:
         y = np.cumsum(counts_of_y, axis=1)
         return Walks(self.passed - y, y)
+
+    def simulate(self, rng: np.random.Generator, rows: int) -> Walks:
+        method: Any = "marginals" if self.width < self.total else "count"
+        return self.walks(rng.multivariate_hypergeometric(self.counts, self.n, rows, method))
+
+    @property
+    def cache_key(self) -> Hashable:
+        return Pool, self.n, blake2b(self.counts.tobytes()).digest()
+
+    @property
+    def width(self) -> int:
+        return min(self.total, _MARGINAL_COST * len(self.counts))
 
 
 @dataclass(frozen=True, eq=False)

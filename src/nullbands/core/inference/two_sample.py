@@ -8,6 +8,7 @@ import numpy as np
 from nullbands.core.arrays import Floats
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.permutation import TIE, LargestLead, Pool
+from nullbands.core.calibration.simulation import Settings, simulate
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.verdict import Level
 from nullbands.core.inputs.data import Data, find_fault, too_few
@@ -16,8 +17,11 @@ from nullbands.core.laws import Mirrored
 from nullbands.core.messages import UnusableSample
 from nullbands.core.statistics.two_sample import TwoSampleTest
 
+METHODS = ("auto", "exact", "simulate")
 _NULL = "same distribution"
 _FEWEST = 2
+# Beyond either of these, simulating is the faster way.
+_EXACT_DISTINCT, _EXACT_TOTAL = 10_000, 250_000
 _EXACT_FLOOR = 1e-250  # chances further down lose terms to underflow
 
 
@@ -46,16 +50,14 @@ class Comparison:
         return ends[passed], ends[-1 - passed[::-1]]
 
 
-def compare(pair: Pair, test: TwoSampleTest) -> Comparison:
+def compare(pair: Pair, test: TwoSampleTest, method: str, settings: Settings) -> Comparison:
     x, y = _usable(pair.x), _usable(pair.y)
     values, counts = np.unique(np.r_[x, y], return_counts=True)
     if len(values) == 1:
         raise UnusableSample(f"The samples have no spread: every value is {values[0]:.6g}.")
     pool = Pool(counts, len(y))
     statistic = test(pool.walks(np.diff(np.searchsorted(y, values, "right"), prepend=0)[None]))
-    law = LargestLead(pool, test.lead)
-    signed = law if test.sign > 0 else Mirrored(law)
-    calibration = Calibration(signed, test.tail, "exact", _EXACT_FLOOR)
+    calibration = _calibrate(pool, test, method, settings)
     result = GoodnessOfFitResult(
         test.name,
         statistic.item(),
@@ -84,3 +86,14 @@ def _usable(sample: Data) -> Floats:
     if np.isinf(ordered[[0, -1]]).any():
         raise UnusableSample(f"{sample.what} {find_fault(sample.values, ordered, _FEWEST)}.")
     return ordered
+
+
+def _calibrate(pool: Pool, test: TwoSampleTest, method: str, settings: Settings) -> Calibration:
+    cheap = len(pool.counts) <= _EXACT_DISTINCT and pool.total <= _EXACT_TOTAL
+    if method == "exact" or (method == "auto" and cheap):
+        law = LargestLead(pool, test.lead)
+        return Calibration(
+            law if test.sign > 0 else Mirrored(law), test.tail, "exact", _EXACT_FLOOR
+        )
+    (values,) = simulate(pool, [test], settings.within_budget([pool.cost]))
+    return Calibration.from_simulation(values, test.tail)
