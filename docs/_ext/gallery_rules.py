@@ -8,7 +8,7 @@ FIRST = [
     *("diagnose", "michelson", "qq", "qq_log", "msp", "sp", "fowlkes", "pp", "skew_kurt", "t3"),
     "two_sample",
     *("ols", "estimator", "groups", "autoregression", "rounded", "weibull"),
-    *("facets", "hue", "screening", "rolling"),
+    *("facets", "hue", "screening", "pvalues_log", "rolling"),
     *("which_test", "two_columns", "greyscale", "themes"),
     *("paolella_03", "paolella_05", "paolella_09", "paolella_11", "paolella_18", "null_cloud"),
 ]

@@ -58,6 +58,21 @@ def large_sample(rng):
         report(f"{job}, PDF", f"{ours:,.0f} kB", f"{theirs:,.0f} kB", ratio, "under 200 kB")
 
 
+def scatter_of_logs(p, ax):
+    expected = (np.arange(len(p)) + 0.5) / len(p)
+    ax.plot(-np.log10(expected), -np.log10(np.sort(p)), ".")
+
+
+def many_pvalues(rng):
+    """The peer here is the plain scatter, with no test."""
+    p = rng.uniform(size=10**7)
+    plots = partial(nullbands.pvalue_plot, log=True), scatter_of_logs
+    jobs = [partial(saved_size, draw, p, "png") for draw in plots]
+    ours, theirs = best_times(*jobs, rounds=2, timer=time.process_time)
+    columns = f"{ours:.1f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}x faster"
+    report("pvalue_plot, log, n = 1e7, PNG", *columns, "seconds")
+
+
 def small_sample(rng):
     x = rng.normal(size=100)
     special = {"pvalue_plot": rng.uniform(size=100), "mahalanobis_plot": rng.normal(size=(100, 3))}
@@ -76,6 +91,7 @@ def main():
     rng = np.random.default_rng(0)
     report("job", "nullbands", "probplot", "ratio", "goal")
     large_sample(rng)
+    many_pvalues(rng)
     small_sample(rng)
 
 

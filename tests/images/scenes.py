@@ -18,6 +18,7 @@ def drawn_from(distribution, size=80):
 
 NORMAL, SKEWED = drawn_from(stats.norm(10, 2)), drawn_from(stats.gamma(1.5))
 OTHER = drawn_from(stats.norm(10, 2), 200)[80:]
+PVALUES = drawn_from(stats.uniform(), 500)
 VECTORS = drawn_from(stats.multivariate_normal(cov=np.eye(3) + 0.5))
 LONG_TAILED_VECTORS = drawn_from(stats.multivariate_t(shape=np.eye(3) + 0.5, df=3))
 GROUPS = pd.DataFrame(
@@ -92,6 +93,7 @@ SCENES = {
     "sp": both_verdicts(nb.sp_plot),
     "sp_diagonal": both_verdicts(nb.sp_plot, horizontal=False, test="msp"),
     "msp": both_verdicts(nb.msp_plot),
+    "pvalues_log": both_verdicts(nb.pvalue_plot, PVALUES, np.r_[PVALUES, 1e-7, 1e-6], log=True),
     "fowlkes": both_verdicts(nb.fowlkes_plot),
     "t3": both_verdicts(nb.t3_plot),
     "mahalanobis": both_verdicts(nb.mahalanobis_plot, VECTORS, LONG_TAILED_VECTORS),

@@ -13,6 +13,8 @@ from tests.support import rate_tolerance
 PINS = json.loads((HERE / "pins.json").read_text("utf-8"))
 # "auto" is 9999 wherever that is affordable.
 WIDENED = {"n_resamples KEYWORD_ONLY 9999": "n_resamples KEYWORD_ONLY 'auto'"}
+# pvalue_plot's default is still "msp" in the released view, and "qq" with log=True.
+WIDENED["test KEYWORD_ONLY 'msp'"] = "test KEYWORD_ONLY None"
 
 
 def test_every_name_keeps_its_parameters():

@@ -38,7 +38,6 @@ class TwoSampleTest:
 
     name: str
     title: str
-    symbol: str
     lead: Lead
     tail: Literal["upper", "lower"]
 
@@ -140,7 +139,7 @@ def _normal_tail(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
 TWO_SAMPLE_TESTS = {
     test.name: test
     for test in (
-        TwoSampleTest("qq", "Q-Q", "T", level_lead, "lower"),
-        TwoSampleTest("ks", "Kolmogorov-Smirnov", "D", share_lead, "upper"),
+        TwoSampleTest("qq", "Q-Q", level_lead, "lower"),
+        TwoSampleTest("ks", "Kolmogorov-Smirnov", share_lead, "upper"),
     )
 }

@@ -34,6 +34,7 @@ FOWLKES = View(
     "Fowlkes plot", "fitted minus empirical cumulative probability against the standardized values"
 )
 PVALUES = View("Plot of p-values", f"observed minus expected, {_STABILIZED}")
+LOG_PVALUES = View("Q-Q plot of p-values", "observed against expected -log10(p)")
 T3 = View("T3 plot", "the third derivative of the log empirical moment generating function")
 PLANE = View("Skewness-kurtosis diagram", "the shape of a sample as one point")
 DIMENSIONS = PLANE._replace(shows="the shape of each decorrelated variable as one point")
