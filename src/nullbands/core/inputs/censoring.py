@@ -1,0 +1,173 @@
+"""The `event` option and scipy's `CensoredData`."""
+
+import re
+import sys
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from nullbands.core.arrays import Floats, floats, has_spread
+from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.design import check_rows
+from nullbands.core.inputs.numbers import as_numbers
+from nullbands.core.messages import counted, format_step, warn
+from nullbands.core.models.base import Model
+from nullbands.core.models.family import Family
+from nullbands.core.models.normal import Normal
+from nullbands.core.recording import detection
+from nullbands.core.recording.censored import FEWEST_FAILURES, LEFT, RIGHT, Censored
+from nullbands.core.recording.detection import Seen
+from nullbands.core.recording.grid import given_grid
+from nullbands.core.recording.rounded import Counted, Rounded
+from nullbands.core.sample import standardize
+
+_FINEST_STEP = 1e-4  # in sd
+_HARMFUL_HEAP = 2.5  # ties at one value, in standard errors of its rank
+
+
+def split_censored(x: Any, event: Any) -> tuple[Any, Any, int]:
+    """The values, their flags if any, and the side on which they are censored."""
+    if not isinstance(x, stats.CensoredData):
+        return x, event, RIGHT
+    if event is not None:
+        raise ValueError("CensoredData says itself which values are censored; drop event.")
+    seen, left, right, intervals = _parts(x)
+    if len(intervals):
+        raise ValueError(
+            f"x has {counted(len(intervals) // 2, 'interval-censored value')}, and only right or "
+            "left censoring is supported. If the intervals have one width, pass their midpoints, "
+            "and the width as resolution."
+        )
+    if len(left) and len(right):
+        raise ValueError(
+            f"x is doubly censored ({len(left):,} on the left and {len(right):,} on the right), "
+            "and only one side at a time is supported."
+        )
+    values = np.concatenate([seen, left, right])
+    return values, np.arange(len(values)) < len(seen), LEFT if len(left) else RIGHT
+
+
+def _parts(x: Any) -> list[Floats]:
+    """Its repr is the one public view of its values."""
+    exactly: Any = {"float_kind": lambda value: repr(float(value))}
+    with np.printoptions(threshold=sys.maxsize, formatter=exactly):
+        arrays = dict(re.findall(r"(\w+)=array\((\[[^=]*\])", repr(x)))
+    parts = [
+        floats(re.findall(r"[^\s,\[\]]+", arrays.get(name, "")))
+        for name in ("uncensored", "left", "right", "interval")
+    ]
+    if sum(map(len, parts)) - len(parts[-1]) // 2 != len(x):
+        raise TypeError("This scipy's CensoredData cannot be read; pass the times with event=.")
+    return parts
+
+
+def read_censoring(
+    event: Any, side: int, data: Data, model: Model, seen: Seen
+) -> tuple[Data, Model, Seen]:
+    """A row with no flag becomes a missing value. With no row censored, nothing else changes."""
+    _check_model(model)
+    if not data.single:
+        raise ValueError(
+            "Censored values are tested one sample at a time. Pass one column, or use facet_plot "
+            "with a column's name as event."
+        )
+    flags = _read_flags(event, data)
+    data = replace(data, values=np.where(np.isnan(flags), np.nan, data.values))
+    present = ~np.isnan(data.values)
+    values, failed = floats(data.values[present]), flags[present] == 1
+    if failed.all():
+        return data, model, seen
+    if isinstance(model, Normal):  # whose own fit is by moments
+        normal, model = model, Family(stats.norm, {})
+        model.name, model.description = normal.name, normal.description
+    grid = _grid_of(np.sort(values[failed])[None], side, model, seen, data.what)
+    return data, model, Censored(values, failed, side, grid)
+
+
+def _check_model(model: Model) -> None:
+    if isinstance(model.recording, Counted):
+        raise ValueError(
+            "Censoring needs a continuous dist. For times in whole periods, use one with "
+            "resolution=1."
+        )
+    if not model.identical:
+        raise ValueError(
+            "Censoring is supported for one distribution only, not with exog, groups, a fitted "
+            "model or parameters for each row. For each group, use facet_plot. For a survival "
+            "model's held-out rows, pass each one's predicted CDF at its time, with event and "
+            "dist=stats.uniform()."
+        )
+    if not model.independent:
+        raise ValueError(
+            "Censoring is supported for independent values, whose null repeats it; drop simulate "
+            "or dependence."
+        )
+
+
+def _read_flags(event: Any, data: Data) -> Floats:
+    if isinstance(event, str):
+        raise ValueError(
+            f"event must have a flag for each row; got {event!r}. A column's name needs a plot's "
+            "data=."
+        )
+    meaning = "event must be true or 1 where a time was observed, and false or 0 where censored"
+    try:
+        flags = floats(as_numbers(event, "event", booleans=True))
+    except TypeError as error:
+        found = str(error).partition(", not real")[0]
+        raise TypeError(f"{meaning}; {found}. Compare it, as in event=status == 'dead'.") from None
+    flags = flags[:, 0] if flags.shape[1:] == (1,) else flags
+    if flags.ndim != 1:
+        raise ValueError(f"event must have a flag for each row; got shape {flags.shape}.")
+    check_rows("event", event, len(flags), data)
+    if len(others := flags[(flags != 0) & (flags != 1) & ~np.isnan(flags)]):
+        raise ValueError(
+            f"{meaning}; it holds {others[0]:g}. Compare it with the code for a failure, as in "
+            f"event=status == {others[0]:g}."
+        )
+    return flags
+
+
+def _grid_of(failures: Floats, side: int, model: Model, seen: Seen, what: str) -> Rounded | None:
+    """Of the failures alone: limits tie by design, and need not lie on it."""
+    count, nearest = failures.shape[1], np.zeros(1, dtype=bool)
+    if count < FEWEST_FAILURES or not has_spread(failures)[0]:
+        return None
+    sd = standardize(failures)[2]
+    if isinstance(seen, float):
+        grid = given_grid(failures, sd, seen)
+        for trouble in detection.off_the_given_grid(grid, seen):
+            raise ValueError(f"{what} {trouble.message}.")
+        return next(detection.roundings_of(grid, grid.step > 0, nearest))[1]
+    if not isinstance(seen, str):
+        return None
+    roundings = (
+        rounding
+        for grid in detection.grids_of(failures, sd, _FINEST_STEP, model.bounded)
+        for _, rounding in detection.roundings_of(grid, grid.step > 0, nearest)
+    )
+    found = next(roundings, None)
+    if _has_heaps(side * failures[0]):
+        warn(f"{what} {_about_heaps(found)}.")
+    return found
+
+
+def _has_heaps(failures: Floats) -> bool:
+    counts = np.unique(failures, return_counts=True)[1]
+    return bool(np.any(counts > _HARMFUL_HEAP * np.sqrt(counts.cumsum())))
+
+
+def _about_heaps(grid: Rounded | None) -> str:
+    if grid is None:
+        return (
+            "has many tied failures on no even grid, and they can cause a rejection by "
+            "themselves (resolution=None accepts the ties)"
+        )
+    step = format_step(grid.step.item())
+    return (
+        f"has so many tied failures that it matters how they were rounded. They are taken as "
+        f"rounded to the nearest {step}; if they were rounded up, subtract half a step from them, "
+        f"and if down, add it (resolution={step} confirms this)"
+    )

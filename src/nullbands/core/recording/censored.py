@@ -1,0 +1,196 @@
+"""Responses of which some are only known to lie beyond a limit.
+
+A "failure" is a value that was seen. Left censoring is right censoring of the negated values.
+"""
+
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from nullbands.core.arrays import Floats, Mask, floats
+from nullbands.core.messages import counted
+from nullbands.core.recording.base import Params, Record, Recording, Rows, Scorer
+from nullbands.core.recording.exact import EXACT, Points
+from nullbands.core.recording.intervals import mid_probability_score
+from nullbands.core.recording.kaplan_meier import CensoredSample, kaplan_meier
+from nullbands.core.recording.rounded import Rounded
+from nullbands.core.sample import Sample
+
+RIGHT, LEFT = 1, -1
+FEWEST_FAILURES = 3
+
+
+class Censored(Recording):
+    """The censoring of one sample, whose `values` are limits wherever it has not `failed`.
+
+    `grid` is that of the failures, if they were rounded. Limits are taken as they are written.
+    """
+
+    cost = 8.0
+
+    def __init__(self, values: Floats, failed: Mask, side: int, grid: Rounded | None) -> None:
+        self.values, self.failed, self.side, self.grid = values, failed, side, grid
+        # A test that ran until so many had failed leaves all the others at the last failure.
+        last = np.max(side * values, where=failed, initial=-np.inf)
+        self.stops_at_count = grid is None and bool(np.all(side * values[~failed] == last))
+
+    def words(self, description: str) -> str:
+        rounded = description if self.grid is None else self.grid.words(description)[0]
+        side = "right" if self.side == RIGHT else "left"
+        return f"{rounded}, {np.count_nonzero(~self.failed):,} {side}-censored"
+
+    def estimates(self) -> Params:
+        return (self.grid or EXACT).estimates()
+
+    def fault(self) -> str | None:
+        failures, n = self.values[self.failed], len(self.values)
+        need = f"the test needs at least {FEWEST_FAILURES}"
+        noun = "failure" if self.side == RIGHT else "detected value"
+        if not len(failures):
+            return f"has no {noun}s: all {counted(n, 'row')} are censored, and {need}"
+        if len(failures) < FEWEST_FAILURES:
+            return f"has only {counted(len(failures), noun)} in {n:,} rows, and {need}"
+        if np.ptp(failures) == 0:
+            return f"has all its {noun}s at {failures[0]:.6g}, so it has no shape to test"
+        return None
+
+    def record(self, points: Points, identical: bool) -> "Lifetimes":
+        if points.values.shape != (1, len(self.values)):
+            raise ValueError("Censored values are tested as one whole sample, not in windows.")
+        return Lifetimes(self, points.values, self.failed[None])
+
+    @cached_property
+    def _limits(self) -> tuple[Floats, Floats, Floats]:
+        """The Kaplan-Meier law of the limits: its values, its survival at each, and each row's."""
+        times = Lifetimes(self, self.values[None], self.failed[None]).times[0]
+        order = np.lexsort((~self.failed, times))
+        censored = ~self.failed[order]
+        survival = np.cumprod(1 - censored / np.arange(len(times), 0, -1))
+        of_rows = np.empty(len(times))
+        of_rows[order] = survival
+        return np.append(times[order][censored], np.inf), floats(survival[censored]), of_rows
+
+    def _draw_limits(self, rng: np.random.Generator, times: Floats) -> Floats:
+        """A censored row keeps its limit, and a failure draws one from among those beyond it.
+
+        This is the conditional bootstrap of Davison and Hinkley (1997, section 3.5).
+        """
+        limits, survival, of_rows = self._limits
+        drawn = np.tile(self.side * self.values, (len(times), 1))
+        shares = of_rows[self.failed] * (1 - rng.random((len(times), self.failed.sum())))
+        drawn[:, self.failed] = limits[np.searchsorted(-survival, -shares, "right")]
+        return drawn
+
+    def simulate(
+        self, model: Scorer, params: Params, rng: np.random.Generator, size: int, n: int
+    ) -> "Lifetimes":
+        times = self.side * model.draw(params, rng, size, n)
+        if self.stops_at_count:
+            last = np.count_nonzero(self.failed) - 1
+            limits = np.partition(times, last, axis=1)[:, last, None]
+        else:
+            limits = self._draw_limits(rng, times)
+        record = Lifetimes(self, self.side * np.minimum(times, limits), times <= limits)
+        return record[record.testable()]  # as the data would not have been tested otherwise
+
+
+class Lifetimes(Record):
+    """Each row's value or limit, in the order of the rows."""
+
+    recording: Censored
+
+    def __init__(self, recording: Censored, values: Floats, failed: Mask) -> None:
+        self.recording, self._given, self.failed = recording, values, failed
+        self.n = values.shape[1]
+
+    def __getitem__(self, rows: Rows) -> Self:
+        return type(self)(self.recording, self._given[rows], self.failed[rows])
+
+    @cached_property
+    def _cells(self) -> Floats:
+        """Each row as it is written, between the edges of its cell. A limit has no width."""
+        if (grid := self.recording.grid) is None:
+            return np.broadcast_to(self._given, (3, *self._given.shape))
+        cells = grid.cells_of(self._given)
+        parts = [grid.values_of(cells, shift) for shift in (-grid.below, 0.0, 1 - grid.below)]
+        return np.where(self.failed, parts, self._given)
+
+    @property
+    def values(self) -> Floats:
+        return floats(self._cells[1])
+
+    @cached_property
+    def times(self) -> Floats:
+        """What orders the rows, as if right-censored: a failure comes before limits in its cell."""
+        side = self.recording.side
+        if self.recording.grid is None:
+            return side * self._given
+        near = side * self._cells[1 - side]
+        return floats(near + 1e-6 * (side * self.values - near))  # and after those on its edge
+
+    @cached_property
+    def _far_ends(self) -> Floats:
+        """Nothing fails after the last limit, so one that lies within a cell cuts it short."""
+        side = self.recording.side
+        far = side * self._cells[1 + side]
+        if self.recording.grid is not None:
+            last = self.times.max(axis=1, keepdims=True)
+            ends = np.any((self.times == last) & ~self.failed, axis=1, keepdims=True)
+            far = np.minimum(far, np.where(ends, last, np.inf))
+        return side * np.where(self.failed, far, np.inf)
+
+    @property
+    def lower(self) -> Floats:
+        return floats(self._cells[0]) if self.recording.side == RIGHT else self._far_ends
+
+    @property
+    def upper(self) -> Floats:
+        return self._far_ends if self.recording.side == RIGHT else floats(self._cells[2])
+
+    def span(self) -> tuple[Floats, Floats]:
+        """A limit outside the support would say nothing, and is more likely a mistake."""
+        return self._cells[2].min(axis=1), self._cells[0].max(axis=1)
+
+    def testable(self) -> Mask:
+        lowest = self.values.min(axis=1, where=self.failed, initial=np.inf)
+        highest = self.values.max(axis=1, where=self.failed, initial=-np.inf)
+        return np.asarray((self.failed.sum(axis=1) >= FEWEST_FAILURES) & (lowest < highest))
+
+    def scored(self, model: Scorer, params: Params) -> Sample:
+        columns, ranks, precision = kaplan_meier(self.times, self.failed)
+        if self.recording.side == LEFT:
+            columns, ranks = columns[:, ::-1], self.n + 1 - ranks[:, ::-1]
+            precision = precision[:, ::-1]
+        lower, upper = (np.take_along_axis(end, columns, 1) for end in (self.lower, self.upper))
+        if self.recording.grid is None:
+            scores = model.scores(params, lower)
+        else:
+            scores = mid_probability_score(*model.cell_scores(params, lower, upper))
+        return CensoredSample(scores, ranks, precision, self.n)
+
+    @cached_property
+    def _order(self) -> Rows:
+        return np.argsort(self._given[0], kind="stable")
+
+    def sorted_values(self) -> Floats:
+        grid = self.recording.grid
+        coarsened = grid is not None and grid.coarsened[0]
+        return floats((self.values if coarsened else self._given)[0, self._order])
+
+    def observed(self) -> Mask:
+        return self.failed[0, self._order]
+
+    def quantile(self, model: Scorer, params: Params, scores: Floats) -> Floats:
+        """A rounded failure has the score of its cell's median, and is drawn as it is written."""
+        values = model.quantile(params, scores)
+        if self.recording.grid is None:
+            return values
+        written, first = np.unique(self.values[0, self.failed[0]], return_index=True)
+        edges = (end[:1, self.failed[0]][:, first] for end in (self.lower, self.upper))
+        medians = model.quantile(params, mid_probability_score(*model.cell_scores(params, *edges)))
+        low, _, high = self._cells[:, 0, self.failed[0]]
+        knots = np.r_[low.min(), medians[0], high.max()]
+        shifts = np.r_[0, written - medians[0], 0]
+        usable = np.isfinite(knots)
+        return floats(values + np.interp(values, knots[usable], shifts[usable]))
