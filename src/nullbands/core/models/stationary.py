@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import lapack
 
 from nullbands.core.arrays import Floats, Mask, floats, row_dot
 from nullbands.core.messages import Trouble
 from nullbands.core.models.base import Model
+from nullbands.core.models.lag_filters import LagFilter
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import Points
 from nullbands.core.sample import Sample
@@ -88,14 +88,11 @@ def partial_autocorrelations(series: Floats) -> Floats:
 def autoregression(partials: Floats, errors: Floats) -> Floats:
     """Series of variance 1, stationary from their first value, by Durbin and Levinson."""
     partials, n = np.trim_zeros(partials, "b"), errors.shape[1]
-    # Row t of a banded triangular matrix takes from value t its prediction from those before.
-    band = np.zeros((len(partials) + 1, n), order="F")
-    band[0], coefficients, sd = 1.0, np.empty(0), np.ones(n)
+    weights = np.zeros((len(partials) + 1, n))  # they take from each value its forecast
+    weights[0], coefficients, sd = 1.0, np.empty(0), np.ones(n)
     for order, partial in enumerate(partials, 1):
         coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
         sd[order:] *= math.sqrt(1 - partial**2)
         for lag, coefficient in enumerate(coefficients, 1):
-            band[
-                lag, order - lag : None if order == len(partials) else order - lag + 1
-            ] = -coefficient
-    return floats(lapack.dtbtrs(band, (errors * sd).T, uplo="L", diag="U")[0].T)
+            weights[lag, order - lag :] = -coefficient
+    return LagFilter(weights).undo(errors * sd)

@@ -1,11 +1,158 @@
 """MixedLM."""
 
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from scipy import sparse
+
+from nullbands.core.arrays import Floats, floats
+from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.from_statsmodels.common import row_labels
+from nullbands.core.messages import UnusableSample, counted, listed, unknown
+from nullbands.core.models.mixed import ConditionalResiduals, MixedDesign, PredictedEffects
+
+# statsmodels stops short of the boundary. A variance counts as zero where the predictions hold
+# less than this share of it.
+_LEAST_RELIABILITY = 1e-3
+_NOT_CONVERGED = (
+    "comes from a fit that did not converge, so its variances may be wrong; try "
+    "fit(method='powell'), or fewer random effects"
+)
 
 
-def read_effect(x: Any, effect: Any) -> Data:
-    raise ValueError(
-        f"effect={effect!r} names a random effect, so x must be a fitted statsmodels MixedLM."
+@dataclass(frozen=True)
+class _Effect:
+    """A random effect or variance component, whose values are `weights @ u`."""
+
+    name: str
+    weights: Any
+    labels: list[Any]
+    is_intercept: bool = False
+
+    def is_zero(self, design: MixedDesign) -> bool:
+        predicted = design.prediction_variances(self.weights).sum()
+        return bool(predicted <= _LEAST_RELIABILITY * (self.weights * self.weights).sum())
+
+
+def read_mixed(results: Any) -> Data:
+    design, effects = _read_design(results)
+    model = results.model
+    words = f"mixed model of {counted(model.n_groups, 'group')}"
+    if zero := [effect.name for effect in effects if effect.is_zero(design)]:
+        words += f", variance of {listed(zero)} estimated as zero"
+    residuals = ConditionalResiduals(
+        design, results.reml, words, _warnings(results, design, effects)
     )
+    response = np.array(model.endog, dtype=np.float64)
+    return Data(response, model.endog_names, row_labels(model), model=residuals)
+
+
+def read_effect(results: Any, name: Any) -> Data:
+    model = getattr(results, "model", None) if library_of(results) == "statsmodels" else None
+    if type(model).__name__ != "MixedLM":
+        raise ValueError(
+            f"effect={name!r} names a random effect, so x must be a fitted statsmodels MixedLM."
+        )
+    design, effects = _read_design(results)
+    by_name = {effect.name: effect for effect in effects}
+    # statsmodels calls the intercept after the groups' column, or "Group", or "Group Var".
+    aliases = {key: e for e in effects if e.is_intercept for key in ("Intercept", "Group")}
+    if not isinstance(name, str) or (effect := (aliases | by_name).get(name)) is None:
+        raise unknown("effect", name, by_name)
+    if effect.is_zero(design):
+        raise UnusableSample(
+            f"The variance of the effect {effect.name!r} is estimated as zero, or the fixed "
+            "effects absorb it, so its predictions have no shape to test. Test the residuals, "
+            "without effect."
+        )
+    sigma, words = float(results.scale) ** 0.5, counted(len(effect.labels), "level")
+    predicted = PredictedEffects(
+        design, effect.weights, sigma, words, _warnings(results, design, effects)
+    )
+    response = floats(results.model.endog)[None]
+    values = predicted.predictions(response - design.solve(response)[0])[0]
+    return Data(values, effect.name, effect.labels, model=predicted)
+
+
+def _warnings(results: Any, design: MixedDesign, effects: list[_Effect]) -> list[str]:
+    """At a variance of zero, the gradient does not vanish and statsmodels often reports failure."""
+    settled = results.converged or any(effect.is_zero(design) for effect in effects)
+    return [] if settled else [_NOT_CONVERGED]
+
+
+def _read_design(results: Any) -> tuple[MixedDesign, list[_Effect]]:
+    model = results.model
+    if model.endog is None or model.exog is None:
+        raise ValueError("This MixedLM result has had its data removed; fit the model again.")
+    # fit_regularized alone leaves `reml` out.
+    if not hasattr(results, "reml") or results.cov_pen is not None or model.fe_pen is not None:
+        raise TypeError(
+            "A penalized MixedLM fit maximizes no likelihood that replicates could be fitted by. "
+            "Fit the terms that you kept with a plain .fit(), and pass that."
+        )
+    if not np.isfinite(np.r_[np.ravel(results.cov_re), results.vcomp, results.scale]).all():
+        raise ValueError("This MixedLM fit failed: its variances are not finite.")
+    rows = [model.row_indices[label] for label in model.group_labels]
+    labels = [
+        label.item() if isinstance(label, np.generic) else label for label in model.group_labels
+    ]
+    terms = [_random_coefficients(results, rows, labels)] if model.k_re else []
+    terms += [_component(results, position, rows, labels) for position in range(model.k_vc)]
+    loadings = sparse.csr_array(sparse.hstack([loadings for loadings, _ in terms]))
+    effects, first, count = [], 0, loadings.shape[1]
+    for own, found in terms:
+        placed = sparse.csr_array(sparse.eye(own.shape[1], count, first))
+        effects += [_Effect(e.name, e.weights @ placed, e.labels, e.is_intercept) for e in found]
+        first += own.shape[1]
+    return MixedDesign(floats(model.exog), loadings), effects
+
+
+def _random_coefficients(
+    results: Any, rows: list[Any], labels: list[Any]
+) -> tuple[Any, list[_Effect]]:
+    """Their columns of the loadings, and the effects in terms of those columns."""
+    exog = floats(results.model.exog_re)
+    root = _root(floats(results.cov_re) / results.scale)
+    (n, width), group = exog.shape, np.empty(len(exog), dtype=np.intp)
+    group[np.concatenate(rows)] = np.repeat(np.arange(len(rows)), list(map(len, rows)))
+    columns = group[:, None] * width + np.arange(width)
+    entries = (exog @ root).ravel(), columns.ravel(), np.arange(n + 1) * width
+    each_group = sparse.identity(len(rows))
+    return sparse.csr_array(entries, (n, len(rows) * width)), [
+        _Effect(
+            str(name),
+            sparse.csr_array(sparse.kron(each_group, root[[position]])),
+            labels,
+            bool((exog[:, position] == 1).all()),
+        )
+        for position, name in enumerate(results.model.data.exog_re_names)
+    ]
+
+
+def _component(
+    results: Any, position: int, rows: list[Any], labels: list[Any]
+) -> tuple[Any, list[_Effect]]:
+    """As `_random_coefficients`. Each group has columns of its own."""
+    spec = results.model.exog_vc
+    by_group = sparse.csr_array(sparse.block_diag(spec.mats[position]), dtype=np.float64)
+    used = np.flatnonzero(abs(by_group).sum(axis=0))  # a group need not hold every level
+    levels = [
+        f"{label}: {column}" if len(labels) > 1 else column
+        for label, columns in zip(labels, spec.colnames[position], strict=True)
+        for column in columns
+    ]
+    sd = (results.vcomp[position] / results.scale) ** 0.5
+    loadings = sd * by_group[np.argsort(np.concatenate(rows))][:, used]
+    loadings.eliminate_zeros()
+    weights = sd * sparse.csr_array(sparse.identity(len(used)))
+    return loadings, [_Effect(spec.names[position], weights, [levels[column] for column in used])]
+
+
+def _root(covariance: Floats) -> Floats:
+    """R with R R' = covariance, which may be singular and mix very different units."""
+    sd = np.sqrt(covariance.diagonal())
+    divisor = np.where(sd > 0, sd, 1)
+    values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
+    return floats(sd[:, None] * vectors * np.sqrt(np.maximum(values, 0)))

@@ -1,0 +1,193 @@
+"""Linear mixed models, at their fitted ratios of variances."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
+
+from nullbands.core.arrays import CACHE_VALUES, EPS, Floats, Mask, floats, row_dot, slices
+from nullbands.core.messages import Trouble
+from nullbands.core.models.normal import sheppard_variance
+from nullbands.core.models.residuals import Residuals
+from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.exact import EXACT, Points
+
+_PERFECT_FIT = 200 * EPS
+_NO_VARIANCE = 1e-8
+
+
+class MixedDesign:
+    """Henderson's equations for y = X b + A u + e, where u and e are i.i.d. of one variance.
+
+    `loadings` is the sparse A. The fixed effects are those of generalized least squares.
+    """
+
+    def __init__(self, exog: Floats, loadings: Any) -> None:
+        self.rows, self.effect_count = loadings.shape
+        self.loadings, self._transposed = loadings.tocsr(), loadings.T.tocsr()
+        identity = sparse.identity(self.effect_count, format="csr")
+        self._shrinker = _inverse_by_blocks(self._transposed @ self.loadings + identity)
+        # A basis of X, as rows, in which the estimates are uncorrelated and of unit variance.
+        basis = _orthonormal_rows(exog)
+        left, effects = self._shrunk(basis)
+        root = np.linalg.cholesky(left @ left.T + effects @ effects.T)
+        self._basis, self._basis_left, self._basis_effects = (
+            np.linalg.solve(root, part) for part in (basis, left, effects)
+        )
+        self.columns = len(basis)
+
+    def _shrunk(self, responses: Floats) -> tuple[Floats, Floats]:
+        """The residuals and predicted effects of a model with no fixed part."""
+        effects = self._shrinker @ (self._transposed @ responses.T)
+        return responses - (self.loadings @ effects).T, effects.T
+
+    def solve(self, responses: Floats) -> tuple[Floats, Floats, Floats]:
+        """The fixed part, the predicted u and the conditional residuals."""
+        left, effects = self._shrunk(responses)
+        coefficients = left @ self._basis.T
+        left -= coefficients @ self._basis_left
+        return coefficients @ self._basis, effects - coefficients @ self._basis_effects, left
+
+    def draw(self, rng: np.random.Generator, size: int, noise: float = 1.0) -> Floats:
+        """A u + noise e."""
+        effects = self.loadings @ rng.standard_normal((self.effect_count, size))
+        return floats(rng.normal(0, noise, (size, self.rows)) + effects.T)
+
+    def residual_variances(self) -> Floats:
+        return 1 - self._forms(self.loadings) - row_dot(self._basis_left.T, self._basis_left.T)
+
+    def prediction_variances(self, weights: Any) -> Floats:
+        """Of the predictions of `weights @ u`."""
+        lost = weights @ self._basis_effects.T
+        return floats((weights * weights).sum(axis=1) - self._forms(weights) - row_dot(lost, lost))
+
+    def _forms(self, vectors: Any) -> Floats:
+        """v' (I + A'A)^-1 v for each sparse row v."""
+        step = 16 * CACHE_VALUES // np.diff(self._shrinker.indptr).max()
+        parts = (vectors[part] for part in slices(vectors.shape[0], step))
+        return np.concatenate([((part @ self._shrinker) * part).sum(axis=1) for part in parts])
+
+
+def _orthonormal_rows(exog: Floats) -> Floats:
+    largest = np.abs(exog).max(axis=0)
+    columns = exog[:, largest > 0] / largest[largest > 0]
+    return floats(linalg.orth(columns, 1e-12).T if columns.size else columns.T)
+
+
+def _inverse_by_blocks(matrix: Any) -> Any:
+    """Effects that no chain of rows links are separate blocks. Equal sizes are done at once."""
+    block = connected_components(matrix, directed=False)[1]
+    order, sizes = np.argsort(block, kind="stable"), np.bincount(block)[block]
+    values, rows, columns = [], [], []
+    for size in np.unique(sizes).tolist():
+        members = order[sizes[order] == size]
+        entries = matrix[members][:, members].tocoo()
+        dense = np.zeros((len(members), size))
+        dense[entries.row, entries.col % size] = entries.data
+        values.append(np.linalg.inv(dense.reshape(-1, size, size)).ravel())
+        rows.append(np.repeat(members, size))
+        columns.append(np.repeat(members.reshape(-1, size), size, axis=0).ravel())
+    places = np.concatenate(rows), np.concatenate(columns)
+    return sparse.csr_array((np.concatenate(values), places), matrix.shape)
+
+
+class _OfMixedFit(Residuals):
+    independent = False
+
+    def __init__(self, design: MixedDesign, variances: Floats, warnings: Sequence[str]) -> None:
+        """`variances` are those of the values to test, where the errors have variance 1."""
+        self._design, self._warnings = design, warnings
+        kept = variances > _NO_VARIANCE * variances.max()
+        self.kept, self._sd = None if kept.all() else kept, np.sqrt(variances[kept])
+        self.complete = np.ones(len(kept), dtype=bool)
+
+    def cautions(self, record: Record, params: Params) -> Iterator[Trouble]:
+        return (Trouble(0, message, fatal=False) for message in self._warnings)
+
+
+class ConditionalResiduals(_OfMixedFit):
+    """Each replicate has effects of its own. Its coefficients, effects and scale are refitted."""
+
+    units = "Standardized residual"
+
+    def __init__(
+        self, design: MixedDesign, reml: bool, words: str, warnings: Sequence[str]
+    ) -> None:
+        super().__init__(design, design.residual_variances(), warnings)
+        self.description = f"normal, conditional residuals, {words}"
+        self._divisor = design.rows - reml * design.columns
+
+    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        draws = self._design.draw(rng, size, params["_unrounded"].item())
+        return params["_marginal"] + draws * params["_sigma"]
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        values = record.values
+        size = np.abs(values).max(axis=1, keepdims=True)
+        size[size == 0] = 1
+        marginal, effects, residuals = self._design.solve(values / size)
+        if start is None:  # twice, for a large mean
+            rest, effects, residuals = self._design.solve(values / size - marginal)
+            marginal += rest
+        variance = (row_dot(residuals, residuals) + row_dot(effects, effects)) / self._divisor
+        ok, share = variance > _PERFECT_FIT**2, np.ones(len(values))
+        if not isinstance(record, Points):
+            steps = (record.upper - record.lower) / size
+            share[ok] = (
+                sheppard_variance(variance, row_dot(steps, steps) / record.n)[ok] / variance[ok]
+            )
+        sigma, unrounded = np.sqrt(variance) * size[:, 0], np.sqrt(share)
+        fitted = values - residuals * size
+        return {
+            "_fitted": fitted,
+            "_marginal": marginal * size,
+            "_sigma": sigma,
+            "_unrounded": unrounded,  # the errors' sd before rounding, over sigma
+            "_mean": fitted,
+            "_sd": (sigma * unrounded)[:, None] * self._sd,
+        }, ok
+
+    def spread(self, points: Points) -> Floats:
+        params, ok = self.fit(points)
+        return np.where(ok, params["_sigma"], super().spread(points))
+
+    def cost(self, recording: Recording) -> float:
+        return 1 + self._design.columns / 50
+
+    def why_unfitted(self, record: Record) -> str:
+        return "has no spread in its residuals: the fit is perfect"
+
+
+class PredictedEffects(_OfMixedFit):
+    """The predictions of `weights @ u`, each over its own sd. `sigma` is the errors' sd."""
+
+    units = "Standardized prediction"
+    recording = EXACT
+
+    def __init__(
+        self, design: MixedDesign, weights: Any, sigma: float, words: str, warnings: Sequence[str]
+    ) -> None:
+        super().__init__(design, design.prediction_variances(weights), warnings)
+        self.description = f"normal, predicted random effects, {words}"
+        self._weights, self._sigma = weights, sigma
+
+    def predictions(self, responses: Floats) -> Floats:
+        return floats((self._weights @ self._design.solve(responses)[1].T).T)
+
+    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        parts = slices(size, CACHE_VALUES // self._design.rows)
+        responses = (self._design.draw(rng, part.stop - part.start) for part in parts)
+        return self._sigma * np.concatenate([self.predictions(part) for part in responses])
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        values = record.values if self.kept is None else record.values[:, self.kept]
+        scores = values / (self._sigma * self._sd)
+        # The effect's variance is refitted in proportion.
+        size = np.sqrt(row_dot(scores, scores) / len(self._sd))[:, None]
+        params = {"_mean": np.zeros((len(record), 1)), "_sd": size * (self._sigma * self._sd)}
+        return params, np.ptp(scores, axis=1) > 0
+
+    def cost(self, recording: Recording) -> float:
+        return (1 + self._design.columns / 50) * float(self._design.rows / self._weights.shape[0])

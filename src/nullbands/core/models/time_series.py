@@ -1,0 +1,185 @@
+"""Autoregressions and ARIMA models, by their standardized one-step errors."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nullbands.core.arrays import EPS, TINY, Floats, Ints, Mask, floats, row_dot
+from nullbands.core.messages import Trouble, UnusableSample
+from nullbands.core.models.design import Design
+from nullbands.core.models.lag_filters import Innovations, LagFilter
+from nullbands.core.models.normal import sheppard_variance
+from nullbands.core.models.residuals import Residuals
+from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.exact import Points
+
+_PERFECT_FIT = 200 * EPS
+_RIDGE = 1e-13  # AR and MA terms may cancel
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    """A fit's one-step forecasts of the rows that have a value.
+
+    The `filter` covers the last of the rows. Those before it start it up.
+    """
+
+    values: Floats
+    errors: Floats
+    sd: Floats  # of each error, up to a factor
+    kept: Mask
+    regressors: Floats  # what each coefficient of the mean does to each error, a column each
+    filter: Innovations
+
+
+class OneStepErrors(Residuals):
+    """A series is refitted by one Gauss-Newton step from the observed fit.
+
+    The step aims at the gradient that the observed fit left, which is near zero. So the observed
+    errors stay the library's own, and replicates are bound as they are, whatever the estimator.
+    Replicates share the observed start-up values. A subclass gives the lags' directions.
+    """
+
+    units = "Standardized one-step error"
+    independent, mixes_rows = False, True
+
+    def __init__(
+        self, forecasts: Forecasts, lag_count: int, name: str, warnings: Sequence[str] = ()
+    ) -> None:
+        self._observed, self._lag_count, self._warnings = forecasts, lag_count, warnings
+        self._filter, self._rows = forecasts.filter, np.flatnonzero(forecasts.kept)
+        self._start = len(forecasts.values) - int(self._filter.present.sum())
+        self.kept = None if forecasts.kept.all() else forecasts.kept
+        self.description = f"normal, one-step errors of {name}"
+        self._sd = forecasts.sd[self._rows]
+        errors = forecasts.errors[None, self._rows] / self._sd
+        self._unit = np.abs(errors).max(initial=TINY)
+        self._design = Design(
+            forecasts.regressors[self._rows] / self._sd[:, None], None, len(self._sd)
+        )
+        if (left := self._design.degrees_of_freedom - lag_count) < 2:
+            raise UnusableSample(
+                f"This {name} has no spread left to test: its start-up values and parameters leave "
+                f"{max(left, 0)} degrees of freedom, and at least 2 are needed."
+            )
+        errors /= self._unit
+        self._mean_left = errors - self._design.residuals(errors)
+        self._gradient_left = (
+            self._gradient(forecasts.values[None], errors)[0] if lag_count else 0.0
+        )
+        # An error holds the rounding of every value that went into its forecast.
+        pulse = np.zeros((1, len(forecasts.values) - self._start))
+        pulse[0, pulse.shape[1] // 2] = 1
+        self._noise_gain = np.sum(self._filter.errors(pulse) ** 2)
+
+    def _directions(self, values: Floats, errors: Floats) -> Floats:
+        """What each lag's coefficient does to the kept errors: (samples, lags, rows)."""
+        raise NotImplementedError
+
+    def _gradient(self, values: Floats, errors: Floats) -> tuple[Floats, Floats, Floats]:
+        """In orthonormal coordinates; with the directions, and their Gram matrix's root."""
+        found = self._directions(values, errors)
+        directions = self._design.residuals(found.reshape(-1, errors.shape[1])).reshape(found.shape)
+        gram = directions @ directions.swapaxes(1, 2)
+        diagonal = np.arange(self._lag_count)
+        gram[:, diagonal, diagonal] = (
+            gram[:, diagonal, diagonal] * (1 + _RIDGE * len(diagonal)) + TINY
+        )
+        root = floats(np.linalg.cholesky(gram))
+        return floats(np.linalg.solve(root, directions @ errors[..., None])), directions, root
+
+    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        errors = rng.standard_normal((size, len(self._rows))) * (params["_sigma"] * self._sd)
+        changes = np.zeros((size, n))
+        changes[:, self._rows] = errors - self._observed.errors[self._rows]
+        changes[:, self._start :] = self._filter.values(changes[:, self._start :])
+        return changes + self._observed.values
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        values, observed, rows = record.values, self._observed, self._rows
+        changes = self._filter.errors((values - observed.values)[:, self._start :])
+        errors = (changes[:, rows - self._start] + observed.errors[rows]) / (self._unit * self._sd)
+        refitted = self._design.residuals(errors) + self._mean_left
+        if self._lag_count:
+            gradient, directions, root = self._gradient(values, errors)
+            step = np.linalg.solve(root.swapaxes(1, 2), gradient - self._gradient_left)
+            refitted -= (step.swapaxes(1, 2) @ directions)[:, 0]
+        variance = row_dot(refitted, refitted) / len(rows)
+        ok = np.sqrt(variance) * self._unit > _PERFECT_FIT * np.abs(observed.values).max()
+        noise: Floats | float = 0.0
+        if not isinstance(record, Points):
+            steps = (record.upper - record.lower)[:, rows] / (self._unit * self._sd)
+            noise = row_dot(steps, steps) / len(rows)
+        sigma, own = (
+            np.sqrt(sheppard_variance(variance, floats(noise * gain))) * self._unit
+            for gain in (self._noise_gain, 1.0)
+        )
+        fitted = np.array(values)
+        fitted[:, rows] -= refitted * (self._unit * self._sd)
+        sd = own[:, None] * self._sd
+        return {"_fitted": fitted, "_mean": fitted, "_sd": sd, "_sigma": sigma}, ok
+
+    def spread(self, points: Points) -> Floats:
+        params, ok = self.fit(points)
+        return np.where(ok, params["_sigma"] * np.median(self._sd), super().spread(points))
+
+    def cost(self, recording: Recording) -> float:
+        return 2 + self._lag_count / 2
+
+    def why_unfitted(self, record: Record) -> str:
+        return "has no spread in its one-step errors: the fit is perfect"
+
+    def cautions(self, record: Record, params: Params) -> Iterator[Trouble]:
+        return (Trouble(0, message, fatal=False) for message in self._warnings)
+
+
+class Autoregression(OneStepErrors):
+    """The errors are linear in the coefficients, so that the step is least squares exactly."""
+
+    def __init__(self, forecasts: Forecasts, lags: Ints, name: str) -> None:
+        self._lagged = np.flatnonzero(forecasts.kept) - lags[:, None]
+        super().__init__(forecasts, len(lags), name)
+
+    def _directions(self, values: Floats, errors: Floats) -> Floats:
+        return floats((values / self._unit).take(self._lagged, axis=1))
+
+
+class Arima(OneStepErrors):
+    """`factors` are the AR and MA lag polynomials, each with the lags that were fitted."""
+
+    def __init__(
+        self,
+        forecasts: Forecasts,
+        factors: Sequence[tuple[Floats, Ints]],
+        name: str,
+        warnings: Sequence[str],
+    ) -> None:
+        present = forecasts.filter.present
+        self._times = np.flatnonzero(present)[forecasts.kept[len(forecasts.kept) - present.sum() :]]
+        self._factors = [
+            (LagFilter.constant(_invertible(polynomial), len(present)), lags)
+            for polynomial, lags in factors
+            if len(lags)
+        ]
+        super().__init__(forecasts, sum(len(lags) for _, lags in factors), name, warnings)
+
+    def _directions(self, values: Floats, errors: Floats) -> Floats:
+        """Lags of the errors divided by each polynomial, as in Box and Pierce (1970)."""
+        series = np.zeros((len(errors), len(self._filter.present)))
+        series[:, self._times] = errors
+        found = []
+        for factor, lags in self._factors:
+            padded = np.pad(factor.undo(series), ((0, 0), (lags.max(), 0)))
+            found.append(padded.take(self._times + (lags.max() - lags[:, None]), axis=1))
+        return np.concatenate(found, axis=1)
+
+
+def _invertible(polynomial: Floats) -> Floats:
+    """The lag polynomial with the same autocorrelations that one can divide by."""
+    roots = np.roots(polynomial)  # the reciprocals of those in the lag
+    explosive = np.abs(roots) > 1 + 1e-6
+    if not explosive.any():
+        return polynomial
+    roots[explosive] = 1 / roots[explosive].conj()
+    return floats(np.poly(roots).real)
