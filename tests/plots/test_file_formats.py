@@ -17,7 +17,7 @@ RNG = np.random.default_rng(0)
 X = pd.Series(RNG.lognormal(size=80), name=NAME).rename(index={7: "A&E_7"})
 X["A&E_7"] = 30
 PVALUES = pd.DataFrame(RNG.uniform(size=(5, 9)), index=[f"Q{i}_a&b" for i in range(5)])
-GROUPS = X.to_frame().assign(site=["5% up", "a_b"] * 40)
+GROUPS = X.to_frame().assign(site=["5% up", "R&D_1"] * 40)
 
 
 def needs(*programs):
@@ -32,7 +32,10 @@ FIGURES = {
     ),
     "skew_kurt": (lambda: nb.skew_kurt_plot(X, ax=new_axes()).figure_, ["95% region", "\u2192"]),
     "diagnosis": (lambda: nb.diagnose(X).figure_, ["<x>", "p < ", "95% for all"]),
-    "facets": (lambda: nb.facet_plot(GROUPS, x=NAME, col="site", hue="site").figure, ["= 5% up"]),
+    "facets": (
+        lambda: nb.facet_plot(GROUPS, x=NAME, col="site", hue="site").figure,
+        ["= 5% up", "R&D"],
+    ),
     "rolling": (lambda: nb.rolling_plot(PVALUES.set_axis(range(5)), ax=new_axes()).figure, ["25%"]),
 }
 ENGINES = {

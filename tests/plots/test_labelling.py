@@ -57,6 +57,9 @@ def test_identify_in_other_plots():
     vectors[17] = 4
     vectors[5] = np.delete(vectors, 5, axis=0).mean(axis=0) + 1e-6  # far in the lower tail
     assert names_of(nb.mahalanobis_plot(vectors, identify=1, ax=new_axes())) == ["17"]
+    assert names_of(
+        nb.pvalue_plot([0.4, 0.02, 0.9999, 0.6, 0.3, 0.7], identify=1, ax=new_axes())
+    ) == ["1"]
     columns = pd.DataFrame({"plain": vectors[:, 0], "skewed": np.exp(vectors[:, 1])})
     assert names_of(nb.skew_kurt_plot(columns, identify=1, ax=new_axes())) == ["skewed"]
     assert names_of(nb.two_sample_plot(vectors[:, 0], X, identify=3, ax=new_axes())) == EXTREME

@@ -156,6 +156,18 @@ def test_what_the_user_sets_is_never_changed():
     assert (*plot.points_.get_sizes(), *plot.outside_points_.get_sizes()) == (40, 50)
 
 
+def test_the_users_facet_titles_and_a_cleared_axes():
+    words = "A title that is much too long for so small a panel"
+    grid = nb.facet_plot({"a": X}, height=1.6).set_titles(words)
+    ax = grid.axes[0, 0]
+    grid.figure.canvas.draw()
+    assert ax.get_title() == words
+    ax.clear()
+    ax.set_xlabel("$x$")
+    grid.figure.canvas.draw()
+    assert (ax.get_xlabel(), ax.xaxis.label.get_parse_math()) == ("$x$", True)
+
+
 def test_the_users_sizes_and_earlier_ticks_stay():
     ax = new_axes(figsize=(1.7, 1.6))
     ax.set_xticks(np.arange(0, 250, 10))

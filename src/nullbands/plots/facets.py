@@ -15,7 +15,7 @@ from nullbands.core.wording import caption as captions
 from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing.axes import as_typed
 from nullbands.plots.drawing.fitted_text import fit_text
-from nullbands.plots.drawing.literal import LiteralText
+from nullbands.plots.drawing.literal import LiteralText, make_legend_literal
 from nullbands.plots.fowlkes import FowlkesMPPlot
 from nullbands.plots.long_form import VARIABLE, is_wide, long_form
 from nullbands.plots.msp import MSPPlot
@@ -66,7 +66,7 @@ class PlotGrid(sns.FacetGrid):
     def set_titles(self, *args: Any, **kwargs: Any) -> Self:
         super().set_titles(*args, **kwargs)
         for ax in self.axes.flat:
-            fit_text(ax.title, ax.get_title(), ax)
+            as_typed(ax.title)
             for text in ax.texts:
                 if not isinstance(text, LiteralText):  # titles in the margin
                     as_typed(text)
@@ -172,6 +172,8 @@ def facet_plot(
         grid.set_titles(
             **{f"{r}_template": f"{{{r}_name}}" for r in ("row", "col") if facets[r] == VARIABLE}
         )
+        for ax in grid.axes.flat:
+            fit_text(ax.title, ax.get_title(), ax)
         _draw(grid, orders, [kwargs | look for look in looks], hue)
     except BaseException:
         import matplotlib.pyplot as plt
@@ -242,12 +244,12 @@ def _draw(
         names = [str(look["label"]) for look in looks]
         stand_ins = [str(position).ljust(len(name), "n") for position, name in enumerate(names)]
         legend_data = dict(zip(stand_ins, handles, strict=True))
-        grid.add_legend(legend_data, title=str(hue).replace("$", "S"), label_order=stand_ins)
+        grid.add_legend(legend_data, title="n" * len(str(hue)), label_order=stand_ins)
         assert grid.legend is not None
         texts = [grid.legend.get_title(), *grid.legend.get_texts()]
         for text, name in zip(texts, [str(hue), *names], strict=True):
             text.set_text(name)
-            as_typed(text)
+        make_legend_literal(grid.legend)
 
 
 def _legend_handle(look: dict[str, Any]) -> Line2D:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable
+from contextlib import nullcontext
 from typing import Any
 
 import matplotlib as mpl
@@ -15,7 +16,9 @@ from nullbands.core.messages import check_choice, listed, unknown
 from nullbands.core.statistics.multivariate import MULTIVARIATE
 from nullbands.core.statistics.registry import REGISTRY
 from nullbands.plots.drawing.axes import as_typed, drawing_on, label_axes
+from nullbands.plots.drawing.literal import make_legend_literal
 from nullbands.plots.drawing.style import foreground, merged
+from nullbands.plots.drawing.ticks import spacing_ticks
 
 _MARKERS = "os^DvPX<>*h"
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.")
@@ -83,7 +86,9 @@ def power_plot(
         curved = [name for name in cases if counts[name] > 1 and _is_numeric(data[name])]
         x = x or max(curved or cases, key=counts.__getitem__)
         others = [name for name in cases if name != x and counts[name] > 1]
-        handles = _draw_curves(axes, data, x, others, order, kws)
+        # Every name of an alternative needs its tick.
+        with spacing_ticks(axes) if _is_numeric(data[x]) else nullcontext():
+            handles = _draw_curves(axes, data, x, others, order, kws)
         label_axes(axes, {"n": "Sample size", "alpha": "Level"}.get(x, x.capitalize()), quantity)
         if relative_to is None:
             axes.set_ylim(0, 1.02)
@@ -123,8 +128,7 @@ def _add_legend(ax: Axes, handles: list[Line2D]) -> None:
         ax.set_ylim(low, high + (high - low) * (0.04 + 0.07 * math.ceil(len(handles) / 3)))
         place = {"loc": "upper center", "ncols": 3, "columnspacing": 0.8, "handletextpad": 0.1}
     labels = [str(handle.get_label()) for handle in handles]
-    for text in ax.legend(handles, labels, frameon=False, fontsize="small", **place).get_texts():
-        as_typed(text)
+    make_legend_literal(ax.legend(handles, labels, frameon=False, fontsize="small", **place))
 
 
 def _title(test: Any) -> str:

@@ -45,9 +45,14 @@ class PValuePlot(_OfPValues, MSPPlot):
     def _view(self) -> caption.View:
         return caption.PVALUES
 
+    def _extremity(self) -> Floats:
+        """The smallest p-values are those to name."""
+        return -self._scores
+
     def _axis_labels(self) -> tuple[str, str]:
         expected = with_name("Expected p-value", self._request.data.name)
-        return expected, with_signs("Observed \N{MINUS SIGN} expected (stabilized)")
+        deviation = "Observed \N{MINUS SIGN} expected"
+        return expected, with_signs(f"{deviation} (stabilized)", deviation, "Deviation")
 
 
 class LogPValuePlot(_OfPValues):

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from matplotlib.legend import Legend
+from matplotlib.offsetbox import TextArea
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox
 
@@ -33,6 +35,10 @@ _LAST_IN_LATEX = "\N{LATIN SMALL LETTER Y WITH DIAERESIS}"  # later letters need
 def for_tex(words: str) -> str:
     """Escaped, and with the runs of spaces and hyphens that TeX would merge kept apart."""
     return re.sub(r"([ -])(?=\1)", r"\1{}", words.translate(_TEX))
+
+
+def _latex_can_set(words: str) -> bool:
+    return max(for_tex(words), default="") <= _LAST_IN_LATEX
 
 
 class LiteralText(Text):
@@ -67,17 +73,15 @@ class LiteralText(Text):
         return bool(self._is_pgf)
 
     @contextmanager
-    def _typeset(self, renderer: Any) -> Iterator[None]:
+    def typeset(self, renderer: Any) -> Iterator[None]:
         words, usetex, is_pgf = self.get_text(), self.get_usetex(), self.goes_to_pgf(renderer)
-        escaped = for_tex(words)
-        can_be_set = max(escaped, default="") <= _LAST_IN_LATEX
-        if self._markup is None or not (is_pgf or (self._markup[1] and can_be_set)):
+        if self._markup is None or not (is_pgf or (self._markup[1] and _latex_can_set(words))):
             yield
             return
         # A figure that is marked as changed while it is drawn would be drawn without end.
         callback, self.stale_callback = self.stale_callback, None
         markup, self._markup = self._markup, None
-        Text.set_text(self, escaped)
+        Text.set_text(self, for_tex(words))
         self.set_usetex(markup[1])
         try:
             yield
@@ -87,11 +91,11 @@ class LiteralText(Text):
             self._markup, self.stale_callback = markup, callback
 
     def get_window_extent(self, renderer: Any = None, *args: Any, **kwargs: Any) -> Bbox:
-        with self._typeset(renderer):
+        with self.typeset(renderer):
             return super().get_window_extent(renderer, *args, **kwargs)
 
     def draw(self, renderer: Any) -> None:
-        with self._typeset(renderer):
+        with self.typeset(renderer):
             super().draw(renderer)
 
 
@@ -106,3 +110,20 @@ def make_literal(text: Text, kind: type[LiteralText] = LiteralText) -> Any:
     assert isinstance(text, LiteralText)
     text.show(text.get_text())
     return text
+
+
+class _LiteralArea(TextArea):
+    """A legend's entry, which measures its text without asking it."""
+
+    def get_bbox(self, renderer: Any) -> Bbox:
+        (text,) = self.get_children()
+        assert isinstance(text, LiteralText)
+        with text.typeset(renderer):
+            return super().get_bbox(renderer)
+
+
+def make_legend_literal(legend: Legend) -> None:
+    for area in legend.findobj(TextArea):
+        area.__class__ = _LiteralArea
+        for text in area.findobj(Text):
+            make_literal(text)
