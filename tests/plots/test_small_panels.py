@@ -33,6 +33,7 @@ PLOTS = {
     "notes": lambda x, ax: nb.msp_plot(x.round(-1), confidence=[0.95, 0.99], ax=ax),
     "identified": lambda x, ax: nb.qq_plot(x, identify=3, ax=ax),
     "pvalue": lambda x, ax: nb.pvalue_plot(x.rank() / 121, ax=ax),
+    "log pvalue": lambda x, ax: nb.pvalue_plot(x.rank() / 121, log=True, ax=ax),
     "mahalanobis": lambda x, ax: nb.mahalanobis_plot(TABLE, ax=ax),
     "two samples": lambda x, ax: nb.two_sample_plot(x[:60], x[60:], ax=ax),
     "rolling": lambda x, ax: nb.rolling_plot(TABLE, 30, ax=ax),

@@ -108,13 +108,13 @@ class FittedText(LiteralText):
         self._least_scale = min(max(LEAST_SIZE / self._full_size, _LEAST_SCALE), 1)
         self._fitted_for = ()
 
-    def set_text(self, s: Any) -> None:
+    def _yield_to(self, words: Any) -> None:
         if self._wordings and self.get_fontsize() == self._fitted_size:
             self.set_fontsize(self._full_size)
         if self._wordings:
             self._move_to(0.5)
         self._wordings = ()
-        super().set_text(s)
+        super()._yield_to(words)
 
     def get_window_extent(self, renderer: Any = None, *args: Any, **kwargs: Any) -> Bbox:
         self._fit(renderer)

@@ -39,9 +39,9 @@ class VerdictLabel(LiteralText):
         self.least_scale = min(max(LEAST_SIZE / self.full_size, _SHRINKING[_SIZES_TRIED - 1]), 1)
         self.place((_INSET, 1 - _INSET), 1.0)
 
-    def set_text(self, s: Any) -> None:
+    def _yield_to(self, words: Any) -> None:
         self.wordings = []
-        super().set_text(s)
+        super()._yield_to(words)
 
     def shorten(self, brevity: int) -> None:
         if self.wordings:

@@ -49,6 +49,7 @@ class LiteralText(Text):
 
     _markup: tuple[bool, bool] | None = None  # its own parse_math and usetex, while literal
     _is_pgf: bool | None = None
+    _is_drawing = False
 
     def show(self, words: str) -> None:
         if self._markup is None:
@@ -58,11 +59,16 @@ class LiteralText(Text):
         Text.set_text(self, str(words))
 
     def set_text(self, s: Any) -> None:
-        if self._markup is not None and s != self.get_text():
+        if not self._is_drawing:  # older matplotlib sets the same words again while it draws
+            self._yield_to(s)
+        super().set_text(s)
+
+    def _yield_to(self, words: Any) -> None:
+        """Undo what is only meant for our own words."""
+        if self._markup is not None and words != self.get_text():
             self.set_parse_math(self._markup[0])
             self.set_usetex(self._markup[1])
             self._markup = None
-        super().set_text(s)
 
     def goes_to_pgf(self, renderer: Any) -> bool:
         """Without a renderer, matplotlib measures with the last one, or else the figure's."""
@@ -95,8 +101,12 @@ class LiteralText(Text):
             return super().get_window_extent(renderer, *args, **kwargs)
 
     def draw(self, renderer: Any) -> None:
-        with self.typeset(renderer):
-            super().draw(renderer)
+        self._is_drawing = True
+        try:
+            with self.typeset(renderer):
+                super().draw(renderer)
+        finally:
+            self._is_drawing = False
 
 
 class LiteralAnnotation(LiteralText, Annotation):

@@ -20,7 +20,7 @@ _SIDES = floats([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1
 _GAPS = floats(
     [1, 6, 12, 19, 27, 37]
 )  # in points from the marker; a line bridges all but the first
-_TEXT_COST = 50  # of covering text, against covering a marker
+_TEXT_COST = 50  # of covering text or its own point, against covering a marker
 
 
 class Name(LiteralAnnotation):
@@ -89,7 +89,8 @@ def _arrange(ax: Axes, renderer: RendererBase) -> None:
         boxes = np.hstack([centres - half, centres + half])
         reach = np.r_[boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)]
         near = markers[_overlaps(markers, reach[None]) > 0]
-        costs = _TEXT_COST * _overlaps(boxes, texts) + _overlaps(boxes, near)
+        own = np.r_[at - 2 * point, at + 2 * point]
+        costs = _TEXT_COST * _overlaps(boxes, np.vstack([texts, own])) + _overlaps(boxes, near)
         best = int(np.argmin(costs + 0.1 * gaps * point**2))
         name.placed = name.xyann = tuple((centres[best] - at) / point)
         name.leads = bool(gaps[best] > _GAPS[0])
