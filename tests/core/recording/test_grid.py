@@ -195,6 +195,12 @@ def test_a_row_is_found_in_a_batch_as_it_is_alone():
             np.testing.assert_array_equal(getattr(batch, field)[place], getattr(alone, field)[0])
 
 
+def test_a_preference_is_found_however_a_batch_pads_its_rows():
+    rng = np.random.default_rng(1)
+    x = rng.normal(67, 3, (50, 480))
+    assert (grid_of(np.where(rng.random(x.shape) < 0.9, x.round(), x.round(1))).width == 1).all()
+
+
 @pytest.mark.parametrize("n", [5, 30, 3000])
 def test_continuous_data_have_no_grid(n):
     ordered, sd = prepared(np.random.default_rng(n).lognormal(size=(100, n)))

@@ -22,6 +22,7 @@ class Scorer(Protocol):
     identical: bool
     independent: bool
     standardized: bool
+    kept: Mask | None
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats: ...
     def scores(self, params: Params, values: Floats) -> Floats: ...

@@ -1,18 +1,20 @@
 """Scores of samples in which each row is an interval of probability."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
 
-from nullbands.core.arrays import TINY, Floats, Ints, floats, row_sum
+from nullbands.core.arrays import TINY, Floats, Ints, floats, row_dot, row_sum
 from nullbands.core.order_statistics import normal_density
 from nullbands.core.sample import Sample
 
 _FARTHEST = 36.0  # a normal tail of 4e-284, whose reciprocal can still be summed
 _FAR = 30.0  # rows beyond this score stand at their middle
 _NARROWEST = 1e-7
-_CHANCE_PHASE = 2.0  # over the root of n; Kuiper's V passes it once in 100 times
+_BY_CHANCE = 2.0  # times the mean for scattered phases, which pass it 7 times in 100
+_COARSEST_SMEARED = 0.7  # in sd; beyond it, evenly spread phases take over 0.5 points off the size
 _HARMFUL_KURTOSIS = 0.15  # in standard errors
 
 
@@ -82,12 +84,33 @@ def averaged_scores(lower: Floats, upper: Floats) -> Floats:
     return floats(scores)
 
 
-class IntervalSample(Sample):
-    """From the normal scores of the ends of each row's interval."""
+def _unsmeared_step(phases: Floats, width: Floats) -> Floats:
+    """The step of a common grid that would leave as deep a sawtooth as the rows' own grids do.
 
-    def __init__(self, lower: Floats, upper: Floats) -> None:
+    Each row adds a sawtooth as deep as its cell is wide. The mean square of their sum is a
+    weighted form of Watson's U^2 of the phases, and scattered phases leave some of it by chance.
+    """
+    order = np.argsort(phases, axis=1)
+    phases, width = (np.take_along_axis(each, order, axis=1) for each in (phases, width))
+    total, weighted = row_sum(width), width * phases
+    # Over pairs of rows, the product of their widths times 1 - 6d + 6d^2, for phases d apart.
+    distances = 2 * row_dot(weighted, 2 * width.cumsum(axis=1) - width - total[:, None])
+    squares = 2 * (total * row_dot(weighted, phases) - row_sum(weighted) ** 2)
+    excess = total**2 - 6 * distances + 6 * squares - _BY_CHANCE * row_dot(width, width)
+    return floats(np.sqrt(np.maximum(excess, 0)) / width.shape[1])
+
+
+class IntervalSample(Sample):
+    """From the normal scores of the ends of each row's interval.
+
+    `centres` gives each row's fitted centre on its grid, in steps; without it they coincide.
+    """
+
+    def __init__(
+        self, lower: Floats, upper: Floats, centres: Callable[[], Floats] | None = None
+    ) -> None:
         super().__init__(averaged_scores(lower, upper), standardized=False)
-        self.lower, self.upper = lower, upper
+        self.lower, self.upper, self._centres = lower, upper, centres
 
     def _row_moments(self) -> tuple[Floats, Floats]:
         return interval_moments(self.lower, self.upper)
@@ -96,15 +119,13 @@ class IntervalSample(Sample):
         return np.argsort(mid_probability_score(self.lower[0], self.upper[0]), kind="stable")
 
     def coarseness(self) -> Floats:
-        """Fitted values that vary widely smear a grid. What is left of it shows in the phases.
+        """Fitted values that vary widely smear a grid, and then only a coarse one matters.
 
         A smeared grid still adds uniform noise, whose short tails a large sample would detect.
         """
-        width = np.maximum(self.upper - self.lower, _NARROWEST)
+        width = self.upper - self.lower
         step = np.sqrt(self.mean(width, width))
-        gaps = np.sort(self.lower / width % 1) - np.arange(self.n) / self.n
-        kuiper = np.minimum(np.ptp(gaps, axis=1) + 1 / self.n, 1)
-        left = np.where(kuiper > _CHANCE_PHASE / math.sqrt(self.n), step * kuiper, 0.0)
+        left = step if self._centres is None else _unsmeared_step(self._centres() % 1, width)
         kurtosis = 1.2 * (step**2 / 12) ** 2 * math.sqrt(self.n / 24)
-        at_edge = width.max(axis=1) > _FAR / 2
-        return np.where(at_edge, np.inf, np.where(kurtosis > _HARMFUL_KURTOSIS, step, left))
+        coarse = (step > _COARSEST_SMEARED) | (kurtosis > _HARMFUL_KURTOSIS)
+        return np.where(width.max(axis=1) > _FAR / 2, np.inf, np.where(coarse, step, left))

@@ -85,7 +85,7 @@ def _excess(cells: Ints, counts: Ints, m: Ints, phase: Ints) -> Floats:
     background = np.maximum(around / (m - 1), (at(-1) + at(1)) / 2)
     raised = on & (heap - background >= excess[:, None] * (around + heap) / 2)
     # Repeated subjects make all counts rough. Cells m apart show how rough, preferred or not.
-    bend = (2 * counts - at(-m) - at(m)) ** 2 / (4 * counts + at(-m) + at(m))
+    bend = (2 * counts - at(-m) - at(m)) ** 2 / np.maximum(4 * counts + at(-m) + at(m), 1)
     bend = np.minimum(bend, np.sort(bend * (counts > 0))[:, -min(4, bend.shape[1]), None])
     dispersion = np.maximum(np.mean(bend, axis=1, where=counts > 0), 1)
     rounding = (

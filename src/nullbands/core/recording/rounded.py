@@ -193,7 +193,13 @@ class Intervals(Record):
         return np.asarray(np.ptp(self.cells, axis=1) > 0)
 
     def scored(self, model: Scorer, params: Params) -> Sample:
-        return IntervalSample(*model.cell_scores(params, self.lower, self.upper))
+        # A row's own `_mean`, where it has one, is given the rows that it is correlated with.
+        means = params.get("_mean", params.get("_fitted"))
+        centres = None if means is None else partial(self._centres, means, model.kept)
+        return IntervalSample(*model.cell_scores(params, self.lower, self.upper), centres)
+
+    def _centres(self, means: Floats, kept: Mask | None) -> Floats:
+        return np.nan_to_num(self.recording.position(means if kept is None else means[:, kept]))
 
 
 class Cells(Intervals):
