@@ -38,6 +38,15 @@ class Counts(Family):
     def is_certain(self, predictor: Floats) -> Mask:
         return self.expected(predictor) < _CERTAIN
 
+    def _ends(self) -> list[float]:
+        """Of a unit's mean."""
+        return [0.0]
+
+    def unreachable_ends(self) -> list[Floats]:
+        with np.errstate(divide="ignore"):
+            ends = [end for end in self._ends() if np.isinf(self.link.predictor(np.array([end])))]
+        return [end * self.weights for end in ends]
+
     def _law(self, predictor: Floats, dispersion: Floats) -> Law:
         raise NotImplementedError
 
@@ -125,6 +134,9 @@ class Binomial(Counts):
     def is_certain(self, predictor: Floats) -> Mask:
         failures = self.weights * self.link.complement(predictor)
         return super().is_certain(predictor) | (failures < _CERTAIN)
+
+    def _ends(self) -> list[float]:
+        return [0.0, 1.0]
 
     def draw(
         self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int

@@ -60,6 +60,10 @@ class Family:
         """The rows that can take only one value, as good as."""
         return np.zeros(predictor.shape, dtype=bool)
 
+    def unreachable_ends(self) -> list[Floats]:
+        """The least and the greatest responses, if only an infinite predictor has such a mean."""
+        return []
+
     def draw(
         self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int
     ) -> Floats:

@@ -1,5 +1,7 @@
 """A generalized linear model, tested by its quantile residuals."""
 
+from functools import partial
+
 import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
@@ -9,6 +11,7 @@ from nullbands.core.models.base import Model
 from nullbands.core.models.design import Design
 from nullbands.core.models.glm.counts import Bernoulli, Counts
 from nullbands.core.models.glm.family import Family
+from nullbands.core.models.glm.levels import Levels
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import Points
 from nullbands.core.recording.rounded import COUNTED
@@ -41,6 +44,13 @@ class GLM(Model):
             )
         self.fixes_variance = family.dispersion is not None
         self.binary = isinstance(family, Bernoulli)
+        if self.binary and _is_saturated(np.column_stack([exog, offset]), design.columns):
+            raise UnusableSample(
+                "The model leaves nothing to test: each group of rows has a probability of its "
+                "own, and any 0s and 1s fit that exactly. Only a model with fewer parameters than "
+                "distinct rows of regressors can fail."
+            )
+        self._levels, self._ends = Levels(exog, design), family.unreachable_ends()
         self.bounded = family.name != "normal"
         self.recording = COUNTED if isinstance(family, Counts) else None
         intercept = np.abs(design.residuals(np.ones((1, len(exog))))).max() < 1e-6
@@ -52,7 +62,7 @@ class GLM(Model):
         self.description = ", ".join(words)
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        return self.family.draw(*_law(params), rng, size)
+        return self._levels.draw(partial(self.family.draw, *_law(params), rng), size, self._ends)
 
     def scores(self, params: Params, values: Floats) -> Floats:
         return self.family.scores(values, *_law(params))
@@ -143,6 +153,11 @@ class GLM(Model):
         if found.converged[0]:
             return "has no spread in its residuals: the fit is perfect"
         return f"could not be fitted: the likelihood has no maximum with the {self.link.name} link"
+
+
+def _is_saturated(rows: Floats, parameters: int) -> bool:
+    a_few = rows[: 10 * parameters + 1]  # they settle it for most designs, with no long sort
+    return all(len(np.unique(part, axis=0)) <= parameters for part in (a_few, rows))
 
 
 def _law(params: Params) -> tuple[Floats, Floats]:
