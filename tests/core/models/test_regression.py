@@ -149,7 +149,7 @@ def test_other_estimators_are_never_passed_off_as_least_squares(model, training_
         lambda: sm.RLM(Y, X).fit(),
         lambda: sm.OLS(Y, X).fit_regularized(alpha=0.5),
         lambda: sm.GLSAR(Y, X, rho=1).iterative_fit(),
-        lambda: sm.tsa.AutoReg(Y, 1).fit(),
+        lambda: sm.QuantReg(Y, X).fit(),
     ],
 )
 def test_other_statsmodels_results_are_refused(fit):

@@ -1,44 +1,109 @@
 """What the readers of generalized linear models share."""
 
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
 import numpy as np
 
-from nullbands.core.arrays import Floats
+from nullbands.core.arrays import Floats, Ints, Mask
 from nullbands.core.inputs.data import Data
-from nullbands.core.messages import UnusableSample, counted
+from nullbands.core.messages import UnusableSample
+from nullbands.core.models.glm.continuous import Continuous
+from nullbands.core.models.glm.family import Family
 from nullbands.core.models.glm.model import GLM
 from nullbands.core.recording.exact import Points
 
 _NEGLIGIBLE = 0.01  # a squared distance between two fits, in standard errors
+_MOST_ROWS = 20_000_000  # that frequencies may stand for
+
+
+def _fractional(values: Floats) -> Mask:
+    """Beyond the error of a count that was divided and multiplied again, perhaps in float32."""
+    return np.abs(values - np.round(values)) > np.minimum(3e-7 * np.abs(values), 0.01)
 
 
 def is_whole(values: Floats) -> bool:
-    """Up to the error of a count that was divided and multiplied again, perhaps in float32."""
-    slack = np.minimum(3e-7 * np.abs(values), 0.01)
-    return not np.any(np.abs(values - np.round(values)) > slack)
+    return not _fractional(values).any()
 
 
 def as_counts(values: Floats, what: str, way_out: str) -> Floats:
     """Rounded to the whole numbers that they must be. Missing values stay missing."""
-    if np.any(values < 0) or not is_whole(values):
-        odd = values[(values < 0) | (np.abs(values - np.round(values)) > 3e-7 * values)]
-        odd = odd if len(odd) else values[values != np.round(values)]
+    if len(odd := values[(values < 0) | _fractional(values)]):
         raise ValueError(
-            f"{what} must be whole numbers from 0 up, but there {'is' if len(odd) == 1 else 'are'} "
-            f"{counted(len(odd), 'other')}, such as {odd[0]:.7g}, so the model has no "
-            f"likelihood to check. {way_out}"
+            f"{what} must be whole numbers from 0 up, or the model has no likelihood to check; "
+            f"{len(odd):,} of {len(values):,} are not, such as {odd[0]:.7g}. {way_out}"
         )
     return np.round(values)
 
 
-def is_maximum_likelihood(data: Data, predictor: Floats) -> bool:
-    """Whether a library's linear predictor is that of the model's own fit, which must exist."""
-    model = data.model
-    assert isinstance(model, GLM)
-    record = Points(data.values[None, model.complete])
-    params, ok = model.fit(record)
-    if not ok[0]:
-        raise UnusableSample(f"{data.what} {model.why_unfitted(record)}.")
-    with np.errstate(all="ignore"):
-        gaps = params["_fitted"] - model.family.expected(predictor)
-        distance = np.sum(gaps**2 / model.variances(params), where=gaps != 0)
-    return bool(distance <= _NEGLIGIBLE + 1e-6 * record.n)
+@dataclass(frozen=True)
+class Rows:
+    """A library's fit, row by row. A row of weight 0 is left out, as a missing one is."""
+
+    response: Floats  # for one unit of weight
+    weights: Floats
+    exog: Floats
+    offset: Floats
+    predictor: Floats  # the library's
+    name: Any
+    index: Any
+
+    def repeated(self, frequencies: Floats, what: str) -> Self:
+        """Each observation gets a row, with the label of the row that stood for it."""
+        times = as_counts(frequencies, what, "Fit the model without them.")
+        if np.all(times == 1):
+            return self
+        if times.sum() > max(_MOST_ROWS, len(times)):
+            raise ValueError(
+                f"{what} stand for {times.sum():,.0f} observations, and the limit is "
+                f"{_MOST_ROWS:,}. Fit each row's total instead, with its trials or exposure."
+            )
+        source: Ints = np.repeat(np.arange(len(times)), np.maximum(times, 1).astype(np.intp))
+        weights = np.where(times > 0, self.weights, 0)
+        columns = (self.response, weights, self.exog, self.offset, self.predictor)
+        y, weights, exog, offset, predictor = (column[source] for column in columns)
+        index = source if self.index is None else self.index[source]
+        return type(self)(y, weights, exog, offset, predictor, self.name, index)
+
+    @property
+    def used(self) -> Mask:
+        return self.weights > 0
+
+    @property
+    def used_weights(self) -> Floats:
+        return self.weights[self.used]
+
+    def check_weights_are_sizes(self, what: str, way_out: str) -> None:
+        """Frequencies that were read as exposures or trials would fail any test."""
+        if np.any(self.weights > 1) and is_whole(self.response[self.used]):
+            raise ValueError(
+                f"{what} say that each response is a mean of several counts, yet all responses "
+                f"are whole numbers. {way_out}"
+            )
+
+    def totals(self, what: str, way_out: str) -> Self:
+        """With counts in place of rates or proportions."""
+        what += " times their weights" * bool(np.any(self.used_weights != 1))
+        return replace(self, response=as_counts(self.response * self.weights, what, way_out))
+
+    def data(self) -> Data:
+        return Data(np.where(self.used, self.response, np.nan), self.name, self.index)
+
+    def under(self, family: Family) -> tuple[Data, GLM]:
+        used = slice(None) if self.used.all() else self.used
+        if isinstance(family, Continuous) and family.power and self.response[used].min() < 0:
+            lowest = self.response[used].min()
+            raise ValueError(f"The {family.name} has no negative values, such as {lowest:.6g}.")
+        model = GLM(family, self.exog[used], self.offset[used], self.predictor[used], self.used)
+        return replace(self.data(), model=model), model
+
+    def is_maximum_likelihood(self, model: GLM) -> bool:
+        """Whether the library's fit is the model's own, which must exist."""
+        record = Points(self.response[None, self.used])
+        params, ok = model.fit(record)
+        if not ok[0]:
+            raise UnusableSample(f"{self.data().what} {model.why_unfitted(record)}.")
+        with np.errstate(all="ignore"):
+            gaps = params["_fitted"] - model.family.expected(self.predictor[self.used])
+            distance = np.sum(gaps**2 / model.variances(params), where=gaps != 0)
+        return bool(distance <= _NEGLIGIBLE + 1e-6 * record.n)

@@ -30,6 +30,11 @@ def check_has_data(results: Any) -> None:
     if results.model.endog is None or results.model.exog is None:
         kind = type(results.model).__name__
         raise ValueError(f"This {kind} result has had its data removed; fit the model again.")
+    if not np.isfinite(np.asarray(results.params, dtype=np.float64)).all():
+        raise ValueError(
+            "This fit failed: its parameters are not finite. If the data have missing values, "
+            "build the model with missing='drop'."
+        )
 
 
 def row_labels(model: Any) -> Any:

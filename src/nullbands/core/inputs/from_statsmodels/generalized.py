@@ -1,12 +1,12 @@
 """GLMs, and models of counts and of binary responses."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints, floats
+from nullbands.core.arrays import floats
 from nullbands.core.fitting import links
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.from_statsmodels.common import (
@@ -17,13 +17,12 @@ from nullbands.core.inputs.from_statsmodels.common import (
     unsupported,
 )
 from nullbands.core.inputs.from_statsmodels.least_squares import check_least_squares
-from nullbands.core.inputs.generalized import as_counts, is_maximum_likelihood, is_whole
+from nullbands.core.inputs.generalized import Rows, as_counts, is_whole
+from nullbands.core.inputs.least_squares import ExactFit, precision_of
 from nullbands.core.models.glm import continuous, counts
 from nullbands.core.models.glm.family import Family
-from nullbands.core.models.glm.model import GLM
 from nullbands.core.models.linear import Linear
 
-_MOST_ROWS = 20_000_000  # that frequency weights may stand for
 _PLAIN_LINKS = {
     "Log": links.Log(),
     "LogC": links.Mirrored("log-complement", links.Log(), 1),
@@ -42,65 +41,27 @@ _COUNTS_NOT_RATES = "For rates, fit the counts with exposure=."
 _TRIALS = "For proportions, fit two columns, of successes and failures, with GLM."
 
 
-@dataclass
-class _Rows:
-    """The observations of a fit. `source` holds the model's row for each, `weights` may be 0."""
+def _read_rows(results: Any) -> Rows:
+    check_has_data(results)
+    if type(results).__name__.startswith(("L1", "Regularized")) or hasattr(results, "constraints"):
+        raise _not_maximum_likelihood(results)
+    model = results.model
+    response, exog = floats(model.endog), floats(model.exog)
+    offset = np.zeros(len(response))
+    for name in ("offset", "exposure"):  # the exposure is kept as its logarithm
+        if getattr(model, name, None) is not None:
+            offset += floats(getattr(model, name))
+    predictor = exog @ floats(results.params)[: exog.shape[1]] + offset
+    names = model.endog_names  # of successes and failures, if it is a list
+    name = names if isinstance(names, str) or np.ndim(names) == 0 else names[0]
+    return Rows(response, np.ones(len(response)), exog, offset, predictor, name, row_labels(model))
 
-    results: Any
-    response: Floats
-    weights: Floats
-    source: Ints
 
-    @classmethod
-    def of(cls, results: Any) -> "_Rows":
-        check_has_data(results)
-        if type(results).__name__.startswith(("L1", "Regularized")):
-            raise _not_maximum_likelihood(results)
-        response = np.array(results.model.endog, dtype=np.float64)
-        return cls(results, response, np.ones(len(response)), np.arange(len(response)))
-
-    def repeated(self, frequencies: Floats) -> "_Rows":
-        """A row of frequency 0 stays, and is left out as a missing one is."""
-        times = as_counts(frequencies, "freq_weights", "Fit the model without them.")
-        if times.sum() > max(_MOST_ROWS, len(times)):
-            raise ValueError(
-                f"freq_weights stand for {times.sum():,.0f} observations, and the limit is "
-                f"{_MOST_ROWS:,}. Fit each row's total instead, with its trials or exposure."
-            )
-        source = np.repeat(self.source, np.maximum(times, 1).astype(np.intp))
-        weights = np.where(times > 0, self.weights, 0)
-        return _Rows(self.results, self.response[source], weights[source], source)
-
-    @property
-    def used_weights(self) -> Floats:
-        return self.weights[self.weights > 0]
-
-    def design(self) -> tuple[Floats, Floats, Floats]:
-        """The regressors, the offset and the fitted linear predictor."""
-        model = self.results.model
-        offset = np.zeros(len(model.endog))
-        for name in ("offset", "exposure"):  # the exposure is kept as its logarithm
-            if getattr(model, name, None) is not None:
-                offset += floats(getattr(model, name))
-        exog, offset = floats(model.exog)[self.source], offset[self.source]
-        return exog, offset, exog @ floats(self.results.params)[: exog.shape[1]] + offset
-
-    def data(self, values: Floats) -> Data:
-        model = self.results.model
-        name = model.endog_names if isinstance(model.endog_names, str) else model.endog_names[0]
-        values = np.where(self.weights > 0, values, np.nan)
-        return Data(values, name, row_labels(model)[self.source])
-
-    def under(self, family: Family, values: Floats) -> Data:
-        used = self.weights > 0
-        exog, offset, predictor = (part if used.all() else part[used] for part in self.design())
-        data = replace(self.data(values), model=GLM(family, exog, offset, predictor, used))
-        if not is_maximum_likelihood(data, predictor):
-            raise _not_maximum_likelihood(self.results)
-        return data
-
-    def totals(self, what: str, way_out: str) -> Floats:
-        return as_counts(self.response * self.weights, what, way_out)
+def _checked(results: Any, rows: Rows, family: Family) -> Data:
+    data, model = rows.under(family)
+    if not rows.is_maximum_likelihood(model):
+        raise _not_maximum_likelihood(results)
+    return data
 
 
 def _not_maximum_likelihood(results: Any) -> TypeError:
@@ -119,6 +80,11 @@ def _known_class(thing: Any, known: Collection[str]) -> str:
             break
         if kind.__name__ in known:
             return kind.__name__
+    if type(thing).__name__ == "Tweedie":
+        raise refusal(
+            "statsmodels fits the Tweedie family by quasi-likelihood, which is no distribution.",
+            "For a var_power of 1, 2 or 3, fit the Poisson, Gamma or InverseGaussian family.",
+        )
     raise unsupported(f"{type(thing).__name__} GLM")
 
 
@@ -135,14 +101,15 @@ def _read_link(link: Any) -> links.Link:
 
 
 def _read_glm(results: Any) -> Data:
-    rows, model = _Rows.of(results), results.model
+    rows, model = _read_rows(results), results.model
     kind = _known_class(model.family, [*_CONTINUOUS, "Poisson", "Binomial", "NegativeBinomial"])
     link, frequencies = _read_link(model.family.link), floats(model.freq_weights)
-    rows.weights = floats(model.var_weights)
+    rows = replace(rows, weights=floats(model.var_weights))
     if not np.all(rows.weights >= 0):
         raise ValueError("var_weights must not be negative or missing.")
     if kind in _CONTINUOUS:
-        return _read_continuous(rows.repeated(frequencies), _CONTINUOUS[kind], link)
+        rows = rows.repeated(frequencies, "freq_weights")
+        return _read_continuous(results, rows, _CONTINUOUS[kind](link, rows.used_weights))
     if results.scale != 1:
         raise refusal(
             f"A quasi-{kind} fit (scale = {float(results.scale):.3g}) gives a mean and a "
@@ -150,77 +117,74 @@ def _read_glm(results: Any) -> Data:
             "Fit it without scale= to test whether the variance is the family's own; for "
             "overdispersed counts, test a fit of statsmodels' NegativeBinomial.",
         )
-    if np.any(rows.weights > 1) and is_whole(rows.response):
-        raise ValueError(
-            "var_weights say that each response is a mean of several counts, yet all are whole "
-            "numbers. If the weights count equal rows, pass them as freq_weights. "
-            + (_TRIALS if kind == "Binomial" else _COUNTS_NOT_RATES)
-        )
+    way_out = _TRIALS if kind == "Binomial" else _COUNTS_NOT_RATES
+    rows.check_weights_are_sizes(
+        "var_weights", f"If the weights count equal rows, pass them as freq_weights. {way_out}"
+    )
     if kind == "Binomial":
-        rows.weights = rows.weights * floats(model.n_trials)
+        rows = replace(rows, weights=rows.weights * floats(model.n_trials))
         if np.all(rows.weights == 1) and not is_whole(rows.response):
-            rows.weights = frequencies  # of proportions, these can only be the trials
-            return _read_binomial(rows, link)
-        return _read_binomial(rows.repeated(frequencies), link)
-    rows = rows.repeated(frequencies)
+            # Of proportions, frequencies can only be the trials.
+            return _read_binomial(results, replace(rows, weights=frequencies), link)
+        return _read_binomial(results, rows.repeated(frequencies, "freq_weights"), link)
+    rows = rows.repeated(frequencies, "freq_weights")
     if kind == "Poisson":
-        return _read_counts(rows, counts.Poisson(link, rows.used_weights))
-    alpha = float(model.family.alpha)
-    return _read_counts(rows, counts.NegativeBinomial(link, rows.used_weights, alpha))
+        return _read_counts(results, rows, counts.Poisson(link, rows.used_weights))
+    family = counts.NegativeBinomial(link, rows.used_weights, float(model.family.alpha))
+    return _read_counts(results, rows, family)
 
 
-def _read_continuous(rows: _Rows, kind: type[continuous.Continuous], link: links.Link) -> Data:
-    results, family = rows.results, kind(link, rows.used_weights)
+def _read_continuous(results: Any, rows: Rows, family: continuous.Continuous) -> Data:
     # The model's `scaletype` is that of its latest fit, which need not be this one.
     pearson, deviance = (
-        np.isclose(results.scale * results.df_resid, total, rtol=1e-5, atol=0)
+        np.isclose(results.scale * results.df_resid, total, rtol=1e-4, atol=0)
         for total in (results.pearson_chi2, results.deviance)
     )
     if pearson or deviance or not results.scale > 0:
-        family.by_deviance = not pearson
+        family.by_deviance = bool(deviance and not pearson)
     else:
         family.dispersion = float(results.scale)
-    if kind is continuous.Gaussian and link == links.Power(1) and family.dispersion is None:
-        (exog, offset, predictor), root = rows.design(), np.sqrt(rows.weights)
-        exog, response = exog * root[:, None], rows.response - offset
-        check_least_squares(results, exog, response * root, (predictor - offset) * root)
-        whitener = None if np.all(root == 1) else root
-        return replace(rows.data(response), model=Linear(exog, None, whitener))
-    if kind.power and (lowest := rows.response[rows.weights > 0].min()) < 0:
-        raise ValueError(f"The {kind.name} family has no negative values, such as {lowest:.6g}.")
-    return rows.under(family, rows.response)
+    if family.power or family.link != links.Power(1) or family.dispersion is not None:
+        return _checked(results, rows, family)
+    rows, root = replace(rows, response=rows.response - rows.offset), np.sqrt(rows.weights)
+    exog = rows.exog * root[:, None]
+    linear = Linear(exog, None, None if np.all(root == 1) else root)
+    precision = precision_of(results.model.exog, results.model.endog)
+    check_least_squares(results, ExactFit(linear, rows.used, rows.response * root, precision), exog)
+    return replace(rows.data(), model=linear)
 
 
-def _read_counts(rows: _Rows, family: Family) -> Data:
-    what = "The responses" + " times their var_weights" * bool(np.any(rows.used_weights != 1))
-    return rows.under(family, rows.totals(what, _COUNTS_NOT_RATES))
+def _read_counts(results: Any, rows: Rows, family: Family) -> Data:
+    return _checked(results, rows.totals("The responses", _COUNTS_NOT_RATES), family)
 
 
-def _read_binomial(rows: _Rows, link: links.Link) -> Data:
-    rows.weights = as_counts(rows.weights, "The numbers of trials", _TRIALS)
-    successes = rows.totals("The numbers of successes", _TRIALS)
-    if np.any(successes > rows.weights):
+def _read_binomial(results: Any, rows: Rows, link: links.Link) -> Data:
+    rows = replace(rows, weights=as_counts(rows.weights, "The numbers of trials", _TRIALS))
+    rows = rows.totals("The responses", _TRIALS)
+    if np.any(rows.response > rows.weights):
         raise ValueError(f"A binomial response must lie between 0 and 1. {_TRIALS}")
     kind = counts.Bernoulli if np.all(rows.used_weights == 1) else counts.Binomial
-    return rows.under(kind(link, rows.used_weights), successes)
+    return _checked(results, rows, kind(link, rows.used_weights))
 
 
 def _read_binary(results: Any) -> Data:
-    return _read_binomial(_Rows.of(results), _PLAIN_LINKS[type(results.model).__name__])
+    link = _PLAIN_LINKS[type(results.model).__name__]
+    return _read_binomial(results, _read_rows(results), link)
 
 
 def _read_poisson(results: Any) -> Data:
-    rows = _Rows.of(results)
-    return _read_counts(rows, counts.Poisson(links.Log(), rows.weights))
+    rows = _read_rows(results)
+    return _read_counts(results, rows, counts.Poisson(links.Log(), rows.weights))
 
 
 def _read_negative_binomial(results: Any) -> Data:
-    rows, method = _Rows.of(results), getattr(results.model, "loglike_method", "")
+    rows, method = _read_rows(results), getattr(results.model, "loglike_method", "")
     power = getattr(results.model, "parameterization", 1 if method == "nb1" else 2)
     if power not in _NEGATIVE_BINOMIALS:
         raise unsupported(f"NegativeBinomialP(p={power})")
     alpha = 1.0 if method == "geometric" else None
-    return _read_counts(rows, _NEGATIVE_BINOMIALS[power](links.Log(), rows.weights, alpha))
+    family = _NEGATIVE_BINOMIALS[power](links.Log(), rows.weights, alpha)
+    return _read_counts(results, rows, family)
 
 
 READERS: Readers = {
