@@ -80,6 +80,13 @@ def test_the_residuals_are_blamed_and_not_the_response(errors, verb):
     assert "diagnose_model" not in summary(mpg)
 
 
+def test_overdispersion_is_named_in_a_poisson_models_quantile_residuals():
+    counts = pd.Series(ideal(stats.nbinom(5, 0.3), 100), name="breaks")
+    text = summary(sm.GLM(counts, np.ones(100), sm.families.Poisson()).fit())
+    assert text.startswith("The quantile residuals of breaks depart")
+    assert "The residuals spread too much" in text
+
+
 def test_whitening_is_said_to_mix_rows():
     correlation = linalg.toeplitz(0.9 ** np.arange(80))
     y = linalg.cholesky(correlation, lower=True) @ ideal(stats.norm(), 80)
@@ -100,6 +107,7 @@ NULLS = {
     "normal": (60, {}, lambda e: e),
     "large": (4000, {"resolution": None}, lambda e: e),
     "triples": (60, {"groups": np.arange(60) // 3}, lambda e: e),
+    "unequal": (60, {"groups": np.arange(60) // 6, "equal_var": False}, lambda e: e),
     "rounded": (300, {"resolution": 1.0}, np.round),
     "exponential": (60, {"dist": "expon"}, lambda e: -stats.norm.logsf(e)),
 }

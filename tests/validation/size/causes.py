@@ -5,10 +5,11 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 
-import nullbands as nb
+from nullbands.core.statistics.catalogue import DIAGNOSIS
 from nullbands.core.wording.causes import HEAP, OUTLIERS, find_causes
 from nullbands.core.wording.shapes import LEFT_SKEW, LONG_TAILS, RIGHT_SKEW, SHORT_TAILS, TWO_MODES
 from tests.validation.size.diagnosis import mixture
+from tests.validation.size.rates import pvalues
 
 SAMPLES = 200  # of each distribution
 
@@ -80,17 +81,18 @@ KINDS = {
 
 def judged(draw, true, n, count, rng):
     """For each rejected sample, which statements about its summary hold."""
-    for x in np.sort(draw(size=(count, n), random_state=rng)):
-        if nb.Diagnosis(x, resolution=None).reject:
-            causes = find_causes(x, x)
-            named = {*causes.names, *causes.rival.names}
-            yield {
-                "rejected": True,
-                "leads": bool(true & set(causes.names[:1])),
-                "named": true <= named,
-                "hedged": bool(causes.rival.names),
-                "false outliers": OUTLIERS in causes.names and OUTLIERS not in true,
-            }
+    samples = np.sort(draw(size=(count, n), random_state=rng))
+    (found,) = pvalues(lambda _: samples, n, count, [DIAGNOSIS], resolution=None).values()
+    for x in samples[found <= 0.05]:
+        causes = find_causes(stats.zscore(x), x)
+        named = {*causes.names, *causes.rival.names}
+        yield {
+            "rejected": True,
+            "leads": bool(true & set(causes.names[:1])),
+            "named": true <= named,
+            "hedged": bool(causes.rival.names),
+            "false outliers": OUTLIERS in causes.names and OUTLIERS not in true,
+        }
 
 
 def measure(sizes=(25, 100, 1000), count=SAMPLES):

@@ -28,7 +28,10 @@ class Stationary(Model):
         self.description = f"{marginal.description}, autoregressive"
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        scores = autoregression(params["_partials"][0], rng.standard_normal((size, n)))
+        return self.respond(params, rng.standard_normal((size, n)))
+
+    def respond(self, params: Params, errors: Floats) -> Floats:
+        scores = autoregression(params["_partials"][0], errors)
         return self.marginal.quantile(params, scores)
 
     def scores(self, params: Params, values: Floats) -> Floats:

@@ -48,7 +48,9 @@ class UnequalGroups(Residuals):
         return floats((self._adder @ values.T).T / self._sizes)
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        errors = rng.standard_normal((size, n))
+        return self.respond(params, rng.standard_normal((size, n)))
+
+    def respond(self, params: Params, errors: Floats) -> Floats:
         return params["_fitted"] + errors * params["_sigmas"][:, self._codes]
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:

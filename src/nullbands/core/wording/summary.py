@@ -11,6 +11,8 @@ from nullbands.core.inference.chance import Chance, long_tailed, share_missed, s
 from nullbands.core.inference.finding import Finding, examine
 from nullbands.core.inference.verdict import Sides
 from nullbands.core.messages import UnusableSample, collecting_warnings, counted, format_pvalue
+from nullbands.core.models.simulated import Simulated
+from nullbands.core.wording.caption import subject_of
 from nullbands.core.wording.causes import OUTLIERS, Causes, find_causes
 from nullbands.core.wording.explanation import UNEXPLAINED, capitalized, explain, grade
 from nullbands.core.wording.shapes import RIGHT_SKEW
@@ -35,7 +37,9 @@ def verdict(finding: Finding, rejected: bool) -> str:
     name, law = finding.request.data.name, f"the {finding.name} distribution"
     if not tests_residuals(finding):
         return f"{'departs' if rejected else 'no departure detected'} from {law}"
-    residuals = "the residuals" + ("" if name is None else f" of {name}")
+    # Where the errors are not normal, only a special kind of residual should be.
+    kind = "" if finding.sample.standardized else finding.request.units
+    residuals = subject_of(name, kind or "Residual")
     return f"{residuals} {'depart' if rejected else 'show no departure'} from {law}"
 
 
@@ -137,7 +141,7 @@ def _logarithm(finding: Finding, alpha: float) -> list[str]:
     """Runs the same test on the logarithms, where the model would fit those as well."""
     request, model = finding.request, finding.fit.model
     values = request.data.values
-    if not (model.standardized and model.independent) or request.data.residuals_of:
+    if not model.standardized or isinstance(model, Simulated) or request.data.residuals_of:
         return []
     if np.any(values <= 0):
         return []
@@ -161,7 +165,7 @@ def _logarithm(finding: Finding, alpha: float) -> list[str]:
 
 
 def _moments(chance: Chance) -> str:
-    form = f"z.{2 if chance.excess.quantile(0.975) > 0.1 else 4}f"
+    form = f"z.{2 if np.ptp(chance.excess.by_chance) > 0.2 else 4}f"
     skewness, excess = (
         f"{measure.observed:{form}} (by chance, {measure.quantile(0.025):{form}} to "
         f"{measure.quantile(0.975):{form}})"
@@ -188,7 +192,7 @@ def _what_may_hide(finding: Finding, chance: Chance, alpha: float) -> list[str]:
         return [f"{opening} a real departure can be missed."]
     if skewness == _GROSS_SKEWNESS and min(shares.values()) > 1 / 3:
         return [f"{opening} even a gross departure is often missed."]
-    where = " in the errors" * tests_residuals(finding)
+    where = " in the errors" * (tests_residuals(finding) or not finding.fit.model.independent)
     (first, share), *others = shares.items()
     more = "".join(f", and {what} {_how_often(share)}" for what, share in others)
     return [f"{opening} {first}{where} is missed {_how_often(share)}{more}."]
