@@ -11,10 +11,12 @@ from nullbands.core.inference.rolling import rolling_test
 from nullbands.core.inference.univariate import goodness_of_fit, normality_test
 
 if TYPE_CHECKING:
+    from nullbands.plots.acf import AutocorrelationPlot, acf_plot
     from nullbands.plots.diagnosis import Diagnosis, diagnose
     from nullbands.plots.facets import facet_plot
     from nullbands.plots.fowlkes import FowlkesMPPlot, fowlkes_plot
     from nullbands.plots.mahalanobis import MahalanobisQQPlot, mahalanobis_plot
+    from nullbands.plots.model_diagnosis import ModelDiagnosis, diagnose_model
     from nullbands.plots.msp import MSPPlot, msp_plot
     from nullbands.plots.power import power_plot
     from nullbands.plots.pp import PPBandPlot, pp_plot
@@ -23,7 +25,9 @@ if TYPE_CHECKING:
     from nullbands.plots.rolling import rolling_plot
     from nullbands.plots.skew_kurt import SkewKurtDiagram, skew_kurt_plot
     from nullbands.plots.sp import HorizontalSPPlot, sp_plot
+    from nullbands.plots.spread import SpreadPlot, spread_plot
     from nullbands.plots.t3 import T3Plot, t3_plot
+    from nullbands.plots.trend import TrendPlot, trend_plot
     from nullbands.plots.two_sample import TwoSamplePlot, two_sample_plot
     from nullbands.studies.envelope import power_envelope
     from nullbands.studies.planning import sample_size
@@ -34,19 +38,25 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "AutocorrelationPlot",
     "Diagnosis",
     "FowlkesMPPlot",
     "GoodnessOfFitResult",
     "HorizontalSPPlot",
     "MSPPlot",
     "MahalanobisQQPlot",
+    "ModelDiagnosis",
     "PPBandPlot",
     "QQBandPlot",
     "SkewKurtDiagram",
+    "SpreadPlot",
     "T3Plot",
+    "TrendPlot",
     "TwoSamplePlot",
+    "acf_plot",
     "available_tests",
     "diagnose",
+    "diagnose_model",
     "distributions",
     "facet_plot",
     "fowlkes_plot",
@@ -69,16 +79,20 @@ __all__ = [
     "sample_size",
     "skew_kurt_plot",
     "sp_plot",
+    "spread_plot",
     "t3_plot",
+    "trend_plot",
     "two_sample_plot",
 ]
 
 # Loaded on first use, so that the tests need neither matplotlib nor pandas.
 _LAZY = {
+    "plots.acf": ("AutocorrelationPlot", "acf_plot"),
     "plots.diagnosis": ("Diagnosis", "diagnose"),
     "plots.facets": ("facet_plot",),
     "plots.fowlkes": ("FowlkesMPPlot", "fowlkes_plot"),
     "plots.mahalanobis": ("MahalanobisQQPlot", "mahalanobis_plot"),
+    "plots.model_diagnosis": ("ModelDiagnosis", "diagnose_model"),
     "plots.msp": ("MSPPlot", "msp_plot"),
     "plots.power": ("power_plot",),
     "plots.pp": ("PPBandPlot", "pp_plot"),
@@ -87,6 +101,8 @@ _LAZY = {
     "plots.rolling": ("rolling_plot",),
     "plots.skew_kurt": ("SkewKurtDiagram", "skew_kurt_plot"),
     "plots.sp": ("HorizontalSPPlot", "sp_plot"),
+    "plots.spread": ("SpreadPlot", "spread_plot"),
+    "plots.trend": ("TrendPlot", "trend_plot"),
     "plots.t3": ("T3Plot", "t3_plot"),
     "plots.two_sample": ("TwoSamplePlot", "two_sample_plot"),
     "studies.envelope": ("power_envelope",),

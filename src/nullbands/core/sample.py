@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,6 +31,9 @@ class Sample:
     in for a huge sample with fewer, weighted columns. `unsorted` gives the scores in the order
     of the rows, and is called only if a statistic asks for them.
     """
+
+    params: Mapping[str, Floats] = MappingProxyType({})  # of the fits, a row for each sample
+    as_given: Floats | None = None  # the sorted values, where a user's simulator draws their like
 
     def __init__(
         self,

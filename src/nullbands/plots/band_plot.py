@@ -9,11 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slices
+from nullbands.core.inference.envelope_band import EnvelopeBand
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence, Level, Sides, band_sides
 from nullbands.core.messages import format_statistic
 from nullbands.core.statistics import bands
+from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.statistics.registry import REGISTRY, resolve
 from nullbands.core.wording.summary import unseen_outliers
 from nullbands.plots.arguments import data_may_come_first
@@ -68,8 +70,9 @@ class BandPlot(SamplePlot):
         errors: str,
     ) -> None:
         statistic = resolve(self._default_test if test is None else test)
-        if not isinstance(statistic.function, bands.Band):
+        if not isinstance(statistic.function, bands.Band) and statistic is not ENVELOPE:
             names = [name for name, e in REGISTRY.items() if isinstance(e.function, bands.Band)]
+            names.append(ENVELOPE.name)
             raise ValueError(
                 f"The {statistic.name!r} test has no band to draw; choose from {names}. "
                 "For its p-value, use normality_test."
@@ -112,7 +115,7 @@ class BandPlot(SamplePlot):
     def _points(self) -> tuple[Floats, Floats]:
         if self._finding is None:
             return np.empty(0), np.empty(0)
-        return self._finding.sample.points()
+        return self._band_test.points(self._finding.sample)
 
     @property
     def _scores(self) -> Floats:
@@ -122,11 +125,10 @@ class BandPlot(SamplePlot):
     def _ranks(self) -> Floats:
         return self._points[1]
 
-    @property
+    @cached_property
     def _band_test(self) -> bands.Band:
         band = self._found.test.function
-        assert isinstance(band, bands.Band)
-        return band
+        return band if isinstance(band, bands.Band) else EnvelopeBand(self._found)
 
     def _sides_at(self, level: Level) -> Sides:
         if not level.reject:

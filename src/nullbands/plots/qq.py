@@ -11,6 +11,7 @@ from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import counted
 from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
@@ -110,8 +111,7 @@ class QQBandPlot(BandPlot):
             )
 
     def _x_at(self, where: Where) -> Floats:
-        positions = plotting_positions(self._ranks[where], self.n)
-        return self._found.quantile(special.ndtri(positions))
+        return self._found.quantile(self._band_test.expected(self._ranks[where], self.n))
 
     def _levelled(self, values: Floats, where: Where) -> Floats:
         if not self._detrend:
@@ -122,6 +122,8 @@ class QQBandPlot(BandPlot):
         return self._levelled(self._found.quantile(scores), where)
 
     def _y_at(self, where: Where) -> Floats:
+        if self._found.test is ENVELOPE and self._found.fit.record.counts is not None:
+            return super()._y_at(where)  # it spreads ties over their cell
         return self._levelled(self._found.ordered[where], where)
 
     def _centre(self, x: Floats) -> Floats:
@@ -129,8 +131,8 @@ class QQBandPlot(BandPlot):
 
     def _ends(self, x: Floats) -> Floats:
         """Never beyond the distribution's support, which a log scale could not show."""
-        furthest = special.ndtri(0.1 / self.n) * np.array([1, -1])
-        return np.clip(super()._ends(x), *self._found.quantile(furthest))
+        low, high = self._found.quantile(special.ndtri(0.1 / self.n) * np.array([1, -1]))
+        return np.clip(super()._ends(x), min(low, x[0]), max(high, x[-1]))
 
     def _candidates(self) -> Where:
         """Both coordinates rise, so bisection finds where the curve enters each cell."""
@@ -174,6 +176,8 @@ class QQBandPlot(BandPlot):
         values = self._request.values_label("Sample quantile")
         against = " / fitted" if self._scale is LOG else with_signs(" \N{MINUS SIGN} fitted")
         expected = Words(f"{kind} {family}quantile", f"{kind} quantile")
+        if self._title == ENVELOPE.title:
+            expected = Words("Expected under the null", "Expected")
         return expected, values + against if self._detrend else values
 
 

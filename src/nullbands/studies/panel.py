@@ -15,6 +15,7 @@ from nullbands.core.calibration.simulation import Function, Settings, simulate
 from nullbands.core.models.multinormal import MultinormalNull
 from nullbands.core.models.normal import normal_null
 from nullbands.core.sample import Sample, standardize
+from nullbands.core.statistics.curves import Curve
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.multivariate import MULTIVARIATE, MultivariateStatistic
 from nullbands.core.statistics.registry import parts_of
@@ -87,6 +88,8 @@ class Panel:
 
 
 def _judged(test: Statistic, calibration: Calibration) -> Rule:
+    if any(isinstance(part.function, Curve) for part in parts_of(test)):
+        raise ValueError("The 'envelope' test is for simulate=; in a power study, use 'qq'.")
     return Rule(
         tuple(map(function_of, parts_of(test))),
         lambda *values: judge(test, calibration, values).pvalue,

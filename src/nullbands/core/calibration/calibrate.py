@@ -10,6 +10,7 @@ import numpy as np
 from nullbands.core.arrays import Floats
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.composite import function_of
+from nullbands.core.calibration.envelope import Envelope
 from nullbands.core.calibration.extrapolation import Extrapolated
 from nullbands.core.calibration.plans import PLANS
 from nullbands.core.calibration.scale import Scale
@@ -18,6 +19,7 @@ from nullbands.core.calibration.table import nearest_law, shipped_table
 from nullbands.core.messages import UnusableSample
 from nullbands.core.models.base import Null
 from nullbands.core.statistics.combined import JoinedPvalues
+from nullbands.core.statistics.curves import Curve
 from nullbands.core.statistics.entry import Statistic, Tail
 from nullbands.core.statistics.registry import REGISTRY, parts_of
 
@@ -38,7 +40,9 @@ def judge(test: Statistic, calibration: Calibration, values: Sequence[Floats]) -
     """From the values of `parts_of(test)`. A test that joins p-values reports each part's."""
     function = test.function
     if not isinstance(function, JoinedPvalues):
-        return Judged(values[0], calibration.pvalue(values[0]), calibration.floor, {})
+        statistic = calibration.statistic(values[0])
+        return Judged(statistic, calibration.pvalue(statistic), calibration.floor, {})
+    values = [part.statistic(value) for part, value in zip(calibration.parts, values, strict=True)]
     pvalues = [part.pvalue(value) for part, value in zip(calibration.parts, values, strict=True)]
     components: dict[str, Floats] = {}
     for part, value, pvalue in zip(function.parts, values, pvalues, strict=True):
@@ -140,16 +144,26 @@ def from_replicates(
 def _simulated(test: Statistic, values: list[Floats], n: int, settings: Settings) -> Calibration:
     function = test.function
     if not isinstance(function, JoinedPvalues):
-        plan = PLANS.get(test.table_name)
-        return from_replicates(values[0], test.tail, n, settings, plan.scale if plan else None)
-    pairs = list(zip(function.parts, values, strict=True))
-    parts = tuple(_simulated(part, [value], n, settings) for part, value in pairs)
-    # Each replicate is judged among the others, as the observed sample is among all.
-    among_others = 1 + 1 / len(values[0])
-    own = [
-        np.minimum(np.maximum(part.pvalue(value) - part.floor, part.floor) * among_others, 1)
-        for part, value in zip(parts, values, strict=True)
-    ]
+        return _simulated_part(test, values[0], n, settings)[0]
+    parts, own = [], []
+    for part_test, part_values in zip(function.parts, values, strict=True):
+        part, statistics = _simulated_part(part_test, part_values, n, settings)
+        parts.append(part)
+        # A replicate finds itself among the simulated values, which the observed sample does not.
+        # Where both then have the same rank, the observed sample is the more extreme.
+        own.append(np.maximum(part.pvalue(statistics) - part.floor, part.floor) * (1 + 1e-9))
     joined = function.combine(own)
     scale = Scale("level") if joined.min() > 0 else Scale("log", sign=-1)
-    return replace(from_replicates(joined, test.tail, n, settings, scale), parts=parts)
+    return replace(from_replicates(joined, test.tail, n, settings, scale), parts=tuple(parts))
+
+
+def _simulated_part(
+    test: Statistic, values: Floats, n: int, settings: Settings
+) -> tuple[Calibration, Floats]:
+    """Also the statistic of each replicate."""
+    envelope, scale = None, PLANS[test.table_name].scale if test.table_name in PLANS else None
+    if isinstance(test.function, Curve):
+        envelope, values = Envelope.of(values, test.function)
+        scale = Scale()
+    calibration = from_replicates(values, test.tail, n, settings, scale)
+    return replace(calibration, envelope=envelope), values

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nullbands.core.arrays import TINY, Floats, floats
+from nullbands.core.calibration.envelope import Envelope
 from nullbands.core.laws import Empirical, Law
 from nullbands.core.statistics.entry import Tail
 
@@ -22,6 +23,7 @@ class Calibration:
     floor: float
     parts: tuple["Calibration", ...] = ()  # of a test that joins p-values
     n_failed: int = 0
+    envelope: Envelope | None = None  # of a curve
 
     @classmethod
     def simulated(cls, law: Empirical, tail: Tail) -> "Calibration":
@@ -36,6 +38,10 @@ class Calibration:
     def least_pvalue(self) -> float:
         """No statistic gets a smaller p-value: the floor, unless the law's tails go on."""
         return self.floor if type(self.law) is Empirical else 0.0
+
+    def statistic(self, values: Floats) -> Floats:
+        """From what a test's function returned: a curve becomes its largest excursion."""
+        return values if self.envelope is None else self.envelope.excursion(values)
 
     def pvalue(self, statistic: Floats) -> Floats:
         if self.tail == "upper":

@@ -120,13 +120,13 @@ def simulate(null: Source, functions: Sequence[Function], settings: Settings) ->
     missing = [function for function in dict.fromkeys(functions) if function not in found]
     if missing:
         for function, values in zip(missing, _run(null, missing, settings), strict=True):
-            found[function] = read_only(values.copy())
-            if reusable:
+            found[function] = read_only(values)
+            if reusable and values.ndim == 1:  # a curve's key would hold its whole axis
                 CACHE.put((key, function), found[function])
     return [found[function] for function in functions]
 
 
-def _run(null: Source, functions: list[Function], settings: Settings) -> Floats:
+def _run(null: Source, functions: list[Function], settings: Settings) -> list[Floats]:
     settings.check_draws(null.width)
     tasks = (
         (child_seed(settings.seed, position), block.stop - block.start)
@@ -141,16 +141,20 @@ def _run(null: Source, functions: list[Function], settings: Settings) -> Floats:
         progress=settings.progress,
         label="Simulating the null",
     )
-    return np.concatenate(list(blocks), axis=1)
+    return _joined([piece for block in blocks for piece in block], len(functions))
 
 
 def _simulate_block(
     null: Source, functions: list[Function], task: tuple[np.random.SeedSequence, int]
-) -> Floats:
+) -> list[list[Floats]]:
     seed, rows = task
-    rng, pieces = generator(seed), [np.empty((len(functions), 0))]
+    rng, pieces = generator(seed), []
     for part in slices(rows, CACHE_VALUES // null.width):
         sample = null.simulate(rng, part.stop - part.start)
         if len(sample):
-            pieces.append(np.array([function(sample) for function in functions]))
-    return np.concatenate(pieces, axis=1)
+            pieces.append([function(sample) for function in functions])
+    return [_joined(pieces, len(functions))] if pieces else []
+
+
+def _joined(pieces: list[list[Floats]], count: int) -> list[Floats]:
+    return [np.concatenate([piece[k] for piece in pieces] or [np.empty(0)]) for k in range(count)]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from nullbands.core.arrays import Floats, Ints
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.composite import components_of
-from nullbands.core.inference.fits import Fit, present_in
+from nullbands.core.inference.fits import Fit, positions_of
 from nullbands.core.inference.path import conclude, measure
 from nullbands.core.inference.request import Request
 from nullbands.core.inference.result import GoodnessOfFitResult
@@ -47,8 +47,7 @@ class Finding:
     @cached_property
     def positions(self) -> Ints:
         """The input position of each score in row order."""
-        present = np.flatnonzero(present_in(self.request.data.values, self.request.model))
-        return present if self.fit.model.kept is None else present[self.fit.model.kept]
+        return positions_of(self.request.data.values, self.request.model, self.fit.model)
 
     @cached_property
     def rows(self) -> Ints:

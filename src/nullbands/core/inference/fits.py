@@ -40,6 +40,9 @@ class Fit:
     params: Params
     sample: Sample
 
+    def __post_init__(self) -> None:
+        self.sample.params = self.params
+
     @property
     def estimates(self) -> Params:
         """What a result reports as `fit_params`."""
@@ -55,6 +58,12 @@ def present_in(raw: NDArray[Any], model: Model) -> Mask:
     """The observations that have a value, and all that the model needs beside it."""
     present: Mask = ~np.isnan(raw)
     return present if model.complete is None else present & model.complete
+
+
+def positions_of(values: NDArray[Any], model: Model, on_rows: Model) -> Ints:
+    """The input position of each of a single sample's scores, in row order."""
+    present = np.flatnonzero(present_in(values, model))
+    return present if on_rows.kept is None else present[on_rows.kept]
 
 
 def fit_block(

@@ -19,10 +19,10 @@ from nullbands.core.inference.ledger import Entry, Ledger
 from nullbands.core.inference.request import Request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.short_cuts import unsorted_fit
-from nullbands.core.inputs.data import refuse_missing
 from nullbands.core.messages import Trouble, UnusableSample
 from nullbands.core.models.base import Null, take
 from nullbands.core.parallel import BLOCK_VALUES, run_blocks
+from nullbands.core.statistics.curves import Curve
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import parts_of
 
@@ -50,13 +50,7 @@ def examine_many(
 def measure(request: Request, tests: Sequence[Statistic], detailed: bool = True) -> Measured:
     values, settings = request.data.values, request.settings
     whole = Measured(np.zeros(math.prod(values.shape[:-1]), dtype=np.intp))
-    skipped = np.zeros(len(whole.n), dtype=bool)
-    if request.nan_policy != "omit":
-        missing = request.missing_counts()
-        if request.nan_policy == "raise" and missing.any():
-            what = request.data.what if request.data.single else "x"
-            raise refuse_missing(what, int(missing.sum()))
-        skipped = missing.ravel() > 0
+    skipped = request.skipped()
     # Once glibc has freed an array this large, it keeps a block's scratch memory for the next
     # block. Faulting those pages in again was a quarter of the time.
     np.empty(BLOCK_VALUES)
@@ -142,7 +136,9 @@ def conclude(
         for null, by_test in by_null.items()
         if any(without_simulation(null, test, request.method) is None for test in by_test)
     ]
-    settings = request.settings.within_budget([null.cost for null in simulated])
+    curves = [p.function for t in tests for p in parts_of(t) if isinstance(p.function, Curve)]
+    extra = sum(curve.cost for curve in curves)
+    settings = request.settings.within_budget([null.cost + extra * null.n for null in simulated])
     settings.check_draws(sum(null.width for null in simulated))
 
     ledgers = {test: Ledger(test, len(measured.n), request.model.description) for test in tests}

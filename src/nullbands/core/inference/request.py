@@ -1,15 +1,16 @@
 """One reading of the options that tests and plots share."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
 import numpy as np
 
-from nullbands.core.arrays import Ints, slices
+from nullbands.core.arrays import Ints, Mask, slices
 from nullbands.core.calibration.calibrate import METHODS
 from nullbands.core.calibration.simulation import Resamples, Settings
-from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.data import Data, refuse_missing
 from nullbands.core.inputs.fitted import read_observed
 from nullbands.core.inputs.model import Dependence, Simulator, read_model
 from nullbands.core.inputs.recording import Resolution, read_recording
@@ -63,6 +64,15 @@ class Request:
         if name is None:
             return self.units or unnamed
         return f"{self.units} of {name}" if self.units else str(name)
+
+    def skipped(self) -> Mask:
+        """By flat position, the samples whose missing values are to propagate."""
+        if self.nan_policy == "omit":
+            return np.zeros(math.prod(self.data.values.shape[:-1]), dtype=bool)
+        missing = self.missing_counts()
+        if self.nan_policy == "raise" and missing.any():
+            raise refuse_missing(self.data.what if self.data.single else "x", int(missing.sum()))
+        return missing.ravel() > 0
 
     def missing_counts(self) -> Ints:
         """For each sample, how many values are missing or lack their row of the design."""

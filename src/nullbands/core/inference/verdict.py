@@ -13,7 +13,7 @@ from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.messages import warn
 from nullbands.core.statistics.bands import Band
-from nullbands.core.statistics.combined import BAND_HANDICAP
+from nullbands.core.statistics.combined import BAND_HANDICAP, Handicaps, JoinedPvalues
 
 Confidence = float | Sequence[float]
 Sides = NDArray[np.int8]  # -1 below the band, 0 inside it, 1 above it
@@ -74,6 +74,30 @@ def joint_levels(finding: Finding, confidence: float) -> tuple[Level, Level]:
             f"circle can reject; pass n_resamples={round(20 * BAND_HANDICAP / whole.alpha):,}."
         )
     return plane, band
+
+
+def shared_levels(finding: Finding, confidence: float) -> list[Level]:
+    """The level of each part of a joint test: one of them rejects if and only if it does."""
+    whole, function = level_of(finding.result, confidence), finding.test.function
+    assert isinstance(function, JoinedPvalues)
+    assert isinstance(function.combine, Handicaps)
+    threshold, handicaps = finding.calibration.critical(whole.alpha), function.combine.factors
+    weighted = [part.result.pvalue * h for part, h in zip(finding.parts, handicaps, strict=True)]
+    levels = [
+        Level(
+            1 - threshold / h, threshold / h, whole.reject and (p < threshold or p == min(weighted))
+        )
+        for p, h in zip(weighted, handicaps, strict=True)
+    ]
+    if any(
+        level.alpha < part.calibration.least_pvalue and not level.reject
+        for part, level in zip(finding.parts, levels, strict=True)
+    ):
+        warn(
+            f"At confidence={confidence:g}, n_resamples is too small to set the band of every "
+            f"panel; pass n_resamples={round(20 * max(handicaps) / whole.alpha):,}."
+        )
+    return levels
 
 
 def reconciled(below: Floats, above: Floats) -> Sides:

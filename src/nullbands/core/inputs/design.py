@@ -27,7 +27,7 @@ def read_groups(groups: Any, data: Data) -> Ints:
 
 def read_levels(groups: Any, data: Data) -> tuple[Ints, list[Any]]:
     """The codes of `read_groups`, and the label that each stands for."""
-    groups = _rows_in_memory("groups", groups)
+    groups = rows_in_memory("groups", groups)
     labels, shape = groups, getattr(groups, "shape", (0,))
     if shape[1:] == (1,):
         labels = frame_columns(groups)[0][1] if is_frame(groups) else np.asanyarray(groups).ravel()
@@ -42,7 +42,7 @@ def read_levels(groups: Any, data: Data) -> tuple[Ints, list[Any]]:
 
 def read_exog(exog: Any, data: Data) -> Floats:
     """The design matrix. Booleans count as 0 and 1; a categorical column becomes indicators."""
-    exog = _rows_in_memory("exog", exog)
+    exog = rows_in_memory("exog", exog)
     if is_frame(exog):
         columns = [_regressors(v, f"Column {name!r} of exog") for name, v in frame_columns(exog)]
         matrix = np.column_stack(columns) if columns else np.empty((len(exog), 0))
@@ -58,7 +58,7 @@ def read_exog(exog: Any, data: Data) -> Floats:
     return matrix
 
 
-def _rows_in_memory(what: str, given: Any) -> Any:
+def rows_in_memory(what: str, given: Any) -> Any:
     if isinstance(given, str):
         raise ValueError(
             f"{what} must have an entry for each observation; got {given!r}. A column's name "

@@ -36,6 +36,10 @@ class Model:
     standardized = False  # the fit gives the scores mean 0 and variance 1
     bounded = False  # the support may have an edge, where even the finest rounding shows
     mixes_rows = False  # a row's score depends on its neighbours' responses
+    fixes_variance = False  # no dispersion is fitted, so the scores' overall size can be tested
+    binary = False  # the response is 0 or 1
+    fitted_hold_errors = False  # fitted values are made of other rows' errors, or of their own
+    in_time_order = False  # the rows are a series
     gains_from_threads = True  # False where Python code does the work
     recording: Recording | None = None  # where the model settles it, as for counts
     complete: Mask | None = None  # the rows that have all their predictors
@@ -102,6 +106,14 @@ class Model:
         """What the user should know about the fits of observed samples."""
         return iter(())
 
+    def variances(self, params: Params) -> Floats | None:
+        """Of each response, if the model knows them."""
+        return None
+
+    def leverage(self, params: Params) -> Floats | None:
+        """For one sample, the weight of each scored row in its own fitted value, if known."""
+        return None
+
     def quantile(self, params: Params, scores: Floats) -> Floats:
         """For one sample, from normal scores to the units of the tested values."""
         return scores
@@ -143,7 +155,9 @@ class Null(Source):
         record = self.recording.simulate(self.model, self.params, rng, rows, self.rows)
         if not len(record):
             return Sample(np.empty((0, self.n)))
-        return self.model.fitted(record, self.params)[2]
+        _, params, sample = self.model.fitted(record, self.params)
+        sample.params = params
+        return sample
 
     @property
     def cache_key(self) -> Hashable:

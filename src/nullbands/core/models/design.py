@@ -21,12 +21,12 @@ class Design:
             self._averager = sparse.csr_array((shares, (self._codes, np.arange(rows))))
             self.group_count = self._averager.shape[0]
             leverage += shares
-        self._basis = np.empty((rows, 0)) if exog is None else self._orthonormal_basis(exog)
-        leverage += row_dot(self._basis, self._basis)
+        self.basis = np.empty((rows, 0)) if exog is None else self._orthonormal_basis(exog)
+        leverage += row_dot(self.basis, self.basis)
         self.kept = leverage < _FULL_LEVERAGE
         self.leverage = leverage[self.kept]
-        self.columns: int = self._basis.shape[1]
-        self.degrees_of_freedom = rows - self.group_count - self._basis.shape[1]
+        self.columns: int = self.basis.shape[1]
+        self.degrees_of_freedom = rows - self.group_count - self.basis.shape[1]
 
     def _orthonormal_basis(self, exog: Floats) -> Floats:
         largest = np.abs(exog).max(axis=0)
@@ -46,12 +46,12 @@ class Design:
 
     def residuals(self, responses: Floats) -> Floats:
         centred = self._without_group_means(responses)
-        return centred - (centred @ self._basis) @ self._basis.T
+        return centred - (centred @ self.basis) @ self.basis.T
 
     def describe(self, whitened_constant: Floats | None) -> str:
         constant = np.ones(self.rows) if whitened_constant is None else whitened_constant
         intercept = np.abs(self.residuals(constant[None])).max() < 1e-6 * np.abs(constant).max()
-        regressors = self._basis.shape[1] - int(intercept and not self.group_count)
+        regressors = self.basis.shape[1] - int(intercept and not self.group_count)
         words = ["residuals" if whitened_constant is None else "weighted residuals"]
         if self.group_count:
             words.append(counted(self.group_count, "group"))

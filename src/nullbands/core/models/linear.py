@@ -134,6 +134,9 @@ class LeastSquares(Residuals):
     def cost(self, recording: Recording) -> float:
         return 1 + (self.design.columns + self.mixes_rows * self.design.rows) / 100
 
+    def leverage(self, params: Params) -> Floats:
+        return self.design.leverage
+
     def why_unfitted(self, record: Record) -> str:
         return "has no spread in its residuals: the fit is perfect"
 

@@ -33,7 +33,14 @@ class Simulated(Model):
         return self.inner.scores(params, values)
 
     def fitted(self, record: Record, start: Params | None = None) -> tuple[Mask, Params, Sample]:
-        return self.inner.fitted(record)
+        ok, params, sample = self.inner.fitted(record)
+        if isinstance(record, Points):
+            given = record.ordered
+        else:
+            assert record.counts is not None
+            given = np.repeat(record.values, record.counts.astype(np.intp).ravel())
+        sample.as_given = given.reshape(len(record), -1)[ok]
+        return ok, params, sample
 
     def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
         for row in range(len(record)):

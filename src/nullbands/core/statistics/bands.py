@@ -38,6 +38,14 @@ class Band:
     def limits(self, critical: float, ranks: Floats, n: int) -> tuple[Floats, Floats]:
         return self.lower_limit(critical, ranks, n), -self.lower_limit(critical, n + 1 - ranks, n)
 
+    def points(self, sample: Sample) -> tuple[Floats, Floats]:
+        """The first sample's scores and ranks, as this band holds them."""
+        return sample.points()
+
+    def expected(self, ranks: Floats, n: int) -> Floats:
+        """The scores that the null expects at these ranks."""
+        return floats(special.ndtri(plotting_positions(ranks, n)))
+
     def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
         """For each row, a number that grows with its worst deviation."""
         return floats(np.abs(self.deviation(scores, ranks, n)).max(axis=-1))

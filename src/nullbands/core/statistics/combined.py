@@ -1,6 +1,7 @@
 """Ways to make one statistic of several."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -30,3 +31,13 @@ def log_product(pvalues: Sequence[Floats]) -> Floats:
 def handicapped_minimum(pvalues: Sequence[Floats]) -> Floats:
     plane, *bands = pvalues
     return floats(np.minimum(plane, BAND_HANDICAP * np.min(bands, axis=0)))
+
+
+@dataclass(frozen=True)
+class Handicaps:
+    """The least of the p-values, each first multiplied by its factor."""
+
+    factors: tuple[float, ...]
+
+    def __call__(self, pvalues: Sequence[Floats]) -> Floats:
+        return floats(np.min([h * p for h, p in zip(self.factors, pvalues, strict=True)], axis=0))

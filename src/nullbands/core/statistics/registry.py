@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from nullbands.core.messages import check_choice, unknown
 from nullbands.core.statistics.catalogue import CATALOGUE
 from nullbands.core.statistics.combined import JoinedPvalues, log_product
+from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.multivariate import MULTIVARIATE
 
@@ -16,6 +17,9 @@ TestName: TypeAlias = str | Sequence[str]
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 REGISTRY = {statistic.name: statistic for statistic in CATALOGUE}
+_NAMED = REGISTRY | {
+    ENVELOPE.name: ENVELOPE
+}  # it is for `simulate`, and joins no list of all tests
 _SYNONYMS = {
     **dict.fromkeys(("ks", "kolmogorov_smirnov"), "lilliefors"),
     **{"sw": "shapiro_wilk", "ad": "anderson_darling", "jb": "jarque_bera"},
@@ -53,9 +57,9 @@ def _resolve(names: tuple[str, ...], alternative: str) -> Statistic:
     for name in names:
         if name in MULTIVARIATE.keys() - REGISTRY.keys():
             raise ValueError(f"{name!r} tests several variables; use multivariate_normality_test.")
-        if name not in REGISTRY:
-            raise unknown("test", name, REGISTRY, _SYNONYMS)
-    entries = [REGISTRY[name] for name in names]
+        if name not in _NAMED:
+            raise unknown("test", name, _NAMED, _SYNONYMS)
+    entries = [_NAMED[name] for name in names]
     if alternative != "two-sided" and not any(entry.signed for entry in entries):
         signed = ", ".join(name for name, entry in REGISTRY.items() if entry.signed)
         raise ValueError(

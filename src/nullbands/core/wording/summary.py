@@ -62,7 +62,7 @@ def describe(finding: Finding, confidence: float) -> list[str]:
     if not finding.sample.standardized and not tests_residuals(finding):
         lines.append("Shape is measured against that distribution, on the values' normal scores.")
     if rejected:
-        lines += [*_why(finding, chance, alpha), *_size(finding, chance)]
+        lines += [*why_rejected(finding, chance, alpha), *_size(finding, chance)]
     else:
         lines += [_moments(chance), *_what_may_hide(finding, chance, alpha)]
     if tests_residuals(finding):
@@ -100,7 +100,7 @@ def unseen_outliers(finding: Finding, sides: Sides) -> list[str]:
     return [f"the band misses {counted(count, f'{doubt}outlier')}"]
 
 
-def _why(finding: Finding, chance: Chance, alpha: float) -> list[str]:
+def why_rejected(finding: Finding, chance: Chance, alpha: float) -> list[str]:
     lines = _placement(finding, chance)
     causes = causes_of(finding, explained=bool(lines))
     if causes.names:

@@ -89,6 +89,17 @@ def draw_points(
     return drawn
 
 
+def draw_quiet_points(ax: Axes, x: Floats, y: Floats, style: Style) -> PathCollection:
+    """Points that stand behind a curve, and play no part in the verdict."""
+    alpha = np.interp(np.log10(max(len(x), 1)), (1.5, 3.5), (0.4, 0.15))
+    kws = {"s": 0.8 * marker_area(len(x)), "marker": "o", "zorder": 0.8, "alpha": alpha}
+    color = foreground() if style.is_first and style.label is None else style.color
+    points = _scatter(ax, x, y, color, kws | style.point_kws | style.per_point)
+    if "s" not in style.point_kws | style.per_point:
+        shrink_with_axes(ax, points)
+    return points
+
+
 @dataclass(eq=False)
 class _Shrinking:
     points: PathCollection

@@ -105,6 +105,10 @@ class Style:
                 raise ValueError(f"{key} has {len(values):,} entries; pass one, or {length:,}.")
         return replace(self, per_point={key: v[rows] for key, v in self.per_point.items()})
 
+    def for_curve(self) -> "Style":
+        """Without what the user set for the points of rows."""
+        return replace(self, point_kws={"zorder": 2.1}, per_point={})
+
     @property
     def alarm(self) -> Any:
         """Among labelled groups, a flagged point keeps its group's colour and gains an outline."""

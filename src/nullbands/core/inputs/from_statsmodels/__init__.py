@@ -1,7 +1,9 @@
 """Fitted statsmodels models, read without importing the library."""
 
+from dataclasses import replace
 from typing import Any
 
+from nullbands.core.inputs.containers import is_table
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.from_statsmodels import dependent, generalized, least_squares
 from nullbands.core.inputs.from_statsmodels.common import refusal, unsupported
@@ -29,4 +31,6 @@ def read_statsmodels(results: Any) -> Data:
     kind = type(results.model).__name__
     if kind not in _READERS:
         raise refusal(*_NO_LIKELIHOOD[kind]) if kind in _NO_LIKELIHOOD else unsupported(kind)
-    return _READERS[kind](results)
+    given = results.model.data
+    tables = (getattr(given, name, None) for name in ("frame", "orig_exog"))
+    return replace(_READERS[kind](results), table=next(filter(is_table, tables), None))

@@ -35,7 +35,7 @@ class GLM(Model):
         self.family, self.link, self.exog, self.complete = family, family.link, exog, complete
         self._offset, self._guess = offset, guess
         design = Design(exog if exog.size else None, None, len(exog))
-        self._basis = np.ascontiguousarray(design._basis.T)
+        self._basis = np.ascontiguousarray(design.basis.T)
         self._freedom = design.degrees_of_freedom
         if self._freedom < 2:
             raise UnusableSample(
@@ -128,6 +128,13 @@ class GLM(Model):
         unit = self.family.variance(self.link.mean(predictor), dispersion)
         weights = self.family.weights
         return unit * weights if isinstance(self.family, Counts) else unit / weights
+
+    def leverage(self, params: Params) -> Floats:
+        predictor, dispersion = _law(params)
+        mean = self.link.mean(predictor)
+        information = self.link.slope(predictor, mean) ** 2 / self.family.variance(mean, dispersion)
+        basis = np.linalg.qr((self._basis * np.sqrt(self.family.weights * information)).T)[0]
+        return floats(np.sum(basis**2, axis=1))
 
     def spread(self, points: Points) -> Floats:
         """The rows with the least variance are those that rounding disturbs."""

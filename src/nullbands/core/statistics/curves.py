@@ -1,0 +1,137 @@
+"""Curves computed from scores. Each is tested by its largest excursion from its simulated null."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from nullbands.core.arrays import Floats, Ints, floats, read_only, row_dot
+from nullbands.core.sample import Sample
+from nullbands.core.statistics.entry import Statistic
+from nullbands.core.statistics.smoothing import Smoother
+
+_LOCAL_SHARE = 1 / 12  # of the overall spread's level, for each point of the spread's curve
+_LAG_DECAY = 1.5  # lag k gets 1 / k^this of the first lag's level
+_MOST_RANKS = 500
+# The rounding that the curves bear: that of Geary's ratio, which also averages absolute scores.
+_TOLERATED_STEP = (0.8, 0.25)
+
+
+class Curve:
+    """A function from a batch of samples to a row of heights for each."""
+
+    cost = 0.2  # for each value, in the units of `Source.cost`
+    outer_share = 0.05  # of the simulated curves, from which the band takes its shape
+
+    def __call__(self, sample: Sample) -> Floats:
+        raise NotImplementedError
+
+    def shares(self, points: int) -> Floats:
+        """How often each point may leave the band, relative to the one that may most often."""
+        return np.ones(points)
+
+
+@dataclass(frozen=True, eq=False)
+class Trend(Curve):
+    """The local mean of the scores.
+
+    Where fitted values hold part of the errors, each sample is smoothed along its own, of which
+    `own_axis` says the rows that have a score.
+    """
+
+    smoother: Smoother
+    own_axis: Ints | None = None
+
+    @property
+    def cost(self) -> float:  # type: ignore[override]
+        return 0.2 if self.own_axis is None else 0.8
+
+    def heights(self, sample: Sample) -> Floats:
+        """What is averaged, for each row."""
+        return sample.in_row_order
+
+    def __call__(self, sample: Sample) -> Floats:
+        if self.own_axis is None:
+            return self.smoother(self.heights(sample))
+        if "own order" not in sample.memo:
+            fitted = sample.params["_fitted"].take(self.own_axis, axis=1)
+            sample.memo["own order"] = np.argsort(fitted, axis=1)
+        return self.smoother(self.heights(sample), sample.memo["own order"])
+
+
+@dataclass(frozen=True, eq=False)
+class Spread(Trend):
+    """The local mean size of the scores. With `overall`, the sd of them all comes last."""
+
+    overall: bool = False
+
+    def heights(self, sample: Sample) -> Floats:
+        return np.sqrt(sample.squares_in_row_order)
+
+    def __call__(self, sample: Sample) -> Floats:
+        local = super().__call__(sample)
+        if not self.overall:
+            return local
+        return np.column_stack([local, np.sqrt(sample.squares_in_row_order.mean(axis=1))])
+
+    def shares(self, points: int) -> Floats:
+        return np.r_[np.full(points - 1, _LOCAL_SHARE), 1.0] if self.overall else np.ones(points)
+
+
+@dataclass(frozen=True, eq=False)
+class Autocorrelation(Curve):
+    """At lags 1 to `lags`. Score `rows[i]` stands at time `slots[i]`; other times are gaps."""
+
+    lags: int
+    rows: Ints
+    slots: Ints
+
+    @property
+    def cost(self) -> float:  # type: ignore[override]
+        return 0.2 + self.lags / 80
+
+    def __call__(self, sample: Sample) -> Floats:
+        scores = sample.in_row_order.take(self.rows, axis=1)
+        series = scores - scores.mean(axis=1, keepdims=True)
+        if (length := self.slots[-1] + 1) > len(self.slots):
+            present, series = series, np.zeros((len(series), length))
+            series[:, self.slots] = present
+        products = [row_dot(series[:, lag:], series[:, :-lag]) for lag in range(1, self.lags + 1)]
+        return np.column_stack(products) / row_dot(series, series)[:, None]
+
+    def shares(self, points: int) -> Floats:
+        return floats(np.arange(1.0, points + 1) ** -_LAG_DECAY)
+
+
+@lru_cache(maxsize=8)
+def envelope_ranks(n: int) -> Floats:
+    """Every rank, or of a large sample those of the tails and ever fewer towards the middle."""
+    if n <= _MOST_RANKS:
+        return read_only(np.arange(1.0, n + 1))
+    scores = np.linspace(1, -1, _MOST_RANKS) * special.ndtri(0.5 / n)
+    return read_only(np.unique(np.rint(n * special.ndtr(scores) + 0.5)))
+
+
+@dataclass(frozen=True)
+class SortedValues(Curve):
+    """The values as a user's simulator gave them; under any other model, the scores."""
+
+    outer_share = 0.004  # an order statistic may jump, but seldom
+
+    def __call__(self, sample: Sample) -> Floats:
+        values = sample.complete.scores if sample.as_given is None else sample.as_given
+        return values.take(envelope_ranks(sample.n).astype(np.intp) - 1, axis=1)
+
+
+def curve_test(name: str, curve: Curve) -> Statistic:
+    """`name` is that of the assumption which the curve tests."""
+    title = "Autocorrelation" if name == "order" else name.capitalize()
+    return Statistic(name, title, "T", curve, "upper", 5, name, "", tolerated_step=_TOLERATED_STEP)
+
+
+ENVELOPE = Statistic(
+    "envelope", "Envelope", "T", SortedValues(), "upper", 3, "any departure",
+    "Atkinson (1981), made simultaneous as by Myllymäki et al. (2017)",
+    tolerated_step=(0.22, 0.43),
+)  # fmt: skip

@@ -1,0 +1,136 @@
+"""Autocorrelations, with a band that holds over all lags together."""
+
+from typing import Any, Unpack
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from nullbands.core.arrays import Floats
+from nullbands.core.inference.request import Options
+from nullbands.core.inference.verdict import Confidence
+from nullbands.plots.arguments import data_may_come_first
+from nullbands.plots.base import compute_and_draw, read_plot_request
+from nullbands.plots.curve_plot import CurvePlot
+from nullbands.plots.drawing.axes import with_name
+from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.drawing.points import draw_points, marker_area
+from nullbands.plots.drawing.style import Style
+from nullbands.plots.residual_plot import read_column
+
+
+@data_may_come_first
+class AutocorrelationPlot(CurvePlot):
+    """Autocorrelations of a series or of residuals, with one band for all lags together.
+
+    The band allows for fitted regressors and ARMA terms. It is narrowest at the first lags, where
+    dependence is likeliest. Missing rows leave gaps, so that each lag keeps its meaning.
+
+    Parameters
+    ----------
+    x, data, confidence, errors, **options
+        As in `QQBandPlot`.
+    lags : int, optional
+        The last lag; by default 10 log10(n), and at most n / 4.
+    order : array_like or column name, optional
+        Times by which the rows are sorted first. A lag is then a step from one row to the next.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    x, y : ndarray
+        The lags, from 1, and their autocorrelations.
+    ax_, figure_, points_, outside_points_, stems_, bands_, reference_, text_
+        The artists, once `plot` has drawn them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import AutocorrelationPlot
+    >>> shocks = np.random.default_rng(0).normal(size=201)
+    >>> plot = AutocorrelationPlot(shocks[1:] + 0.7 * shocks[:-1])
+    >>> plot.x[plot.outside].tolist()
+    [1.0]
+    """
+
+    stems_: LineCollection
+
+    _name = "order"
+
+    def __init__(
+        self,
+        x: Any = None,
+        *,
+        data: Any = None,
+        lags: int | None = None,
+        order: Any = None,
+        confidence: Confidence = 0.95,
+        errors: str = "raise",
+        **options: Unpack[Options],
+    ) -> None:
+        request = read_plot_request(x, data, options)
+        time = read_column(order, "order", data, request)
+        self._examine_curve(request, lambda layout: layout.order(time, lags), confidence, errors)
+
+    def _places(self) -> Floats:
+        return np.arange(1.0, len(self.y) + 1)
+
+    def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        obstacles = self._draw_bands(ax, style)
+        width = 0.7 * mpl.rcParams["lines.linewidth"]
+        self.stems_ = ax.vlines(self.x, 0, self.y, color=style.color, linewidth=width, zorder=1.8)
+        by_lag = style.of_rows(np.arange(len(self.x)), len(self.x))
+        self.points_, self.outside_points_ = draw_points(
+            ax, self.x, self.y, self.outside, by_lag, marker_area(40)
+        )
+        return obstacles
+
+    def _dress(self, ax: Axes) -> None:
+        super()._dress(ax)
+        ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+
+    def _count(self) -> str:
+        return "{:,} of {:,} lags outside".format(*self._count_outside())
+
+    def _axis_labels(self) -> tuple[str, str]:
+        of = "Autocorrelation of residuals" if self._request.units else "Autocorrelation"
+        return "Lag", with_name(Words(of, "Autocorrelation"), self._request.data.name)
+
+
+@data_may_come_first
+def acf_plot(
+    x: Any = None,
+    *,
+    data: Any = None,
+    ax: Axes | None = None,
+    lags: int | None = None,
+    order: Any = None,
+    confidence: Confidence = 0.95,
+    **kwargs: Any,
+) -> AutocorrelationPlot:
+    """Compute an `AutocorrelationPlot` and draw it.
+
+    Parameters
+    ----------
+    x, data, lags, order, confidence
+        As in `AutocorrelationPlot`.
+    ax : Axes, optional
+        By default the current Axes.
+    **kwargs
+        Other options of the class, and the keywords of `AutocorrelationPlot.plot`.
+
+    Returns
+    -------
+    AutocorrelationPlot
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import acf_plot
+    >>> acf_plot(np.random.default_rng(0).normal(size=200).cumsum()).reject
+    True
+    """
+    arguments = {"data": data, "lags": lags, "order": order, "confidence": confidence}
+    return compute_and_draw(AutocorrelationPlot, x, ax, kwargs, **arguments)

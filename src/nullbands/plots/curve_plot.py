@@ -1,0 +1,155 @@
+"""A curve in its simultaneous band. Subclasses say where its points stand, and what lies behind."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.calibration.envelope import Envelope
+from nullbands.core.inference.assumptions import Layout
+from nullbands.core.inference.finding import Finding, untested
+from nullbands.core.inference.request import Request
+from nullbands.core.inference.verdict import Confidence, Level, Sides, read_confidence, reconciled
+from nullbands.core.statistics.curves import Curve, curve_test
+from nullbands.core.statistics.entry import Statistic
+from nullbands.plots.base import SamplePlot
+from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.drawing.style import Style
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class CurvePlot(SamplePlot):
+    """The curve is what is tested: `x`, `y` and `outside` have an entry for each of its points."""
+
+    _name: str
+    _title: str
+
+    def _examine_curve(
+        self,
+        request: Request,
+        make: Callable[[Layout], Statistic],
+        confidence: Confidence,
+        errors: str,
+    ) -> None:
+        test = None
+        with self._excusing(errors):
+            layout = Layout.of(request)
+            test = None if layout is None else make(layout)
+        if test is not None:
+            self._examine(request, test, confidence, errors)
+        else:
+            test = curve_test(self._name, Curve())
+            self._adopt(request, test, None)
+            self._set_result(untested(request, test), read_confidence(confidence))
+
+    def _places(self) -> Floats:
+        """Where the curve's points stand."""
+        raise NotImplementedError
+
+    def _boxes(self) -> Floats:
+        """For each point, half the width of a band of its own; 0 where it joins its neighbours."""
+        return np.zeros(len(self.x))
+
+    @property
+    def _found(self) -> Finding:
+        assert self._finding is not None
+        return self._finding
+
+    @property
+    def _envelope(self) -> Envelope:
+        envelope = self._found.calibration.envelope
+        assert envelope is not None
+        return envelope
+
+    @cached_property
+    def x(self) -> Floats:
+        """The horizontal coordinate of each point of the curve."""
+        return np.empty(0) if self._finding is None else self._places()
+
+    @cached_property
+    def y(self) -> Floats:
+        """The curve's height at each of `x`."""
+        if self._finding is None:
+            return np.empty(0)
+        curve = self._finding.test.function
+        assert isinstance(curve, Curve)
+        return floats(curve(self._finding.sample)[0])
+
+    def _limits(self, level: Level) -> tuple[Floats, Floats]:
+        if self._finding is None:
+            return np.empty(0), np.empty(0)
+        return self._envelope.limits(self._finding.calibration.critical(level.alpha))
+
+    def _sides(self, level: Level) -> Sides:
+        if not level.reject:
+            return np.zeros(len(self.x), dtype=np.int8)
+        lower, upper = self._limits(level)
+        return reconciled(lower - self.y, self.y - upper)
+
+    @property
+    def outside(self) -> Mask:
+        """Which points of the curve lie outside the band."""
+        return np.asarray(self._sides(self._levels[0]) != 0)
+
+    def band(self, confidence: float | None = None) -> tuple[Floats, Floats]:
+        """The band's lower and upper edge at each of `x`.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            By default the level that gives the verdict.
+        """
+        level = self._level(confidence)
+        return agree(self.x, self.y, *self._limits(level), self._sides(level))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each point of the curve: x, y, the band and `outside`."""
+        import pandas as pd
+
+        lower, upper = self.band()
+        columns = {"x": self.x, "y": self.y, "lower": lower, "upper": upper}
+        return pd.DataFrame({**columns, "outside": self.outside})
+
+    def _count_outside(self) -> tuple[int, int]:
+        return int(self.outside.sum()), len(self.x)
+
+    def _draw_bands(self, ax: Axes, style: Style) -> Floats:
+        """The bands and the null's centre. Returns the points of their edges that are finite."""
+        self.bands_, obstacles = [], [np.column_stack([self.x, self.y])]
+        if self._finding is None:
+            (self.reference_,) = ax.plot([], [], **style.line())
+            return obstacles[0]
+        x, source, pinched = self._outline()
+        centre = self._envelope.centre[source]
+        view = np.r_[self.y, self._envelope.limits(3.0)[0], self._envelope.limits(3.0)[1]]
+        for position, level in enumerate(self._levels):
+            edges = [np.where(pinched, centre, e[source]) for e in self.band(level.confidence)]
+            kws = style.band(position, len(self._levels))
+            self.bands_.append(draw_band(ax, x, edges[0], edges[1], view, kws))
+            obstacles += [np.column_stack([x, edge])[np.isfinite(edge)] for edge in edges]
+        gaps = np.flatnonzero(pinched[1:] & pinched[:-1]) + 1
+        (self.reference_,) = ax.plot(
+            np.insert(x, gaps, np.nan), np.insert(centre, gaps, np.nan), **style.line()
+        )
+        ax.update_datalim(np.vstack(obstacles))
+        return np.vstack(obstacles)
+
+    def _outline(self) -> tuple[Floats, Ints, Mask]:
+        """The band's x, the point whose limits hold there, and where it is pinched shut."""
+        x, boxes = self.x, self._boxes()
+        margin = 0.012 * np.ptp(x) or 0.5
+        corners: list[tuple[float, int, bool]] = []
+        for k, (place, box) in enumerate(zip(x.tolist(), boxes.tolist(), strict=True)):
+            first = bool(box) or k == 0 or bool(boxes[k - 1])
+            last = bool(box) or k == len(x) - 1 or bool(boxes[k + 1])
+            left, right = place - (box or margin), place + (box or margin)
+            corners += [(left, k, True)] * (first and k > 0) + [(left, k, False)] * first
+            corners += [(place, k, False)]
+            corners += [(right, k, False)] * last + [(right, k, True)] * (last and k < len(x) - 1)
+        places, sources, pinched = zip(*corners, strict=True)
+        return floats(places), np.array(sources), np.array(pinched)

@@ -1,0 +1,100 @@
+"""Residuals against fitted values, with a band for their local mean."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from nullbands.core.inference.assumptions import Layout
+from nullbands.core.inference.verdict import Confidence
+from nullbands.core.statistics.entry import Statistic
+from nullbands.plots.arguments import data_may_come_first
+from nullbands.plots.base import compute_and_draw
+from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.residual_plot import ResidualPlot
+
+
+@data_may_come_first
+class TrendPlot(ResidualPlot):
+    """Residuals against fitted values or a column, with a simultaneous band for their smooth curve.
+
+    The curve is what is tested, not the points. Where it lies above the band, the model predicts
+    too little; a bend means a missing curve.
+
+    Parameters
+    ----------
+    x, data, confidence, errors, **options
+        As in `QQBandPlot`.
+    against : array_like or column name, optional
+        Numbers, dates or a factor, in the model or left out of it. By default the fitted values.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    x, y : ndarray
+        The points of the curve.
+    ax_, figure_, residuals_, curve_, points_, outside_points_, bands_, reference_, text_
+        The artists, once `plot` has drawn them. `points_` and `outside_points_` are the curve's.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import TrendPlot
+    >>> rng = np.random.default_rng(0)
+    >>> dose = rng.uniform(0, 4, 80)
+    >>> line = np.column_stack([np.ones(80), dose])
+    >>> TrendPlot(dose**2 + rng.normal(size=80), exog=line).reject
+    True
+    """
+
+    _name = "trend"
+    _pinned = False
+
+    def _test_on(self, layout: Layout) -> Statistic:
+        self._pinned = layout.pins_the_trend(self._axis)
+        return layout.trend(self._axis)
+
+    def _notes(self) -> list[str]:
+        return super()._notes() + ["the model fits each of these means"] * self._pinned
+
+    def _axis_labels(self) -> tuple[str, str]:
+        units = self._request.units or "Standardized value"
+        name = self._request.data.name
+        return self._x_label(), Words(units if name is None else f"{units} of {name}", "Residual")
+
+
+@data_may_come_first
+def trend_plot(
+    x: Any = None,
+    *,
+    data: Any = None,
+    ax: Axes | None = None,
+    against: Any = None,
+    confidence: Confidence = 0.95,
+    **kwargs: Any,
+) -> TrendPlot:
+    """Compute a `TrendPlot` and draw it.
+
+    Parameters
+    ----------
+    x, data, against, confidence
+        As in `TrendPlot`.
+    ax : Axes, optional
+        By default the current Axes.
+    **kwargs
+        Other options of the class, and the keywords of `TrendPlot.plot`.
+
+    Returns
+    -------
+    TrendPlot
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import trend_plot
+    >>> y = np.random.default_rng(0).normal(size=90) + np.repeat([0, 0, 1.5], 30)
+    >>> trend_plot(y, against=np.repeat(["a", "b", "c"], 30)).reject
+    True
+    """
+    return compute_and_draw(
+        TrendPlot, x, ax, kwargs, data=data, against=against, confidence=confidence
+    )
