@@ -121,6 +121,10 @@ class Sample:
         """The score and rank of every observation of the first sample, as band tests see them."""
         return self.scores[0], self.ranks
 
+    def adapted(self, band: T) -> T:
+        """A band test as it bounds `points`, if `tied_points` gave it other scores to judge."""
+        return band
+
     def at_ranks(self, constants: Floats) -> Floats:
         """Of n constants, one for each rank, those that belong to the columns."""
         return constants

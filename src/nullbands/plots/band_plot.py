@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slices
@@ -22,6 +23,7 @@ from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, most_extreme, read_plot_request, row_labels
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, heaped_areas
+from nullbands.plots.drawing.rug import draw_rug
 from nullbands.plots.drawing.scale import LINEAR, Scale
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM, thinned
@@ -39,6 +41,7 @@ class BandPlot(SamplePlot):
     """One point for each observation, and a band that they all stay in unless the test rejects."""
 
     guides_: list[Line2D]
+    ticks_: LineCollection | None  # of censored values
 
     _default_test: ClassVar[str] = "qq"
     _constant_for: ClassVar[bands.Band | None] = None  # the test whose band has constant width
@@ -100,6 +103,10 @@ class BandPlot(SamplePlot):
         """The reference line."""
         return np.zeros(len(x))
 
+    def _ticks_at(self, limits: Floats) -> Floats:
+        """The x of censored values: among the points of the values on either side."""
+        return floats(np.interp(limits, self._found.ordered, self.x))
+
     def _candidates(self) -> Where:
         """The observations among which thinning chooses."""
         return _ALL
@@ -128,7 +135,8 @@ class BandPlot(SamplePlot):
     @cached_property
     def _band_test(self) -> bands.Band:
         band = self._found.test.function
-        return band if isinstance(band, bands.Band) else EnvelopeBand(self._found)
+        band = band if isinstance(band, bands.Band) else EnvelopeBand(self._found)
+        return self._found.sample.adapted(band)
 
     def _sides_at(self, level: Level) -> Sides:
         if not level.reject:
@@ -200,7 +208,7 @@ class BandPlot(SamplePlot):
         return self._height(lower, where), self._height(upper, where)
 
     def _pointwise_edges(self, where: Where) -> tuple[Floats, Floats]:
-        return self._limits(bands.QQ, 1 - self.confidence, where)
+        return self._limits(self._found.sample.adapted(bands.QQ), 1 - self.confidence, where)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each row of the input, under its index: value, x, y, band and `outside`."""
@@ -218,7 +226,7 @@ class BandPlot(SamplePlot):
     # Drawing
 
     def _count_outside(self) -> tuple[int, int]:
-        return int(np.count_nonzero(self._sides)), self.n
+        return int(np.count_nonzero(self._sides)), len(self._sides)
 
     def _statistic_words(self) -> str | None:
         is_drawn = self._band_test is self._constant_for  # as a distance from the line
@@ -254,7 +262,7 @@ class BandPlot(SamplePlot):
         self.points_, self.outside_points_ = draw_points(
             ax, x, y, self._sides[where] != 0, style, areas
         )
-        self.bands_, self.guides_ = [], []
+        self.bands_, self.guides_, self.ticks_ = [], [], None
         if self._finding is None:
             (self.reference_,) = ax.plot([], [], **style.line())
             return np.empty((0, 2))
@@ -280,12 +288,17 @@ class BandPlot(SamplePlot):
                 self.guides_.append(Line2D(x, edge, **kws))
                 ax.add_artist(self.guides_[-1])
         ax.update_datalim(np.vstack(obstacles))
+        if len(limits := self._found.censored):
+            self.ticks_ = draw_rug(ax, self._ticks_at(limits), style, self._scale, thin)
         return np.vstack(obstacles)
 
     def _ends(self, x: Floats) -> Floats:
         """The band runs a little past the outermost points, so that they too lie clearly in it."""
         ends = self._scale.place(x[[0, -1]])
-        return self._scale.value(self._x_range or ends + np.array([-0.015, 0.015]) * np.ptp(ends))
+        if self._x_range and not len(self._found.censored):
+            return self._scale.value(self._x_range)
+        ends = self._scale.value(ends + np.array([-0.015, 0.015]) * np.ptp(ends))
+        return floats(np.clip(ends, *self._x_range or (-np.inf, np.inf)))
 
     def _extended(self, edges: tuple[Floats, Floats], wide: Floats) -> tuple[Floats, Floats]:
         """The edges, continued along the reference line to the ends of `wide`."""

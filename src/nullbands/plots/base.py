@@ -41,11 +41,11 @@ _NARROW_LABEL = 24  # letters in a line
 
 
 def read_plot_request(x: Any, data: Any, options: Options, *, many: bool = False) -> Request:
-    """As `read_request`, with `x`, `groups` and `exog` allowed to name columns of `data`."""
+    """As `read_request`, with `x`, `groups`, `exog` and `event` free to name columns of `data`."""
     chosen: dict[str, Any] = dict(options)
     name = x if isinstance(x, str) else None
     if data is not None:
-        for key in ("groups", "exog"):
+        for key in ("groups", "exog", "event"):
             chosen[key] = select_column(data, chosen.get(key), several=key == "exog")
     request = read_request(select_samples(x, data), **chosen)
     request.data = replace(request.data, name=request.data.name if name is None else name)
@@ -104,17 +104,23 @@ class Plot:
     result: GoodnessOfFitResult
 
     @classmethod
-    def from_estimator(cls, estimator: Any, X: Any, y: Any, **options: Any) -> Self:
-        """Test the residuals of a fitted scikit-learn regressor; `plot` then draws them.
+    def from_estimator(
+        cls, estimator: Any, X: Any, y: Any, *, sample_weight: Any = None, **options: Any
+    ) -> Self:
+        """Test the residuals of a fitted scikit-learn model; `plot` then draws them.
 
-        `LinearRegression` on its training data gets the exact least-squares null. The residuals
-        of anything else are taken as i.i.d., and the label says so.
+        `LinearRegression`, and an unpenalized `PoissonRegressor`, `GammaRegressor` or
+        `LogisticRegression`, on their training data get a null that allows for the fit. Otherwise
+        those three have their predictions taken as given, and any other regressor its residuals as
+        i.i.d.; the label says which.
 
         Parameters
         ----------
-        estimator : fitted regressor or pipeline
+        estimator : fitted estimator or pipeline
         X, y : array_like
             Features and response.
+        sample_weight : array_like, optional
+            The weights that `fit` was given; scikit-learn does not keep them.
         **options
             Those of the class.
 
@@ -130,7 +136,7 @@ class Plot:
         True
         """
         make: Any = cls
-        plot: Self = make(read_estimator(estimator, X, y), **options)
+        plot: Self = make(read_estimator(estimator, X, y, sample_weight), **options)
         return plot
 
     @property
@@ -355,6 +361,8 @@ class Plot:
         if self._is_empty:
             return captions.not_tested(self._view(), self._why_empty)
         view = self._view().also(captions.POINTWISE, getattr(self, "_pointwise", False))
+        finding = getattr(self, "_finding", None)
+        view = view.also(captions.CENSORED, finding is not None and len(finding.censored))
         confidences = [level.confidence for level in self._levels]
         seen = captions.points_outside(*self._count_outside())
         return " ".join(

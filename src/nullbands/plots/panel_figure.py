@@ -41,10 +41,12 @@ class PanelFigure:
         self.panels: dict[str, Any] = {}
 
     @classmethod
-    def from_estimator(cls, estimator: Any, X: Any, y: Any, **options: Any) -> Self:
+    def from_estimator(
+        cls, estimator: Any, X: Any, y: Any, *, sample_weight: Any = None, **options: Any
+    ) -> Self:
         """Diagnose a fitted scikit-learn model; see `MSPPlot.from_estimator`."""
         make: Any = cls
-        diagnosis: Self = make(read_estimator(estimator, X, y), **options)
+        diagnosis: Self = make(read_estimator(estimator, X, y, sample_weight), **options)
         return diagnosis
 
     def _mosaic(self) -> list[list[str]]:

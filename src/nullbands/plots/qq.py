@@ -129,6 +129,9 @@ class QQBandPlot(BandPlot):
     def _centre(self, x: Floats) -> Floats:
         return self._scale.value(np.zeros(len(x))) if self._detrend else x
 
+    def _ticks_at(self, limits: Floats) -> Floats:
+        return limits
+
     def _ends(self, x: Floats) -> Floats:
         """Never beyond the distribution's support, which a log scale could not show."""
         low, high = self._found.quantile(special.ndtri(0.1 / self.n) * np.array([1, -1]))
@@ -138,7 +141,7 @@ class QQBandPlot(BandPlot):
         """Both coordinates rise, so bisection finds where the curve enters each cell."""
         if self._detrend:
             return super()._candidates()
-        ordered, last = self._found.ordered, self.n - 1
+        ordered, last = self._found.ordered, len(self._ranks) - 1
         place, value = self._scale
         ends = place([self._x_at(np.array([0, last])), ordered[[0, -1]]])
         targets, heights = value(np.linspace(ends[:, 0], ends[:, 1], 2 * CELLS, axis=1))
@@ -153,7 +156,7 @@ class QQBandPlot(BandPlot):
         return np.unique(np.clip(np.concatenate([entering, entering - 1]), 0, last))
 
     def _pointwise_edges(self, where: Where) -> tuple[Floats, Floats]:
-        if self._pointwise != "asymptotic":
+        if self._pointwise != "asymptotic" or len(self._found.censored):
             return super()._pointwise_edges(where)
         x, t = self._x_at(where), plotting_positions(self._ranks[where], self.n)
         sd = np.sqrt(t * (1 - t) / self.n) / self._found.density(x)

@@ -161,7 +161,6 @@ def test_refused_options(options, error, words):
     ("dist", "options", "error", "words"),
     [
         ("weibull", {}, ValueError, "'weibull_min'"),
-        ("poisson", {}, TypeError, "discrete"),
         (np.mean, {}, TypeError, "frozen distribution"),
         ("expon", {}, ValueError, r"values \(-.*outside the support of expon, \[0, inf\]"),
         (stats.uniform(), {}, ValueError, r"outside the support of uniform, \[0, 1\]"),

@@ -75,6 +75,7 @@ def _stand_ins(
     lower: Floats, upper: Floats, counts: Floats, support: tuple[float, float]
 ) -> Floats:
     """Sorted exact values that resemble a row of intervals, each spread evenly over its own."""
+    counts = counts * ((lower > support[0]) | (upper < support[1]))  # the rest say nothing
     lower, upper = np.clip([lower, upper], *support)
     lower, upper = np.where(np.isinf(lower), upper, lower), np.where(np.isinf(upper), lower, upper)
     order = np.argsort(lower / 2 + upper / 2)

@@ -53,15 +53,23 @@ class Finding:
     def rows(self) -> Ints:
         """The input position of each sorted score."""
         if self.fit.model.identical:
-            return self.positions[np.argsort(self.values[self.positions], kind="stable")]
+            order = np.argsort(self.values[self.positions], kind="stable")
+            return self.positions[order[self.fit.record.observed()]]
         return self.positions[self.sample.sorted_rows()]
 
     @cached_property
     def ordered(self) -> Floats:
         """The tested values, sorted: the data themselves, or else residuals."""
         if self.fit.model.identical:
-            return self.fit.record.sorted_values()
+            return self.fit.record.sorted_values()[self.fit.record.observed()]
         return self.quantile(self.sample.scores[0])
+
+    @cached_property
+    def censored(self) -> Floats:
+        """The sorted limits of the rows whose values were not seen."""
+        if isinstance(observed := self.fit.record.observed(), slice):
+            return np.empty(0)
+        return self.fit.record.sorted_values()[~observed]
 
     @cached_property
     def values(self) -> NDArray[Any]:

@@ -71,6 +71,9 @@ def fit_block(
 ) -> Iterator[Fit | Trouble]:
     """`raw` has a sample in each row, with NaN for missing values."""
     needed = min(test.min_n for test in tests)
+    if isinstance(seen, Recording) and (fault := seen.fault()):
+        yield from (Trouble(row, fault) for row in range(len(raw)))
+        return
     for rows, points, present in _alike(raw, model):
         usable = np.zeros(len(rows), dtype=bool)
         if points.n >= needed:

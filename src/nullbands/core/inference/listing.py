@@ -7,6 +7,7 @@ from nullbands.core.calibration.plans import PLANS
 from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import Options, Request, read_request
 from nullbands.core.inference.troubles import raise_or_warn, warn_of
+from nullbands.core.recording.censored import Censored
 from nullbands.core.statistics.bands import Band
 from nullbands.core.statistics.multivariate import MULTIVARIATE
 from nullbands.core.statistics.registry import REGISTRY, TestName, resolve_where_signed
@@ -123,5 +124,6 @@ def _default_tests(request: Request) -> list[str]:
         name
         for name, entry in REGISTRY.items()
         if (request.method != "asymptotic" or entry.approximation)
+        and (not isinstance(request.seen, Censored) or isinstance(entry.function, Band))
         and (request.method != "table" or entry.table_name in PLANS)
     ]

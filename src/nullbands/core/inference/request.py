@@ -10,6 +10,7 @@ import numpy as np
 from nullbands.core.arrays import Ints, Mask, slices
 from nullbands.core.calibration.calibrate import METHODS
 from nullbands.core.calibration.simulation import Resamples, Settings
+from nullbands.core.inputs.censoring import read_censoring, split_censored
 from nullbands.core.inputs.data import Data, refuse_missing
 from nullbands.core.inputs.fitted import read_observed
 from nullbands.core.inputs.model import Dependence, Simulator, read_model
@@ -33,6 +34,7 @@ class Options(TypedDict, total=False):
     equal_var: bool
     dependence: Dependence
     effect: str | None
+    event: Any
     resolution: Resolution
     simulate: Simulator | None
     method: str
@@ -97,6 +99,7 @@ def read_request(
     equal_var: bool = True,
     dependence: Dependence = None,
     effect: str | None = None,
+    event: Any = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
@@ -111,7 +114,10 @@ def read_request(
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     check_choice("method", method, METHODS)
     settings = Settings.read(n_resamples, rng, workers, progress)
+    x, event, side = split_censored(x, event)
     data = read_observed(x, axis, effect)
     model = read_model(data, dist, known_params, exog, groups, simulate, equal_var, dependence)
     seen = read_recording(resolution, model, method)
+    if event is not None:
+        data, model, seen = read_censoring(event, side, data, model, seen)
     return Request(data, model, seen, nan_policy, method, settings)

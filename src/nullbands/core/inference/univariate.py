@@ -40,6 +40,7 @@ def normality_test(
     equal_var: bool = True,
     dependence: Dependence = None,
     effect: str | None = None,
+    event: Any = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
@@ -78,6 +79,9 @@ def normality_test(
     effect : str, optional
         For a fitted ``MixedLM``: the name of a random effect or variance component, whose
         predictions are tested in place of the residuals.
+    event : array_like of bool, optional
+        True where a time was observed, and false where it is right-censored. `x` may instead be
+        a `scipy.stats.CensoredData`, censored on the right or the left. Band tests only.
     resolution : "auto", float or None
         The step to which the data were rounded. "auto" finds it, and allows for it where the
         test's size would suffer; None treats the data as continuous.
@@ -138,6 +142,7 @@ def normality_test(
         equal_var=equal_var,
         dependence=dependence,
         effect=effect,
+        event=event,
         resolution=resolution,
         simulate=simulate,
         method=method,
@@ -163,6 +168,7 @@ def goodness_of_fit(
     equal_var: bool = True,
     dependence: Dependence = None,
     effect: str | None = None,
+    event: Any = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     method: str = "auto",
@@ -171,7 +177,7 @@ def goodness_of_fit(
     workers: Workers = None,
     progress: bool | None = None,
 ) -> GoodnessOfFitResult:
-    r"""Test whether data come from a continuous distribution or family.
+    r"""Test whether data come from a distribution or family.
 
     Parameters
     ----------
@@ -179,15 +185,16 @@ def goodness_of_fit(
         One sample, or many along `axis`.
     dist : str, scipy family or frozen distribution
         A name or family has its parameters fitted by maximum likelihood, to the data and to
-        every simulated sample. A frozen distribution is fully specified.
+        every simulated sample. A frozen distribution is fully specified, and may have
+        parameters for each row. Either may be discrete.
     test : str or tuple of str, default "msp"
         Any name from `available_tests`.
     known_params : dict, optional
         Parameters that are not fitted, under scipy's names. Families on the positive line have
         ``loc=0`` unless you give another value, or None to fit it.
-    axis, alternative, nan_policy, exog, groups, equal_var, dependence, effect, resolution, simulate
+    axis, alternative, nan_policy, exog, groups, equal_var, dependence, effect, event, resolution
         As in `normality_test`. A design needs ``dist="norm"``.
-    method, n_resamples, rng, workers, progress
+    simulate, method, n_resamples, rng, workers, progress
         As in `normality_test`.
 
     Returns
@@ -230,6 +237,7 @@ def goodness_of_fit(
         equal_var=equal_var,
         dependence=dependence,
         effect=effect,
+        event=event,
         resolution=resolution,
         simulate=simulate,
         method=method,

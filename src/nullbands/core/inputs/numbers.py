@@ -25,7 +25,7 @@ from nullbands.core.messages import warn
 
 _WAYS_OUT = {
     "strings": "Convert them to numbers first; for a CSV with decimal commas, pass decimal=','.",
-    "booleans": "A yes/no variable has no continuous distribution to test.",
+    "booleans": "A yes/no variable is not continuous; for a discrete dist, use astype(int).",
     "dates or times": "Convert them to a number of seconds or days first.",
     "complex numbers": "Test the real and imaginary parts separately.",
     "categories": "If they stand for measurements, convert them with astype(float).",

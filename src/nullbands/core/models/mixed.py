@@ -111,6 +111,7 @@ class ConditionalResiduals(_OfMixedFit):
     """Each replicate has effects of its own. Its coefficients, effects and scale are refitted."""
 
     units = "Standardized residual"
+    fitted_hold_errors = True
 
     def __init__(
         self, design: MixedDesign, reml: bool, words: str, warnings: Sequence[str]

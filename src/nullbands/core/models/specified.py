@@ -33,7 +33,7 @@ class _Scores(Model):
 class Specified(Model):
     """`frozen` has the methods of a frozen scipy distribution, and `title` shows its arguments."""
 
-    identical = True
+    identical = fixes_variance = True
 
     def __init__(self, frozen: Any, title: str) -> None:
         self.frozen, self.title, self.name = frozen, title, title.partition("(")[0]

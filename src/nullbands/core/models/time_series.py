@@ -43,6 +43,7 @@ class OneStepErrors(Residuals):
 
     units = "Standardized one-step error"
     independent, mixes_rows = False, True
+    fitted_hold_errors = in_time_order = True
 
     def __init__(
         self, forecasts: Forecasts, lag_count: int, name: str, warnings: Sequence[str] = ()

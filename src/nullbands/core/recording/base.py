@@ -76,6 +76,10 @@ class Record:
         """The first sample's values, one for each observation."""
         return np.sort(self.values[0])
 
+    def observed(self) -> Mask | slice:
+        """Which of `sorted_values` were seen, and get a point. The others are censored."""
+        return slice(None)
+
     def even_step(self) -> float:
         """The distance between the first sample's possible values, or 0 if there is none."""
         return 0.0
@@ -105,6 +109,10 @@ class Recording:
     def estimates(self) -> Params:
         """What a result reports beside the model's parameters."""
         return {}
+
+    def fault(self) -> str | None:
+        """Why too little was seen for any test, in words that follow the sample's name."""
+        return None
 
     def record(self, points: "Points", identical: bool) -> Record:
         """Observed values as this recording sees them. `identical` is the model's."""

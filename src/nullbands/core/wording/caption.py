@@ -47,6 +47,7 @@ DIAGNOSIS = View(
     "a histogram, a Q-Q plot, fitted minus empirical probability, and skewness against kurtosis",
 )
 LEVELLED, LOG_AXES = "relative to the reference line", "on logarithmic axes"
+CENSORED = "at Kaplan-Meier positions, with censored values as ticks"
 POINTWISE = "with pointwise limits (dashed) that play no part in the verdict"
 
 
