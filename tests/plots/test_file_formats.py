@@ -67,6 +67,7 @@ def test_the_words_reach_the_page(name, engine, tmp_path):
     assert [words for words in expected if words.replace(" ", "") not in text] == []
 
 
+@pytest.mark.slow
 @needs("latex", "dvipng", "pdffonts")
 def test_latex_sets_our_text_too(tmp_path):
     with mpl.rc_context({"text.usetex": True}):

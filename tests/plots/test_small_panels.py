@@ -28,7 +28,7 @@ PLOTS = {
     "skew_kurt": nb.skew_kurt_plot,
     "diagonal": lambda x, ax: nb.sp_plot(x, horizontal=False, ax=ax),
     "detrended": lambda x, ax: nb.qq_plot(x, detrend=True, ax=ax),
-    "log": lambda x, ax: nb.qq_plot(x, dist="lognorm", log=True, ax=ax),
+    "log": lambda x, ax: nb.qq_plot(3 * x, dist="lognorm", log=True, ax=ax),
     "large values": lambda x, ax: nb.qq_plot(1000 * x, ax=ax),
     "notes": lambda x, ax: nb.msp_plot(x.round(-1), confidence=[0.95, 0.99], ax=ax),
     "identified": lambda x, ax: nb.qq_plot(x, identify=3, ax=ax),
@@ -60,7 +60,7 @@ def quick_if(condition, *values):
 
 @pytest.mark.parametrize(
     ("plot", "size"),
-    [quick_if(p == "msp" and s != "four", p, s) for p in PLOTS for s in SIZES],
+    [quick_if((p, s) == ("msp", "one"), p, s) for p in PLOTS for s in SIZES],
 )
 def test_every_plot_fits(plot, size):
     assert faults_of(filled(size, PLOTS[plot])) == []

@@ -100,7 +100,9 @@ class SpacedFormatter(Formatter):
 
 def _evenly(values: list[float], spans: Floats, seen: Any) -> list[int]:
     """Every label, or every second or third: through zero if that leaves two, or else the most."""
-    for stride in range(1, len(seen) + 1):
+    if _are_clear(spans[seen]):
+        return list(seen)
+    for stride in range(2, len(seen) + 1):
         choices = [seen[first::stride] for first in range(stride)]
         if clear := [choice for choice in choices if _are_clear(spans[choice])]:
             return list(
