@@ -2,8 +2,8 @@
 What if my model is a time series?
 ==================================
 
-Give ``simulate`` a function that draws from your fitted model, refits it, and returns the
-residuals. The band is then calibrated for whatever the fitting does to them. Here the model is a
+Pass a fitted ``AutoReg``, ``ARIMA`` or ``SARIMAX``. Its standardized one-step errors are tested,
+without the start-up values, and every simulated series is refitted. Here the model is a
 second-order autoregression with normal innovations.
 
 Data: yearly sunspot numbers, 1700 to 2008, from the National Geophysical Data Center, as
@@ -12,42 +12,20 @@ statsmodels ships them.
 
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy import signal
 from statsmodels.datasets import sunspots
+from statsmodels.tsa.ar_model import AutoReg
 
 import nullbands as nb
 
-BURN_IN = 200
-
-
-def fit(y):
-    """The coefficients and residuals of an AR(2) model with a constant."""
-    X = np.column_stack([np.ones(len(y) - 2), y[1:-1], y[:-2]])
-    coefficients = np.linalg.solve(X.T @ X, X.T @ y[2:])
-    return coefficients, y[2:] - X @ coefficients
-
-
-def plot_innovations(y, ax):
-    (constant, phi1, phi2), residuals = fit(y)
-
-    def simulate(rng, size):
-        shocks = rng.normal(constant, residuals.std(), size=(size, BURN_IN + len(y)))
-        paths = signal.lfilter([1], [1, -phi1, -phi2], shocks)[:, BURN_IN:]
-        return np.array([fit(path)[1] for path in paths])
-
-    nb.qq_plot(residuals, simulate=simulate, ax=ax)
-    ax.set_ylabel("Residual")
-
-
-counts = sunspots.load_pandas().data["SUNACTIVITY"].to_numpy()
+counts = sunspots.load_pandas().data["SUNACTIVITY"].rename("sunspots")
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 4), layout="constrained")
-plot_innovations(counts, left)
-plot_innovations(np.sqrt(counts), right)
+nb.qq_plot(AutoReg(counts, lags=2).fit(), ax=left)
+nb.qq_plot(AutoReg(np.sqrt(counts).rename("their root"), lags=2).fit(), ax=right)
 left.set_title("Sunspot numbers")
 right.set_title("Their square roots")
 
 # %%
-# On the raw scale the residuals are skewed to the right. After taking square roots they stay
-# inside the band, though not by much. ``simulate`` must return one row for each sample, as long as
-# the residuals that you test.
+# On the raw scale the errors are skewed to the right. After taking square roots they stay inside
+# the band, though not by much. To test the values of a series, and not a model's errors, use
+# ``dependence="ar"``; see :doc:`../../mixed-and-series`.

@@ -3,10 +3,11 @@ Does my ANOVA meet its assumption?
 ==================================
 
 A one-way analysis of variance assumes normal errors around each group's mean, not a normal
-response. ``groups`` removes the means and calibrates the band for that layout.
+response. ``groups`` removes the means and calibrates the band for that layout. With
+``equal_var=False`` each group also has its own variance, as in Welch's test.
 
-Data: the ratio of optical densities at 280 and 315 nm in Italian wines of three cultivars, by
-M. Forina and others, from the UCI Machine Learning Repository, as scikit-learn ships them.
+Data: the hue of Italian wines of three cultivars, by M. Forina and others, from the UCI Machine
+Learning Repository, as scikit-learn ships them.
 """
 
 import matplotlib.pyplot as plt
@@ -14,15 +15,15 @@ from sklearn.datasets import load_wine
 
 import nullbands as nb
 
-wines = load_wine(as_frame=True).frame.rename(columns={"od280/od315_of_diluted_wines": "OD ratio"})
+wines = load_wine(as_frame=True).frame
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(9, 4), layout="constrained", sharey=True)
-nb.msp_plot(data=wines, x="OD ratio", ax=left)
-nb.msp_plot(data=wines, x="OD ratio", groups="target", resolution=None, ax=right)
-left.set_title("The response, pooled")
-right.set_title("Around each cultivar's mean")
+nb.qq_plot(data=wines, x="hue", groups="target", ax=left)
+nb.qq_plot(data=wines, x="hue", groups="target", equal_var=False, ax=right)
+left.set_title("One variance")
+right.set_title("A variance for each cultivar")
 
 # %%
-# The pooled values are rejected because the cultivars have different means. Their errors show no
-# departure. The null gives all groups one variance, so unequal variances can also cause a
-# rejection; to test each group alone, see :doc:`../many/plot_facets`.
+# One cultivar's hue varies nearly twice as much as the others', and under one variance its most
+# extreme wine looks like an outlier. With a variance for each, the errors stay inside the band. To
+# test each group alone, see :doc:`../many/plot_facets`.

@@ -126,7 +126,7 @@ class OneStepErrors(Residuals):
         return np.where(ok, params["_sigma"] * np.median(self._sd), super().spread(points))
 
     def cost(self, recording: Recording) -> float:
-        return 2 + self._lag_count / 2
+        return 1.5 + self._lag_count / 5
 
     def why_unfitted(self, record: Record) -> str:
         return "has no spread in its one-step errors: the fit is perfect"
@@ -174,6 +174,9 @@ class Arima(OneStepErrors):
             padded = np.pad(factor.undo(series), ((0, 0), (lags.max(), 0)))
             found.append(padded.take(self._times + (lags.max() - lags[:, None]), axis=1))
         return np.concatenate(found, axis=1)
+
+    def cost(self, recording: Recording) -> float:
+        return super().cost(recording) + 0.6 * len(self._factors)
 
 
 def _invertible(polynomial: Floats) -> Floats:
