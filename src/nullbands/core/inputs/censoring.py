@@ -9,12 +9,14 @@ import numpy as np
 from scipy import stats
 
 from nullbands.core.arrays import Floats, floats, has_spread
+from nullbands.core.fitting.lifetimes import is_lifetime_family
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.design import check_rows
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.messages import counted, format_step, warn
 from nullbands.core.models.base import Model
 from nullbands.core.models.family import Family
+from nullbands.core.models.lifetimes import LifetimeFamily
 from nullbands.core.models.normal import Normal
 from nullbands.core.recording import detection
 from nullbands.core.recording.censored import FEWEST_FAILURES, LEFT, RIGHT, Censored
@@ -79,11 +81,18 @@ def read_censoring(
     values, failed = floats(data.values[present]), flags[present] == 1
     if failed.all():
         return data, model, seen
-    if isinstance(model, Normal):  # whose own fit is by moments
-        normal, model = model, Family(stats.norm, {})
-        model.name, model.description = normal.name, normal.description
     grid = _grid_of(np.sort(values[failed])[None], side, model, seen, data.what)
-    return data, model, Censored(values, failed, side, grid)
+    return data, _for_lifetimes(model), Censored(values, failed, side, grid)
+
+
+def _for_lifetimes(model: Model) -> Model:
+    if isinstance(model, Normal):  # whose own fit is by moments
+        family = LifetimeFamily(stats.norm, {})
+        family.name, family.description = model.name, model.description
+        return family
+    if isinstance(model, Family) and is_lifetime_family(model.family, model.known):
+        return LifetimeFamily(model.family, model.known)
+    return model
 
 
 def _check_model(model: Model) -> None:

@@ -19,11 +19,14 @@ def is_variable(dist: Any) -> bool:
     return hasattr(dist, "iccdf") and not isinstance(dist, type)
 
 
+def shape_names(family: Any) -> list[str]:
+    return str(family.shapes or "").replace(",", " ").split()
+
+
 def arguments_of(dist: Any) -> dict[str, Any]:
     """Those of a frozen family by name, in scipy's order and with its defaults."""
-    shapes = (dist.dist.shapes or "").replace(",", " ").split()
     defaults = {"loc": 0} if isinstance(dist.dist, stats.rv_discrete) else {"loc": 0, "scale": 1}
-    arguments = dict.fromkeys(shapes) | defaults
+    arguments = dict.fromkeys(shape_names(dist.dist)) | defaults
     return arguments | dict(zip(arguments, dist.args, strict=False)) | dict(dist.kwds)
 
 

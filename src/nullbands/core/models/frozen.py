@@ -1,5 +1,6 @@
 """A scipy distribution whose parameters are all given: one set, or a set for each row."""
 
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -8,6 +9,14 @@ from scipy import special, stats
 from nullbands.core.arrays import TINY, Floats, Mask, floats
 from nullbands.core.fitting.parameters import is_explicit
 from nullbands.core.models.scores import normal_scores
+
+_TABLE_LENGTHS = (2**10, 2**14, 2**17, 2**20)
+_LOST_IN_SUMS = 1e-12
+
+
+def _scores_of_tails(below: Floats, above: Floats) -> Floats:
+    nearer = np.maximum(np.minimum(below, above), TINY)
+    return floats(np.copysign(special.ndtri(nearer), below - above))
 
 
 class Frozen:
@@ -37,13 +46,18 @@ class Frozen:
         """NaN where there is none, or none that is quick to find."""
         raise NotImplementedError
 
+    def in_gaps(self, values: Floats) -> Mask:
+        """The values that a distribution on a list of values does not list."""
+        return np.zeros(values.shape, dtype=bool)
+
 
 class FrozenFamily(Frozen):
     """`arguments` are in scipy's order. Each is a number, or has an entry for each row."""
 
     def __init__(self, family: Any, *arguments: Any) -> None:
         self.family, self.arguments = family, tuple(map(floats, arguments))
-        self.name, self.discrete = family.name, isinstance(family, stats.rv_discrete)
+        self.discrete = isinstance(family, stats.rv_discrete)
+        self.name = "given" if family.name == "Distribution" else family.name  # scipy's default
 
     def on_rows(self, present: Mask) -> Self:
         return type(self)(self.family, *(a[present] if a.ndim else a for a in self.arguments))
@@ -72,6 +86,37 @@ class FrozenFamily(Frozen):
             return floats(np.nan)
         with np.errstate(all="ignore"):
             return floats(self.family.mean(*self.arguments))
+
+    def in_gaps(self, values: Floats) -> Mask:
+        if not hasattr(self.family, "xk"):
+            return super().in_gaps(values)
+        return np.asarray(self.family.pmf(values, *self.arguments) == 0)
+
+
+class SummedFamily(FrozenFamily):
+    """One discrete distribution with no formula for its CDF, which scipy would sum at each value.
+
+    Values beyond the table of sums share its last score.
+    """
+
+    @cached_property
+    def _table(self) -> tuple[float, Floats]:
+        low, high = map(float, self.support())
+        for length in _TABLE_LENGTHS:
+            masses = self.family.pmf(low + np.arange(min(length, high - low + 1)), *self.arguments)
+            if (rest := 1 - masses.sum()) < _LOST_IN_SUMS:
+                rest = 0.0
+                break
+        below = np.r_[0, np.cumsum(masses)]
+        return low - 1, _scores_of_tails(below, np.r_[np.cumsum(masses[::-1])[::-1], 0] + rest)
+
+    def scores(self, values: Floats) -> Floats:
+        first, scores = self._table
+        return scores[np.clip(values - first, 0, len(scores) - 1).astype(np.intp)]
+
+    def quantile(self, probability: float) -> Floats:
+        first, scores = self._table
+        return floats(first + np.searchsorted(scores, special.ndtri(probability)))
 
 
 class FrozenVariable(Frozen):
@@ -105,8 +150,7 @@ class FrozenVariable(Frozen):
             values[:, self.rows] = given
         with np.errstate(all="ignore"):
             below, above = self.variable.cdf(values), self.variable.ccdf(values)
-        nearer = np.maximum(np.minimum(below, above), TINY)
-        return self._chosen(np.copysign(special.ndtri(nearer), below - above))
+        return self._chosen(_scores_of_tails(below, above))
 
     def quantile(self, probability: float) -> Floats:
         return self._chosen(self.variable.icdf(probability))

@@ -1,0 +1,150 @@
+"""Whole numbers that share one discrete distribution."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.models.base import Model, Null, take
+from nullbands.core.models.frozen import Frozen
+from nullbands.core.models.scores import outside_support
+from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.whole import WHOLE_NUMBERS, are_whole, not_whole
+
+_DOUBLINGS = 2.0 ** np.arange(53)
+_FAR = 9.0  # a normal score
+_KNOTS = 200  # on each side of the centre
+
+
+def _between(lower: Floats, upper: Floats, share: Floats) -> Floats:
+    """The score that lies `share` of the way from one to another, in probability."""
+    side = np.where(lower + upper > 0, -1.0, 1.0)  # into the lower tail, where digits are kept
+    tail = (1 - share) * special.ndtr(side * lower) + share * special.ndtr(side * upper)
+    return floats(np.clip(side * special.ndtri(tail), lower, upper))
+
+
+class Counts(Model):
+    """A subclass gives `draw`, `estimate`, `centre` and `scores_up_to`.
+
+    Each value's probability is spread evenly over the half step on either side of it, so that a
+    band has limits between whole numbers.
+    """
+
+    identical = bounded = True
+    recording = WHOLE_NUMBERS
+    low: float
+    high: float
+
+    def estimate(self, values: Floats, shares: Floats) -> Params:
+        """From each sample's distinct values, and the share of the sample that each has."""
+        raise NotImplementedError
+
+    def centre(self, params: Params) -> float:
+        """Somewhere in the bulk of the first sample's distribution."""
+        raise NotImplementedError
+
+    def scores_up_to(self, params: Params, whole: Floats) -> Floats:
+        """Phi^-1 of the chance of each whole number or less."""
+        raise NotImplementedError
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        values = record.values
+        ok = are_whole(values) & (values.min(axis=1) >= self.low)
+        ok &= values.max(axis=1) <= self.high
+        counts = np.ones(values.shape) if record.counts is None else record.counts
+        with np.errstate(all="ignore"):
+            params = self.estimate(np.where(ok[:, None], values, np.nan), counts / record.n)
+        return params, ok & ~np.any([np.isnan(value) for value in params.values()], axis=0)
+
+    def scores(self, params: Params, values: Floats) -> Floats:
+        whole = np.floor(values - 0.5)
+        below, share = self.scores_up_to(params, whole), values - 0.5 - whole
+        if not share.any():
+            return below
+        return _between(below, self.scores_up_to(params, whole + 1), share)
+
+    def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
+        """Samples with the same fit, as those with the same total often have, share a null."""
+        for row in range(len(record)):
+            at = take(params, here := slice(row, row + 1))
+            key = (self, *(value.item() for value in at.values()))
+            yield here, Null(self, WHOLE_NUMBERS, record.n, at, key)
+
+    def cost(self, recording: Recording) -> float:
+        return 8.0
+
+    def why_unfitted(self, record: Record) -> str:
+        values = np.repeat(record.values[0], floats(record.counts)[0].astype(np.intp))
+        if not are_whole(values):
+            return not_whole(values, self.name)
+        if values[0] < self.low or values[-1] > self.high:
+            return outside_support(values, self.low, self.high, self.name)
+        return f"could not be fitted by {self.name}"
+
+    def quantile(self, params: Params, scores: Floats) -> Floats:
+        """Exact near the centre, and interpolated where values lie too thickly to list.
+
+        scipy's own fails in the far tails, or searches them for ever.
+        """
+        centre, whole = round(self.centre(params)), [np.empty(0)]
+        for side in (-1, 1):
+            reached = side * self.scores_up_to(params, (centre + side * _DOUBLINGS)[None])[0]
+            reach = _DOUBLINGS[np.argmax(reached >= min(_FAR, reached[-1]))]
+            steps = np.r_[np.arange(min(reach, _KNOTS)), np.geomspace(1, reach, _KNOTS).round()]
+            whole.append(centre + side * steps)
+        knots = np.unique(np.clip(np.concatenate(whole), self.low - 1, self.high))
+        at_knots = np.maximum.accumulate(self.scores_up_to(params, knots[None])[0])
+        lower = np.interp(special.ndtr(scores), special.ndtr(at_knots), knots)
+        upper = np.interp(special.ndtr(-scores), special.ndtr(-at_knots)[::-1], knots[::-1])
+        open_ends = [scores == -np.inf, scores == np.inf]
+        inside = 0.5 + np.where(scores < 0, lower, upper)
+        return floats(np.select(open_ends, [self.low - 1, self.high + 1], inside))
+
+    def respond(self, params: Params, errors: Floats) -> Floats:
+        return floats(np.clip(np.rint(self.quantile(params, errors)), self.low, self.high))
+
+    def density(self, params: Params, x: Floats) -> Floats:
+        whole = np.floor(x[None] + 0.5)
+        lower, upper = (special.ndtr(self.scores_up_to(params, k)) for k in (whole - 1, whole))
+        return floats((upper - lower)[0])
+
+
+class SpecifiedCounts(Counts):
+    """`title` shows the distribution's arguments."""
+
+    def __init__(self, frozen: Frozen, title: str) -> None:
+        self.frozen, self.name = frozen, frozen.name
+        self.description = f"{title}, fully specified"
+        self.low, self.high = map(float, frozen.support())
+
+    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        return self.frozen.draw(rng, size, n)
+
+    def estimate(self, values: Floats, shares: Floats) -> Params:
+        return {}
+
+    @cached_property
+    def _median(self) -> float:
+        return float(self.frozen.quantile(0.5))
+
+    def centre(self, params: Params) -> float:
+        return self._median
+
+    def scores_up_to(self, params: Params, whole: Floats) -> Floats:
+        distinct, places = np.unique(whole, return_inverse=True)
+        return floats(self.frozen.scores(distinct[None])[0, places].reshape(whole.shape))
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        params, ok = super().fit(record, start)
+        return params, ok & ~self.frozen.in_gaps(record.values).any(axis=1)
+
+    def why_unfitted(self, record: Record) -> str:
+        gaps = record.values[self.frozen.in_gaps(record.values)]
+        if not len(gaps) or not are_whole(record.values[0]):
+            return super().why_unfitted(record)
+        return (
+            f"has the value {gaps[0]:g}, outside the support of {self.name}, which gives it no "
+            "chance; check the data, and the distribution"
+        )
