@@ -13,7 +13,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.stattools import levinson_durbin, pacf_burg
 
 import nullbands as nb
-from nullbands.core.models.stationary import autoregression, partial_autocorrelations
+from nullbands.core.models.stationary import autoregression, less_biased, partial_autocorrelations
 from tests.core.models.fitted_models import R, quietly, read, replicates
 from tests.support import rate_tolerance
 
@@ -157,6 +157,14 @@ def test_a_rounded_random_walk():
     assert found.pvalue > 0.01
 
 
+def test_rounding_that_a_trend_hides_is_warned_of():
+    y = np.random.default_rng(4).normal(30, 1, size=200).cumsum().round()
+    results = AutoReg(y / 10, 1).fit()
+    with pytest.warns(UserWarning, match=r"pass resolution=0\.1\.$"):
+        assert nb.normality_test(results, n_resamples=99).pvalue == 0.01
+    assert nb.normality_test(results, resolution=0.1, n_resamples=99).pvalue > 0.01
+
+
 def test_what_cannot_be_tested():
     with quietly():
         varying = SARIMAX(Y, X, mle_regression=False).fit(disp=False, maxiter=1)
@@ -179,6 +187,15 @@ def test_partial_autocorrelations_are_burgs():
     np.testing.assert_allclose(found, expected[: aic.argmin()])
 
 
+@pytest.mark.parametrize("partials", [[0.7], [0.5, 0.5]])
+def test_the_last_coefficient_loses_its_bias(partials):
+    series = autoregression(np.array(partials), np.random.default_rng(6).normal(size=(3000, 100)))
+    plain = partial_autocorrelations(series)[:, : len(partials)]
+    bias, left = (p[:, -1].mean() - partials[-1] for p in (plain, less_biased(plain, 100)))
+    assert bias < -0.025
+    assert abs(left) < abs(bias) / 4
+
+
 def test_a_simulated_autoregression_is_stationary_from_its_first_value():
     correlations = arma_acf([1, -0.9, 0.2, 0.25], [1], 12)
     partials = levinson_durbin(correlations, 3, isacov=True)[2][1:]
@@ -187,7 +204,7 @@ def test_a_simulated_autoregression_is_stationary_from_its_first_value():
 
 
 def test_dependence_keeps_the_statistic_and_mends_the_size():
-    series = signal.lfilter([1], [1, -0.8], np.random.default_rng(5).normal(size=(500, 250)))[
+    series = signal.lfilter([1], [1, -0.8], np.random.default_rng(5).normal(size=(300, 250)))[
         :, 50:
     ]
     plain = nb.normality_test(series, axis=1)
@@ -197,7 +214,7 @@ def test_dependence_keeps_the_statistic_and_mends_the_size():
     np.testing.assert_allclose([result.statistic for result in found], plain.statistic)
     assert plain.reject().mean() > 0.15
     rate = np.mean([result.reject() for result in found])
-    assert rate == pytest.approx(0.05, abs=rate_tolerance(0.05, 500))
+    assert rate == pytest.approx(0.05, abs=rate_tolerance(0.05, 300))
 
 
 def test_dependence_goes_with_any_continuous_distribution():

@@ -154,8 +154,9 @@ def _pvalues(draw, tests, count, n_resamples=39):
                 x, n_resamples=n_resamples, rng=seed, workers=1, progress=False, **options
             )
         except ValueError as error:
-            assert "estimated as zero" in str(error)
-            continue
+            if "estimated as zero" in str(error):
+                continue
+            raise
         found.append([r.pvalue.item() for r in examine_many(request, tests, detailed=False)[0]])
     return np.transpose(found)
 

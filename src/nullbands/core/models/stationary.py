@@ -19,7 +19,7 @@ _LARGEST_PARTIAL = 1 - 1e-9
 class Stationary(Model):
     """The values themselves are tested against `marginal`; only the replicates are dependent."""
 
-    identical, independent = True, False
+    identical, independent, in_time_order = True, False, True
 
     def __init__(self, marginal: Model) -> None:
         self.marginal, self.name, self.bounded = marginal, marginal.name, marginal.bounded
@@ -44,7 +44,7 @@ class Stationary(Model):
         ok, params, sample = self.marginal.fitted(record, start)
         if start is not None or not ok.any():
             return ok, params, sample
-        partials = partial_autocorrelations(sample.in_row_order)
+        partials = less_biased(partial_autocorrelations(sample.in_row_order), record.n)
         order = floats(np.count_nonzero(partials, axis=1))
         return ok, params | {"ar_order": order, "_partials": partials}, sample
 
@@ -86,6 +86,18 @@ def partial_autocorrelations(series: Floats) -> Floats:
     criterion = np.cumsum(n * np.log1p(-(partials**2)) + 2, axis=1)
     order = np.argmin(np.pad(criterion, ((0, 0), (1, 0))), axis=1)
     return np.where(np.arange(most) < order[:, None], partials, 0.0)
+
+
+def less_biased(partials: Floats, n: int) -> Floats:
+    """A short series looks less persistent than it is, and its null would be too narrow.
+
+    The last coefficient c of order p falls short by (1 + (p + 2) c) / n, and 1 / n more for even p.
+    """
+    order = np.arange(1, partials.shape[1] + 1)
+    last = order == np.count_nonzero(partials, axis=1, keepdims=True)
+    limit = np.maximum(np.abs(partials), 1 - 1 / n)
+    shortfall = (2 - order % 2 + (order + 2) * partials) / n
+    return floats(np.clip(partials + last * shortfall, -limit, limit))
 
 
 def autoregression(partials: Floats, errors: Floats) -> Floats:

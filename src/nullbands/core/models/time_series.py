@@ -1,18 +1,22 @@
 """Autoregressions and ARIMA models, by their standardized one-step errors."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nullbands.core.arrays import EPS, TINY, Floats, Ints, Mask, floats, row_dot
-from nullbands.core.messages import Trouble, UnusableSample
+from nullbands.core.messages import Trouble, UnusableSample, counted, format_step
 from nullbands.core.models.design import Design
 from nullbands.core.models.lag_filters import Innovations, LagFilter
 from nullbands.core.models.normal import sheppard_variance
 from nullbands.core.models.residuals import Residuals
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import Points
+from nullbands.core.recording.grid import find_grid
+from nullbands.core.recording.rounded import Rounded
+from nullbands.core.statistics.catalogue import MSP
+from nullbands.core.statistics.registry import step_limit
 
 _PERFECT_FIT = 200 * EPS
 _RIDGE = 1e-13  # AR and MA terms may cancel
@@ -61,8 +65,8 @@ class OneStepErrors(Residuals):
         )
         if (left := self._design.degrees_of_freedom - lag_count) < 2:
             raise UnusableSample(
-                f"This {name} has no spread left to test: its start-up values and parameters leave "
-                f"{max(left, 0)} degrees of freedom, and at least 2 are needed."
+                f"As {name}, the series has no spread left to test: the fit leaves "
+                f"{counted(max(left, 0), 'degree')} of freedom, and at least 2 are needed."
             )
         errors /= self._unit
         self._mean_left = errors - self._design.residuals(errors)
@@ -132,7 +136,28 @@ class OneStepErrors(Residuals):
         return "has no spread in its one-step errors: the fit is perfect"
 
     def cautions(self, record: Record, params: Params) -> Iterator[Trouble]:
-        return (Trouble(0, message, fatal=False) for message in self._warnings)
+        yield from (Trouble(0, message, fatal=False) for message in self._warnings)
+        if isinstance(record, Points) and (step := self._unseen_step(record, params["_sigma"])):
+            yield Trouble(
+                0,
+                f"moves in steps of {format_step(step)}, which can cause a rejection by "
+                f"themselves; if it was rounded, pass resolution={step:.10g}",
+                fatal=False,
+            )
+
+    def _unseen_step(self, points: Points, sigma: Floats) -> float:
+        """Of a harmful rounding. Under a trend, only the values' changes have ties that show it."""
+        limit = step_limit(MSP, points.n)
+        of_changes = find_grid(np.sort(np.diff(points.values)), sigma, limit)
+        if of_changes is None or not of_changes.step[0] or of_changes.transform[0]:
+            return 0.0
+        of_values = find_grid(points.ordered, sigma, limit)
+        if of_values is not None and of_values.step[0]:
+            return 0.0
+        step = float(of_changes.width[0])
+        rounding = replace(Rounded.to_nearest(step), origin=points.values[:, :1])
+        sample = self.fitted(rounding.record(points, identical=False))[2]
+        return step if len(sample) and sample.coarseness()[0] > limit else 0.0
 
 
 class Autoregression(OneStepErrors):
