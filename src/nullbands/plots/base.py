@@ -29,6 +29,7 @@ from nullbands.core.messages import (
 )
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption as captions
+from nullbands.core.wording.distributions import null_in_words, without_values
 from nullbands.plots.drawing.axes import drawing_on, label_axes, limit_ticks, own_scales
 from nullbands.plots.drawing.fitted_text import Words, wrapped
 from nullbands.plots.drawing.label import draw_label
@@ -287,7 +288,8 @@ class Plot:
             words = [*self._wordings(), least]
         else:
             # Groups share the Axes' headroom: a line each, under what they have in common.
-            notes = self._notes()
+            own, shared = self._null_in_words(), self._null_without_values()
+            notes = [note.replace(own, shared) for note in self._notes()]
             heading = Words(*("\n".join([named, *n]) for n in (notes, notes[-1:], [])), "")
             findings = ", ".join(filter(None, (self._pvalue_words(), self._count())))
             words = [", ".join([findings, *self._own_notes()]), findings, least]
@@ -334,8 +336,15 @@ class Plot:
 
     def _notes(self) -> list[str]:
         notes = [self._levels_note()] if self._levels[1:] else []
-        null = self.result.null if isinstance(self.result.null, str) else "null varies by sample"
+        null = self._null_in_words()
         return notes if null == "normal" else [*notes, null.removeprefix("normal, ")]
+
+    def _null_in_words(self) -> str:
+        return self._null_without_values()
+
+    def _null_without_values(self) -> str:
+        null = self.result.null
+        return without_values(null) if isinstance(null, str) else "null varies by sample"
 
     def _view(self) -> captions.View:
         return captions.View(f"{self._title} plot")
@@ -383,6 +392,9 @@ class SamplePlot(Plot):
 
     _request: Request
     _finding: Finding | None
+
+    def _null_in_words(self) -> str:
+        return super()._null_in_words() if self._finding is None else null_in_words(self._finding)
 
     def _examine(
         self, request: Request, test: Statistic, confidence: Confidence, errors: str

@@ -15,6 +15,7 @@ from nullbands.core.inference.verdict import joint_levels, level_of, read_confid
 from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
 from nullbands.core.statistics.catalogue import DIAGNOSIS
+from nullbands.core.wording.distributions import null_in_words, plain_name
 from nullbands.core.wording.summary import causes_of, describe, named, row_names, verdict
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import read_plot_request
@@ -190,7 +191,7 @@ class Diagnosis:
         label_axes(ax, self._request.values_label("Value"), "Count")
         count, side = self.panels["msp"]._count(), self.panels["skew_kurt"]._count()
         titles = {
-            "histogram": Words(f"Histogram and {finding.name} density", "Histogram"),
+            "histogram": Words(f"Histogram and {plain_name(finding.name)} density", "Histogram"),
             "qq": Words(f"Q-Q plot: {count} the band", f"Q-Q: {count}", "Q-Q plot"),
             "msp": Words("The same band, laid flat", "Laid flat"),
             "skew_kurt": Words(f"Shape: {side} the circle", f"Shape: {side}"),
@@ -219,7 +220,8 @@ class Diagnosis:
         headline = "Not tested" if self._finding is None else named(self._finding, self._verdict())
         notes = [f"n = {self.n:,}", f"{format_level(self.confidence)} for all panels together"]
         if self.result.null != "normal":
-            notes.append(self.result.null.removeprefix("normal, "))
+            null = self.result.null if self._finding is None else null_in_words(self._finding)
+            notes.append(str(null).removeprefix("normal, "))
         return f"{headline}\n{'; '.join(notes)}"
 
     def __repr__(self) -> str:

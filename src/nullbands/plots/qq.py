@@ -13,6 +13,7 @@ from nullbands.core.messages import counted
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.wording import caption
+from nullbands.core.wording.distributions import plain_name
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.base import compute_and_draw, read_plot_request
@@ -106,7 +107,7 @@ class QQBandPlot(BandPlot):
             )
         if self._x_at(np.array([0]))[0] <= 0:
             raise ValueError(
-                f"The {self._found.name} distribution has quantiles of 0 or less here, "
+                f"The {plain_name(self._found.name)} distribution has quantiles of 0 or less here, "
                 "which log=True cannot show. Choose a positive one, such as dist='lognorm'."
             )
 
@@ -174,7 +175,7 @@ class QQBandPlot(BandPlot):
         return view.also(caption.LOG_AXES, self._scale is LOG)
 
     def _axis_labels(self) -> tuple[str, str]:
-        family = "" if self._finding is None else f"{self._finding.name} "
+        family = "" if self._finding is None else f"{plain_name(self._finding.name)} "
         kind = "Fitted" if self._finding is None or self.result.fit_params else "Expected"
         values = self._request.values_label("Sample quantile")
         against = " / fitted" if self._scale is LOG else with_signs(" \N{MINUS SIGN} fitted")

@@ -12,7 +12,7 @@ from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.composite import function_of
 from nullbands.core.calibration.envelope import Envelope
 from nullbands.core.calibration.extrapolation import Extrapolated
-from nullbands.core.calibration.plans import PLANS
+from nullbands.core.calibration.plans import PLANS, table_under
 from nullbands.core.calibration.scale import Scale
 from nullbands.core.calibration.simulation import Settings, simulate
 from nullbands.core.calibration.table import nearest_law, shipped_table
@@ -104,10 +104,12 @@ def without_simulation(null: Null, test: Statistic, method: str) -> Calibration 
 @lru_cache(maxsize=1024)
 def tabled(test: Statistic, suffix: str, n: int) -> Calibration | None:
     def read(statistic: Statistic) -> Calibration:
-        law = nearest_law(statistic.table_name + suffix, n)
+        law = nearest_law(table_under(statistic.table_name, suffix), n)
         return Calibration(law, statistic.tail, "table", floor)
 
-    table = shipped_table(test.table_name + suffix) if test.table_name in PLANS else None
+    table = (
+        shipped_table(table_under(test.table_name, suffix)) if test.table_name in PLANS else None
+    )
     if table is None or not table.covers(n):
         return None
     floor = table.floor(n)

@@ -7,6 +7,7 @@ from functools import partial
 
 from nullbands.core.calibration.scale import Scale
 from nullbands.core.laws import Law, chi_square_2, standard_normal
+from nullbands.core.models.family import LOGNORMAL
 from nullbands.core.statistics import geary, independence, mgf
 
 _MILLION = 1_000_000
@@ -80,3 +81,14 @@ PLANS = {
     "zhang_wu_zc": TablePlan(_LOG),
     "diagnosis": _far(_LOG),
 }
+
+
+# The normal's tables divide the variance by n - 1 for these, and a fitted family divides by n.
+_UNBIASED = frozenset(
+    {"cramer_von_mises", "watson", "lilliefors", "anderson_darling", "zhang_wu_za", "zhang_wu_zc"}
+)
+
+
+def table_under(name: str, suffix: str) -> str:
+    """The table of a statistic's `table_name` under a null. The lognormal's are the normal's."""
+    return name if suffix == LOGNORMAL and name not in _UNBIASED else name + suffix

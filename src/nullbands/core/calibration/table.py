@@ -19,6 +19,7 @@ DIRECTORY = Path(__file__).with_name("tables")
 
 LEVELS = read_only(np.linspace(-4, 4, 129))  # normal scores of the tabled probabilities
 _FINE_LEVELS = read_only(np.linspace(-4, 4, 8 * 128 + 1))
+_AMPLE = 30_000  # replicates that, smoothed along n, vouch for a p-value of 1e-4
 _LAST_LEVEL = 37.0  # a normal tail of 6e-300: extrapolation stops here, so p is never 0
 _ALL_LEVELS = read_only(np.concatenate([[-_LAST_LEVEL], _FINE_LEVELS, [_LAST_LEVEL]]))
 
@@ -57,7 +58,8 @@ class Table:
         return bool(n >= self.sizes[0] and (self.unbounded or n <= self.sizes[-1]))
 
     def floor(self, n: int) -> float:
-        return 1e-4 if n <= 10_000 else 1e-3
+        ample = max((size for size, count in self.replicates.items() if count >= _AMPLE), default=0)
+        return 1e-4 if n <= min(ample, 10_000) else 1e-3
 
     def law(self, n: int) -> TableLaw:
         position = np.interp(math.log(n), np.log(self.sizes), np.arange(len(self.sizes)))

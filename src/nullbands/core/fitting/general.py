@@ -8,7 +8,7 @@ from scipy import stats
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.fitting.likelihood import Observations, log_likelihood
-from nullbands.core.fitting.parameters import starting_rows
+from nullbands.core.fitting.parameters import is_admissible, starting_rows
 from nullbands.core.fitting.refine import refine, refine_given
 from nullbands.core.fitting.row_by_row import fit_with_scipy
 from nullbands.core.fitting.skew_normal import half_normal, moment_start
@@ -27,17 +27,28 @@ def fit_general(
         params, settled = _fit_skew_normal(samples, data)
     else:
         params, settled = refine_given(family, data, values, start)
-    if values[:-2].count(None) <= 1 and len(rows := np.flatnonzero(~settled)):
-        guess = best_start(family, samples[rows], data[rows], values)
-        params[rows], settled[rows] = refine(family, data[rows], values, guess)
-    if len(rows := np.flatnonzero(~settled)):
-        guess = starting_rows(
-            np.transpose(fit_with_scipy(family, samples[rows], *values)), values, len(rows)
-        )
-        params[rows] = refine(family, data[rows], values, guess)[0]
+    guessers = [best_start, _scipys_fit]
+    if start is None and values[:-2].count(None) > 1:  # too many shapes for a few trials to cover
+        guessers.reverse()
+    for guesser in guessers:
+        if len(rows := np.flatnonzero(~settled)):
+            guess = guesser(family, samples[rows], data[rows], values)
+            params[rows], settled[rows] = refine(family, data[rows], values, guess)
+            if (
+                guesser is _scipys_fit
+            ):  # it is a maximum already, if one that a climb cannot confirm
+                settled[rows] = is_admissible(family, samples[rows], params[rows])
+    params[~settled] = np.nan
     if start is None and data.counts is not None:
         params = refine(family, Observations(samples, samples), values, params)[0]
     return params
+
+
+def _scipys_fit(
+    family: Any, samples: Floats, data: Observations, values: list[float | None]
+) -> Floats:
+    found = np.transpose(fit_with_scipy(family, samples, *values))
+    return starting_rows(found, values, len(samples))
 
 
 def _fit_skew_normal(samples: Floats, data: Observations) -> tuple[Floats, Mask]:

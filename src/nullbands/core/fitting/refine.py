@@ -13,7 +13,7 @@ from nullbands.core.fitting.likelihood import Observations, log_likelihood
 from nullbands.core.fitting.parameters import is_explicit, runaway_shapes, starting_rows
 
 _ROUNDS = (6, 14, 40, 40)  # steps; each row's chart is chosen anew for each round
-_STALLED = 1e-3  # a round's gain in log-likelihood; a standard error is a change of 0.5
+_STALLED = 3e-4  # a step's mean gain in log-likelihood; a standard error is a change of 0.5
 _FAR = 0.15  # an edge this many sample ranges from the data is no obstacle
 
 
@@ -39,9 +39,11 @@ def refine(
         rows, before = rows[~settled[rows]], before[~settled[rows]]
         heights[rows] = log_likelihood(family, data[rows], params[rows].T)
         if steps > _ROUNDS[0]:
-            stalled = heights[rows] < before + _STALLED
-            # Toward a limit the likelihood levels off. Elsewhere a kink may have stopped the climb.
-            settled[rows] = stalled & runaway_shapes(family, values, params[rows]).any(axis=1)
+            stalled = heights[rows] < before + _STALLED * steps
+            # Toward a limit, or where shapes trade off, the likelihood levels off. Elsewhere a
+            # kink may have stopped the climb.
+            level = runaway_shapes(family, values, params[rows]).any(axis=1)
+            settled[rows] = stalled & (level | (values[:-2].count(None) > 1))
             rows = rows[~stalled & np.isfinite(heights[rows])]
     return params, settled
 

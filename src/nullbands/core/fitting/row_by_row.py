@@ -40,7 +40,7 @@ def fit_with_scipy(family: Any, samples: Floats, *values: float | None) -> tuple
             if standard is not None:
                 params[row] = standard
                 params[row, -2:] = centre[row] + unit[row] * standard[-2], unit[row] * standard[-1]
-                _undo_rounding(family, samples[row], params[row], loc is None, scale is None)
+                _undo_rounding(family, samples[row], params[row], values)
     return tuple(params.T)
 
 
@@ -74,9 +74,16 @@ def _minimise(
 
 
 def _undo_rounding(
-    family: Any, sample: Floats, params: Floats, free_loc: bool, free_scale: bool
+    family: Any, sample: Floats, params: Floats, values: tuple[float | None, ...]
 ) -> None:
     """Widen, by rounding error only, a support that ends on an extreme observation."""
+    free_loc, free_scale = values[-2] is None, values[-1] is None
+    for index in [index for index, shape in enumerate(values[:-2]) if shape is None]:
+        for factor in (1 + 64 * EPS, 1 - 64 * EPS):  # a shape may be an edge, as in a truncation
+            nudged = params[:-2] * np.where(np.arange(len(params) - 2) == index, factor, 1)
+            if np.subtract(*family.support(*nudged)) < np.subtract(*family.support(*params[:-2])):
+                params[:-2] = nudged
+                break
     lower, upper = family.support(*params[:-2])
     loc, scale = params[-2:]
     below = (sample[0] - loc) / scale < lower

@@ -1,22 +1,24 @@
 """Where to start a climb: the likeliest of a few shapes, each laid over the sample's quantiles."""
 
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.fitting.likelihood import Observations, log_likelihood
-from nullbands.core.fitting.parameters import starting_rows
+from nullbands.core.fitting.parameters import is_explicit, starting_rows
 
 _SHAPES = (-4.0, -1.5, -0.5, -0.1, 0.2, 0.5, 0.9, 1.15, 1.6, 2.5, 4.0, 10.0, 40.0)
+_FEW_SHAPES = (-0.3, 0.3, 0.8, 1.7, 5.0)  # for each of several
 _LEVELS = (np.arange(15) + 0.5) / 15
 
 
 def best_start(
     family: Any, samples: Floats, data: Observations, values: list[float | None]
 ) -> Floats:
-    """A start for each sorted row, of a family with at most one free shape; NaN if none fits."""
+    """A start for each sorted row; NaN if none fits."""
     best, height = np.full((len(samples), len(values)), np.nan), np.full(len(samples), -np.inf)
     for shapes, quantiles in _templates(family, tuple(values[:-2])):
         trial = starting_rows(floats([*shapes, 0, 1]), values, len(samples))
@@ -33,7 +35,11 @@ def best_start(
 def _templates(
     family: Any, known: tuple[float | None, ...]
 ) -> list[tuple[tuple[float, ...], Floats]]:
-    trials = dict.fromkeys(tuple(s if k is None else k for k in known) for s in _SHAPES)
+    free = known.count(None)
+    if free > 1 and (free > 3 or not is_explicit(family, "ppf")):
+        return []
+    choices = _SHAPES if free == 1 else _FEW_SHAPES
+    trials = product(*(choices if shape is None else [shape] for shape in known))
     return [(s, family.ppf(_LEVELS, *s)) for s in trials if not np.isnan(family.support(*s)[0])]
 
 

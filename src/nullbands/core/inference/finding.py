@@ -62,7 +62,8 @@ class Finding:
         """The tested values, sorted: the data themselves, or else residuals."""
         if self.fit.model.identical:
             return self.fit.record.sorted_values()[self.fit.record.observed()]
-        return self.quantile(self.sample.scores[0])
+        own = self.fit.model.tested_values(self.fit.params, self.fit.record)
+        return self.quantile(self.sample.scores[0]) if own is None else own
 
     @cached_property
     def censored(self) -> Floats:

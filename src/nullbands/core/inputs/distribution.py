@@ -11,9 +11,12 @@ from scipy import stats
 from nullbands.core.fitting import parameter_names
 from nullbands.core.messages import unknown
 from nullbands.core.models.base import Model
+from nullbands.core.models.circular import CircularFamily, SpecifiedCircular, is_on_the_circle
 from nullbands.core.models.family import Family
 from nullbands.core.models.normal import NORMAL
 from nullbands.core.models.specified import Specified
+
+_PROBES = np.array([0.137, 0.382, 0.851])  # probabilities that no step of a discrete law ends on
 
 
 class _NewStyle:
@@ -36,7 +39,7 @@ def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Mode
     if isinstance(dist, stats.rv_continuous):
         known = _read_known(dist, {} if known_params is None else known_params)
         if len(known) < len(parameter_names(dist)):
-            return NORMAL if dist is stats.norm and not known else Family(dist, known)
+            return _read_family(dist, known)
         dist, known_params = dist(**known), None
     specified = _read_specified(dist)
     if known_params:
@@ -45,6 +48,33 @@ def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Mode
     if np.ndim(median) > 0 or np.isnan(median):
         raise ValueError(f"{specified.title} must have one valid value for each parameter.")
     return specified
+
+
+def _read_family(family: Any, known: dict[str, float]) -> Model:
+    if family is stats.norm and not known:
+        return NORMAL
+    if _counts_something(family) and (shape := parameter_names(family)[0]) not in known:
+        raise ValueError(
+            f"The shape of {family.name} is a whole number, which cannot be fitted; give it, as in "
+            f"known_params={{{shape!r}: 3}}"
+            + ", or use dist='gamma'" * (family.name == "erlang")
+            + "."
+        )
+    if not is_on_the_circle(family):
+        return Family(family, known)
+    if "scale" not in known:
+        raise ValueError(
+            f"The scale of {family.name} is the unit of its angles, and cannot be fitted. "
+            "It is 1 for radians; for degrees, pass known_params={'scale': 180 / math.pi}."
+        )
+    return CircularFamily(family, known)
+
+
+def _counts_something(family: Any) -> bool:
+    if family.numargs != 1 or family.name == "erlang":
+        return bool(family.name == "erlang")
+    whole, broken = (np.isnan(family.support(shape)[0]) for shape in (3, 3.5))
+    return bool(broken and not whole)
 
 
 def _by_name(name: str) -> Any:
@@ -59,9 +89,12 @@ def _read_specified(dist: Any) -> Specified:
     if isinstance(getattr(dist, "dist", None), stats.rv_continuous):
         arguments = [_short(value) for value in dist.args]
         arguments += [f"{key}={_short(value)}" for key, value in dist.kwds.items()]
-        return Specified(dist, dist.dist.name + (f"({', '.join(arguments)})" if arguments else ""))
+        title = dist.dist.name + (f"({', '.join(arguments)})" if arguments else "")
+        if isinstance(dist.dist, stats.rv_histogram) and dist.dist.name == "Distribution":
+            title = title.replace("Distribution", "histogram").removesuffix("(loc=0, scale=1)")
+        return (SpecifiedCircular if is_on_the_circle(dist.dist) else Specified)(dist, title)
     if hasattr(dist, "iccdf") and not isinstance(dist, type):
-        if np.all(getattr(dist, "pmf", np.zeros_like)(dist.icdf(0.5)) == 0):
+        if not _is_discrete(dist):
             return Specified(_NewStyle(dist), type(dist).__name__)
         raise TypeError(f"dist must be continuous; {type(dist).__name__} is discrete.")
     raise TypeError(
@@ -70,15 +103,35 @@ def _read_specified(dist: Any) -> Specified:
     )
 
 
+def _is_discrete(variable: Any) -> bool:
+    """By its quantiles: scipy's transformed variables have a `pmf` that calls itself for ever."""
+    quantiles = np.array([variable.icdf(p) for p in _PROBES])
+    if (quantiles != np.round(quantiles)).any():
+        return False
+    return not all(np.allclose(variable.cdf(q), p) for q, p in zip(quantiles, _PROBES, strict=True))
+
+
 def _short(value: Any) -> str:
     return f"{float(value):.4g}" if isinstance(value, Real) else str(value)
+
+
+def _usually_known(family: Any, known_params: Mapping[str, Any]) -> dict[str, float]:
+    """The loc and scale that nobody means to fit, unless they say so."""
+    if is_on_the_circle(family):
+        return {"scale": 1.0}
+    if isinstance(family, stats.rv_histogram | type(stats.loguniform)):
+        return {"loc": 0.0, "scale": 1.0}
+    if type(family) is type(stats.beta):  # of proportions, unless it is said to begin elsewhere
+        elsewhere = isinstance(loc := known_params.get("loc"), Real) and loc != 0
+        return {} if elsewhere else {"loc": 0.0, "scale": 1.0}
+    return {"loc": 0.0} if family.a >= 0 and family.b == math.inf else {}
 
 
 def _read_known(family: Any, known_params: Mapping[str, Any]) -> dict[str, float]:
     if not isinstance(known_params, Mapping):
         raise TypeError(f"known_params must be a dict such as {{'loc': 0}}; got {known_params!r}.")
     names = parameter_names(family)
-    known = {"loc": 0.0} if family.a >= 0 and family.b == math.inf else {}
+    known = _usually_known(family, known_params)
     for name, value in known_params.items():
         if name not in names:
             raise unknown(f"{family.name} parameter", name, names)
@@ -86,7 +139,7 @@ def _read_known(family: Any, known_params: Mapping[str, Any]) -> dict[str, float
             known.pop(name, None)
         elif (
             isinstance(value, Real)
-            and math.isfinite(value)
+            and (math.isfinite(value) or (math.isinf(value) and name in names[:-2]))
             and (name != "scale" or float(value) > 0)
         ):
             known[name] = float(value)

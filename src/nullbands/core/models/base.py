@@ -114,6 +114,10 @@ class Model:
         """For one sample, the weight of each scored row in its own fitted value, if known."""
         return None
 
+    def tested_values(self, params: Params, record: Record) -> Floats | None:
+        """For one sample, sorted, if they are neither the data nor the quantiles of the scores."""
+        return None
+
     def quantile(self, params: Params, scores: Floats) -> Floats:
         """For one sample, from normal scores to the units of the tested values."""
         return scores

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats, has_spread, row_sum
 from nullbands.core.fitting import (
+    cdf_cost,
+    draw_cost,
     fit_cost,
     fit_intervals,
     fit_rows,
@@ -15,40 +17,67 @@ from nullbands.core.fitting import (
     known_support,
     parameter_names,
 )
+from nullbands.core.messages import Trouble
+from nullbands.core.models import degenerate
 from nullbands.core.models.base import Model, Null, take
-from nullbands.core.models.scores import normal_scores, outside_support, quantiles
-from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.models.scores import draws, normal_scores, outside_support, quantiles
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.sample import Sample
 
+EXPONENTIAL, GUMBEL, LOGNORMAL = "-exponential", "-gumbel", "-lognormal"  # suffixes of tables
+
+# By family and free parameters. A power or a logarithm makes each an exponential or a Gumbel. Some
+# become the mirror image of the tabled one, which none of the tabled statistics can tell apart.
+_TABLES = {
+    (type(stats.expon), ("scale",)): EXPONENTIAL,
+    (type(stats.rayleigh), ("scale",)): EXPONENTIAL,
+    (type(stats.weibull_min), ("scale",)): EXPONENTIAL,
+    (type(stats.gumbel_l), ("loc", "scale")): GUMBEL,
+    (type(stats.gumbel_r), ("loc", "scale")): GUMBEL,
+    (type(stats.weibull_min), ("c", "scale")): GUMBEL,
+    (type(stats.weibull_max), ("c", "scale")): GUMBEL,
+    (type(stats.invweibull), ("c", "scale")): GUMBEL,
+    (type(stats.lognorm), ("s", "scale")): LOGNORMAL,
+}
 # With loc known, the logarithm of these is a location-scale family: their shape does not matter.
-_LOG_LOCATION_SCALE = (stats.weibull_min, stats.lognorm, stats.invweibull, stats.fisk)
-_SCORING_COST = 1.5
+_LOG_LOCATION_SCALE = (
+    stats.weibull_min,
+    stats.weibull_max,
+    stats.lognorm,
+    stats.invweibull,
+    stats.fisk,
+)
+_PYTHON_COST = 1000.0  # a distribution function that costs more calls Python for each value
 
 
 class Family(Model):
-    """`known` holds the parameters that are not to be fitted."""
+    """`known` holds the parameters that are not to be fitted. `rows` sharpens the cost."""
 
     identical = True
 
-    def __init__(self, family: Any, known: dict[str, float]) -> None:
-        self.family, self.known, self.name = family, known, family.name
-        self._names, self._support = parameter_names(family), known_support(family, known)
+    def __init__(self, family: Any, known: dict[str, float], rows: int | None = None) -> None:
+        self.family, self.known, self.name, self._rows = family, known, family.name, rows
+        self.names, self._support = parameter_names(family), known_support(family, known)
+        self._free = tuple(name for name in self.names if name not in known)
         fixed = ", ".join(f"{name} = {value:g}" for name, value in known.items())
         self.description = f"fitted {family.name}" + (f" ({fixed})" if fixed else "")
         self.bounded = bool(np.isfinite([family.a, family.b]).any())
-        self.gains_from_threads = is_vectorised(family, known)
+        self.gains_from_threads = (
+            type(family).__module__.startswith("scipy.")
+            and is_vectorised(family, known)
+            and draw_cost(family) + cdf_cost(family) < _PYTHON_COST
+        )
 
     def _matrix(self, params: Params) -> Floats:
-        return np.column_stack([params[name] for name in self._names])
+        return np.column_stack([params[name] for name in self.names])
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        return floats(self.family.rvs(*self._matrix(params)[0], size=(size, n), random_state=rng))
+        return draws(self.family, self._matrix(params)[0], rng, (size, n))
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         (low, high), (lowest, highest) = self._support, record.span()
-        ok = (lowest >= low) & (highest <= high) & (record.n > len(self._names) - len(self.known))
+        ok = (lowest >= low) & (highest <= high) & (record.n > len(self._free))
         if isinstance(record, Points):
             ok &= has_spread(record.ordered)
         inside = record if ok.all() else record[ok]
@@ -58,10 +87,10 @@ class Family(Model):
         else:
             cells = (inside.lower, inside.upper, inside.counts)
             found, settled = fit_intervals(self.family, *cells, self.known, guess)
-        params = np.full((len(ok), len(self._names)), np.nan)
+        params = np.full((len(ok), len(self.names)), np.nan)
         params[ok] = found
         ok[ok] = settled
-        return dict(zip(self._names, params.T, strict=True)), ok
+        return dict(zip(self.names, params.T, strict=True)), ok
 
     def scores(self, params: Params, values: Floats) -> Floats:
         return normal_scores(self.family, values, *self._matrix(params).T[:, :, None])
@@ -73,40 +102,62 @@ class Family(Model):
                 ok[ok] = valid
                 params = take(params, valid)
                 sample = record[ok].scored(self, params)
-            ordered = record.ordered if ok.all() else record.ordered[ok]
-            _excuse_fitted_edges(
-                self.family, self.known, ordered, self._matrix(params), sample.scores
-            )
+            if self.identical:
+                ordered = record.ordered if ok.all() else record.ordered[ok]
+                degenerate.excuse_extremes(self._touched(ordered, params), sample.scores)
         return ok, params, sample
 
+    def _touched(self, ordered: Floats, params: Params) -> Mask:
+        return degenerate.touched_edges(self.family, self.known, ordered, self._matrix(params))
+
+    def cautions(self, record: Record, params: Params) -> Iterator[Trouble]:
+        matrix = self._matrix(params)
+        if isinstance(record, Points) and (touched := self._touched(record.ordered, params)).any():
+            yield from degenerate.edge_cautions(self.family, touched, matrix)
+        yield from degenerate.limit_cautions(self.family, self.known, matrix)
+
     def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
-        """Exact values are drawn with loc 0 and scale 1: the fit undoes any others."""
         if not isinstance(record, Points):
             yield from super().nulls(record, params)
             return
-        shapes = self._matrix(params)[:, :-2]
-        if "loc" in self.known and self.family in _LOG_LOCATION_SCALE:
-            shapes = np.ones(shapes.shape)
         by_shapes: dict[tuple[float, ...], list[int]] = {}
-        for position, row in enumerate(shapes.tolist()):
-            # Three digits: a change of units, or a near-equal sample, then shares the simulation.
-            pairs = zip(self._names, row, strict=False)
-            key = tuple(self.known.get(name, float(f"{value:.3g}")) for name, value in pairs)
-            by_shapes.setdefault(key, []).append(position)
-        for key, here in by_shapes.items():
-            values = dict(zip(self._names, (*key, 0.0, 1.0), strict=True))
-            standard = Family(self.family, {name: values[name] for name in self.known})
-            at = {name: np.array([value]) for name, value in values.items()}
-            identity = (self.family, key, tuple(sorted(self.known)))
-            yield np.array(here), Null(standard, EXACT, record.n, at, identity, lasting=True)
+        for position, shapes in enumerate(self._null_shapes(self._matrix(params)[:, :-2]).tolist()):
+            by_shapes.setdefault(tuple(shapes), []).append(position)
+        for shapes, here in by_shapes.items():
+            yield np.array(here), self.standard_null(shapes, record.n)
+
+    def _null_shapes(self, fitted: Floats) -> Floats:
+        """Three digits: a change of units, or a near-equal sample, then shares the simulation."""
+        shapes = fitted.copy()
+        for column, name in zip(shapes.T, self.names, strict=False):
+            if name in self.known:
+                continue
+            if "loc" in self.known and self.family in _LOG_LOCATION_SCALE:
+                column[:] = 1
+            else:
+                column[:] = [float(f"{value:.3g}") for value in column]
+        invalid = np.isnan(self.family.support(*shapes.T)[0])
+        return np.where(np.reshape(invalid, (-1, 1)), fitted, shapes)
+
+    def standard_null(self, shapes: tuple[float, ...], n: int) -> Null:
+        """Exact values are drawn with loc 0 and scale 1: the fit undoes any others."""
+        values = dict(zip(self.names, (*shapes, 0.0, 1.0), strict=True))
+        standard = type(self)(self.family, {name: values[name] for name in self.known}, n)
+        at = {name: np.array([value]) for name, value in values.items()}
+        suffix = _TABLES.get((type(self.family), self._free))
+        return Null(standard, EXACT, n, at, (self.family, shapes, self._free), True, suffix)
 
     def cost(self, recording: Recording) -> float:
-        return _SCORING_COST + fit_cost(self.family, self.known, intervals=recording != EXACT)
+        fitting = fit_cost(self.family, self.known, intervals=recording != EXACT, n=self._rows)
+        return draw_cost(self.family) + cdf_cost(self.family) + fitting
 
     def why_unfitted(self, record: Record) -> str:
         row, (low, high) = record.sorted_values(), self._support
         if row[0] < low or row[-1] > high:
-            hint = ", or fit the location too with known_params={'loc': None}"
+            ends = [name for name in ("loc", "scale") if name in self.known]
+            freed = dict.fromkeys(ends if np.isfinite(high - low) else ["loc"])
+            what = "location" if len(freed) == 1 else "ends"
+            hint = f", or fit the {what} too with known_params={freed}"
             return outside_support(row, low, high, self.name) + hint
         if row[0] == low or row[-1] == high:
             return (
@@ -124,15 +175,3 @@ class Family(Model):
     def density(self, params: Params, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return floats(self.family.pdf(x, *self._matrix(params)[0]))
-
-
-def _excuse_fitted_edges(
-    family: Any, known: dict[str, float], ordered: Floats, params: Floats, scores: Floats
-) -> None:
-    """A fit that puts the support's edge on an extreme value says nothing about that value."""
-    n = ordered.shape[1]
-    neutral = special.ndtri(plotting_positions(np.ones(1), n))
-    edges, slack = family.support(*params.T), 1e-9 * (ordered[:, -1] - ordered[:, 0])
-    for edge, end, neighbour, side in zip(edges, (0, -1), (1, -2), (1, -1), strict=True):
-        touched = (np.abs(ordered[:, end] - edge) <= slack) & (edge != known.get("loc"))
-        scores[touched, end] = side * np.minimum(neutral, side * scores[touched, neighbour])

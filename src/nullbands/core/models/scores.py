@@ -37,3 +37,12 @@ def quantiles(distribution: Any, scores: Floats, *params: float) -> Floats:
         values[low] = distribution.ppf(special.ndtr(scores[low]), *params)
         values[~low] = distribution.isf(special.ndtr(-scores[~low]), *params)
     return values
+
+
+def draws(family: Any, params: Floats, rng: np.random.Generator, shape: tuple[int, int]) -> Floats:
+    """From a scipy family, whose sampler is often far quicker than its quantile function."""
+    *shapes, loc, scale = params
+    if np.isinf(shapes).any():  # scipy's samplers may not take what its formulas do
+        return quantiles(family, rng.standard_normal(shape), *params)
+    with np.errstate(all="ignore"):  # given a loc, the samplers of angles would wrap their draws
+        return floats(loc + scale * family.rvs(*shapes, size=shape, random_state=rng))

@@ -15,7 +15,7 @@ from nullbands.core.sample import Sample
 class Simulated(Model):
     """`simulator(rng, size, n)` returns checked samples."""
 
-    identical, independent, gains_from_threads = True, False, False
+    independent, gains_from_threads = False, False
     recording = EXACT  # the function rounds its own samples, unless `resolution` is given
 
     def __init__(
@@ -23,6 +23,7 @@ class Simulated(Model):
     ) -> None:
         self._simulator, self.inner = simulator, inner
         self.name, self.units, self.standardized = inner.name, inner.units, inner.standardized
+        self.identical = inner.identical
         self.description = f"{inner.description}, simulated by the user's model"
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:

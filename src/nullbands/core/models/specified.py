@@ -7,8 +7,9 @@ import numpy as np
 from scipy import stats
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.fitting import cdf_cost, draw_cost, parameter_names
 from nullbands.core.models.base import Model, Null
-from nullbands.core.models.scores import normal_scores, outside_support, quantiles
+from nullbands.core.models.scores import draws, normal_scores, outside_support, quantiles
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import EXACT, Points
 
@@ -41,7 +42,18 @@ class Specified(Model):
         self._low, self._high = map(float, frozen.support())
         self.bounded = bool(np.isfinite([self._low, self._high]).any())
 
+    @property
+    def values(self) -> dict[str, float]:
+        """The parameters by name, if it is a scipy family that was frozen."""
+        if not isinstance(getattr(self.frozen, "dist", None), stats.rv_continuous):
+            return {}
+        names = parameter_names(self.frozen.dist)
+        given = {"loc": 0, "scale": 1} | dict(zip(names, self.frozen.args, strict=False))
+        return {name: float((given | self.frozen.kwds)[name]) for name in names}
+
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        if self.values:
+            return draws(self.frozen.dist, floats([*self.values.values()]), rng, (size, n))
         return self.quantile(params, rng.standard_normal((size, n)))
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
@@ -60,7 +72,7 @@ class Specified(Model):
             yield slice(row, row + 1), Null(self, recording, record.n, {}, (self, recording.key))
 
     def cost(self, recording: Recording) -> float:
-        return 3.0
+        return 1 + draw_cost(self.frozen.dist) + cdf_cost(self.frozen.dist) if self.values else 3.0
 
     def why_unfitted(self, record: Record) -> str:
         return outside_support(record.sorted_values(), self._low, self._high, self.title)

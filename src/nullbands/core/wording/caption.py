@@ -10,6 +10,7 @@ import numpy as np
 
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.messages import counted, format_level, format_pvalue
+from nullbands.core.wording.distributions import without_values
 
 Results = Sequence[GoodnessOfFitResult]
 
@@ -86,7 +87,7 @@ def promise(
 ) -> str:
     """Several `regions` share one level. The first of `confidences` gives the verdict."""
     null, *others = dict.fromkeys(_of_tested(results, "null"))
-    null = "normal, with fitted mean and variance" if null == "normal" else null
+    null = "normal, with fitted mean and variance" if null == "normal" else without_values(null)
     model = "their own null models" if others else f"the null model ({null})"
     level, nested = format_level(confidences[0]), map(format_level, sorted(confidences[1:]))
     after = f", after {source.removeprefix('nullbands, from ')}," if source else ""

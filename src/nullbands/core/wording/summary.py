@@ -11,9 +11,11 @@ from nullbands.core.inference.chance import Chance, long_tailed, share_missed, s
 from nullbands.core.inference.finding import Finding, examine
 from nullbands.core.inference.verdict import Sides
 from nullbands.core.messages import UnusableSample, collecting_warnings, counted, format_pvalue
+from nullbands.core.models.circular import OnTheCircle
 from nullbands.core.models.simulated import Simulated
 from nullbands.core.wording.caption import subject_of
 from nullbands.core.wording.causes import OUTLIERS, Causes, find_causes
+from nullbands.core.wording.distributions import null_in_words, plain_name
 from nullbands.core.wording.explanation import UNEXPLAINED, capitalized, explain, grade
 from nullbands.core.wording.shapes import RIGHT_SKEW
 
@@ -26,7 +28,8 @@ _SYMMETRIC = "These residuals are symmetric whatever the errors are, so they can
 
 
 def tests_residuals(finding: Finding) -> bool:
-    return bool(finding.request.units) or not finding.fit.model.identical
+    model = finding.fit.model
+    return bool(finding.request.units) or not (model.identical or isinstance(model, OnTheCircle))
 
 
 def _noun(finding: Finding) -> str:
@@ -34,7 +37,7 @@ def _noun(finding: Finding) -> str:
 
 
 def verdict(finding: Finding, rejected: bool) -> str:
-    name, law = finding.request.data.name, f"the {finding.name} distribution"
+    name, law = finding.request.data.name, f"the {plain_name(finding.name)} distribution"
     if not tests_residuals(finding):
         return f"{'departs' if rejected else 'no departure detected'} from {law}"
     # Where the errors are not normal, only a special kind of residual should be.
@@ -58,7 +61,7 @@ def describe(finding: Finding, confidence: float) -> list[str]:
         f"level ({format_pvalue(result.pvalue, result.pvalue_floor, alpha)}, n = {result.n:,})."
     ]
     if result.null != "normal":
-        lines.append(f"Null model: {result.null}.")
+        lines.append(f"Null model: {null_in_words(finding)}.")
     if not finding.sample.standardized and not tests_residuals(finding):
         lines.append("Shape is measured against that distribution, on the values' normal scores.")
     if rejected:
