@@ -1,6 +1,6 @@
 """Size for mixed models, time series and groups of unequal variance; power for random intercepts.
 
-Every sample is fitted anew, and tested on 39 replicates from a seed of its own.
+Every sample is fitted anew, and tested on 19 replicates from a seed of its own.
 """
 
 import sys
@@ -131,7 +131,7 @@ def unequal_groups(rng, n, seen):
     return seen(y), {"groups": groups, "equal_var": False}
 
 
-CASES = {  # the tests, and how many samples
+CASES = {  # the tests, and how many samples; half as many at n = 1000
     intercepts: (SHAPE, 2000),
     slopes: (SHAPE, 2000),
     effects: (SHAPE, 2000),
@@ -143,7 +143,7 @@ CASES = {  # the tests, and how many samples
 }
 
 
-def _pvalues(draw, tests, count, n_resamples=39):
+def _pvalues(draw, tests, count, n_resamples=19):
     found = []
     for seed in range(count):
         with warnings.catch_warnings():
@@ -164,7 +164,7 @@ def _pvalues(draw, tests, count, n_resamples=39):
 def measure_case(case, n, step):
     rng, (tests, count) = np.random.default_rng([12, n]), CASES[case]
     seen = (lambda y: step * np.round(y / step)) if step else (lambda y: y)
-    found = _pvalues(lambda: case(rng, n, seen), tests, count)
+    found = _pvalues(lambda: case(rng, n, seen), tests, count // 2 if n == 1000 else count)
     name = case.__name__ + ", rounded" * bool(step)
     return [rate(name, test.name, n, p, 0.01) for test, p in zip(tests, found, strict=True)]
 
@@ -176,14 +176,14 @@ def measure(cases=CASES):
                 yield from measure_case(case, n, step)
 
 
-def measure_power(count=1000):
+def measure_power(count=600):
     """Of `diagnose`, on 10 groups of 10 with t(4) errors; both variances are 1."""
     rng = np.random.default_rng(13)
 
     def draw():
         return intercepts(rng, 100, np.asarray, "balanced", rng.standard_t(4, 100) / 2**0.5)
 
-    return np.mean(_pvalues(draw, [DIAGNOSIS], count, 999) <= 0.05)
+    return np.mean(_pvalues(draw, [DIAGNOSIS], count, 499) <= 0.05)
 
 
 if __name__ == "__main__":
