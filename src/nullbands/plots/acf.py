@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from nullbands.core.arrays import Floats
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw, read_plot_request
 from nullbands.plots.curve_plot import CurvePlot
@@ -90,6 +91,9 @@ class AutocorrelationPlot(CurvePlot):
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+
+    def _view(self) -> caption.View:
+        return caption.AUTOCORRELATION
 
     def _count(self) -> str:
         return "{:,} of {:,} lags outside".format(*self._count_outside())

@@ -36,6 +36,7 @@ from nullbands.plots.drawing.label import draw_label
 from nullbands.plots.drawing.names import draw_names
 from nullbands.plots.drawing.style import Keywords, Style
 from nullbands.plots.drawing.ticks import spacing_ticks
+from nullbands.plots.pickling import portable
 
 P = TypeVar("P", bound="Plot")
 _NARROW_LABEL = 24  # letters in a line
@@ -356,6 +357,9 @@ class Plot:
         """Remarks on this sample alone, which groups on one Axes do not share."""
         return []
 
+    def _seen(self) -> str:
+        return captions.points_outside(*self._count_outside())
+
     def caption(self) -> str:
         """Sentences for under the figure: what is drawn, the band and its null, and the result.
 
@@ -373,14 +377,16 @@ class Plot:
         finding = getattr(self, "_finding", None)
         view = view.also(captions.CENSORED, finding is not None and len(finding.censored))
         confidences = [level.confidence for level in self._levels]
-        seen = captions.points_outside(*self._count_outside())
         return " ".join(
             [
                 captions.what_is_drawn(view, self._subject(), [self.result]),
                 captions.promise(self._region, confidences, [self.result], self._source),
-                captions.outcome(seen, self._title, self.result, self.confidence),
+                captions.outcome(self._seen(), self._title, self.result, self.confidence),
             ]
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return portable(vars(self))
 
     def __repr__(self) -> str:
         verdict = "not tested" if self._is_empty else "; ".join(self._verdict())

@@ -11,6 +11,7 @@ from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import read_confidence, shared_levels
 from nullbands.core.statistics.registry import REGISTRY
 from nullbands.core.wording import assumptions as words
+from nullbands.core.wording import caption
 from nullbands.plots.acf import AutocorrelationPlot
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, read_plot_request
@@ -28,6 +29,12 @@ _PLOTS: dict[str, type[SamplePlot]] = {
     "trend": TrendPlot,
     "spread": SpreadPlot,
     "order": AutocorrelationPlot,
+}
+_SHOWS = {
+    "shape": "their Q-Q plot (shape)",
+    "trend": "their local mean (trend)",
+    "spread": "their local mean size (spread)",
+    "order": "their autocorrelations (order)",
 }
 
 
@@ -124,6 +131,28 @@ class ModelDiagnosis(PanelFigure):
             for name, plot in self.panels.items()
         }
         return words.describe(self._finding, self._layout, seen, self.left_out, self.confidence)
+
+    def caption(self) -> str:
+        """Sentences for under the figure: what is drawn, the level and null, and the result."""
+        view = caption.View(
+            "Model diagnosis", caption.joined(map(_SHOWS.__getitem__, self.panels or _SHOWS))
+        )
+        if self._finding is None:
+            return caption.not_tested(view, "missing values")
+        subject = caption.subject_of(self._request.data.name, self._request.units)
+        failed = self.failed
+        seen = (
+            f"Something lies outside in {caption.joined(failed)}"
+            if failed
+            else "Nothing lies outside"
+        )
+        return " ".join(
+            [
+                caption.what_is_drawn(view, subject, [self.result]),
+                caption.promise(["bands"], [self.confidence], [self.result], ""),
+                caption.outcome(seen, "joint", self.result, self.confidence),
+            ]
+        )
 
     def _mosaic(self) -> list[list[str]]:
         names = list(self.panels or _PLOTS)

@@ -13,6 +13,7 @@ from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
 from nullbands.core.statistics.entry import Statistic
 from nullbands.plots.drawing.axes import title_figure
+from nullbands.plots.pickling import lost_in_pickling, portable
 
 _PANEL_INCHES = 4.5, 3.5
 NOT_TESTED = "Not tested: the sample has missing values, and nan_policy is 'propagate'."
@@ -124,6 +125,11 @@ class PanelFigure:
         if self.result.null != "normal":
             notes.append(self.result.null.removeprefix("normal, "))
         return f"{headline}\n{'; '.join(notes)}"
+
+    def __getstate__(self) -> dict[str, Any]:
+        if lost_in_pickling(self._request) is not None:
+            self.summary()  # which simulates, and is then kept
+        return portable(vars(self))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._outcome()}, n = {self.n:,}>"

@@ -11,7 +11,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 
 from nullbands.core.arrays import Floats, Ints, floats
-from nullbands.core.inference.assumptions import Layout
+from nullbands.core.inference.assumptions import FITTED, Layout
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.inputs.axis import Axis, read_axis
@@ -19,6 +19,7 @@ from nullbands.core.inputs.tables import select_column
 from nullbands.core.statistics.curves import Trend
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.smoothing import MOST_LEVELS
+from nullbands.core.wording import caption
 from nullbands.plots.base import most_extreme, read_plot_request, row_labels
 from nullbands.plots.curve_plot import CurvePlot
 from nullbands.plots.drawing.axes import as_typed
@@ -43,6 +44,7 @@ class ResidualPlot(CurvePlot):
     curve_: Line2D
     residuals_: PathCollection
 
+    _shows: ClassVar[caption.View]
     _axis: Axis
     _zoomed: tuple[float, float] | None = None
     _least: ClassVar[float] = -np.inf  # of what the points show
@@ -157,6 +159,13 @@ class ResidualPlot(CurvePlot):
         if self._axis.levels:
             return "{:,} of {:,} means outside".format(*self._count_outside())
         return f"curve {'outside' if self.reject else 'inside'}"
+
+    def _view(self) -> caption.View:
+        axis = "the fitted values" if self._axis.name == FITTED else self._axis.name
+        return self._shows.also(f"against {axis}", axis)
+
+    def _seen(self) -> str:
+        return f"The curve {'leaves' if self.reject else 'stays inside'} the band"
 
     def _notes(self) -> list[str]:
         return super()._notes() + ["zoomed in on the curve"] * (self._zoomed is not None)

@@ -128,6 +128,7 @@ class SkewKurtDiagram(SamplePlot):
             scatter = Scatter.of_dimensions(select_samples(x, data), statistic, options)
         else:
             request = read_plot_request(x, data, options, many=True)
+            self._request = request
             if request.data.single:
                 self._examine(request, statistic, confidence, errors)
                 return

@@ -10,6 +10,7 @@ from nullbands.core.inference.assumptions import Layout, dispersion
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics.curves import Spread
 from nullbands.core.statistics.entry import Statistic
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.fitted_text import Words
@@ -49,7 +50,7 @@ class SpreadPlot(ResidualPlot):
     True
     """
 
-    _name = "spread"
+    _name, _shows = "spread", caption.SPREAD
     _least = 0.0
 
     def _test_on(self, layout: Layout) -> Statistic:
@@ -90,9 +91,17 @@ class SpreadPlot(ResidualPlot):
         return floats(edges[np.isfinite(edges)])
 
     def _count(self) -> str:
-        if self._has_overall and self.reject and not self.outside[:-1].any():
+        if self._has_overall and self.outside[-1] and not self.outside[:-1].any():
             return "overall sd outside"
         return super()._count()
+
+    def _view(self) -> caption.View:
+        return super()._view().also("with the sd of them all at the right", self._has_overall)
+
+    def _seen(self) -> str:
+        if self._has_overall and self.outside[-1]:
+            return "The overall sd lies outside"
+        return super()._seen()
 
     def _statistic_words(self) -> str | None:
         return None if self.dispersion is None else f"dispersion {self.dispersion:#.3g}".rstrip(".")

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from nullbands.core.inference.assumptions import Layout
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics.entry import Statistic
+from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import compute_and_draw
 from nullbands.plots.drawing.fitted_text import Words
@@ -46,7 +47,7 @@ class TrendPlot(ResidualPlot):
     True
     """
 
-    _name = "trend"
+    _name, _shows = "trend", caption.TREND
     _pinned = False
 
     def _test_on(self, layout: Layout) -> Statistic:

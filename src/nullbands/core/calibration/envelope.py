@@ -9,7 +9,7 @@ from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, floats, slices
 from nullbands.core.order_statistics import normal_density
 from nullbands.core.statistics.curves import Curve
 
-_NOISE = 1e-9  # relative to the curves, or to 1; a height that a fit pins down varies by less
+_NOISE = 1e-9  # relative to the heights; a height that a fit pins down varies by less
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,7 @@ class Envelope:
         share = min(outer / count, 0.4)
         in_sd = share / float(normal_density(floats(special.ndtri(share))))
         centre, penalty = np.median(curves, axis=0), -2 * np.log(curve.shares(points))
-        size = float(np.abs(centre).max())
-        noise = _NOISE * (size if size > _NOISE or np.ptp(curves) > 1e-4 * size else 1.0)
+        noise = _NOISE * max(float(np.abs(centre).max()), curve.unit)
         sds, worst = np.empty((2, points)), np.zeros(count)
         for part in slices(points, 4 * CACHE_VALUES // count):
             for side, sign in enumerate((-1, 1)):

@@ -59,6 +59,10 @@ class Settings:
             raise ValueError(f"n_resamples must be at least 1; got {n_resamples}.")
         return cls(int(n_resamples), seed_sequence(rng), workers, progress)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """An executor stays behind; it never changes a result."""
+        return vars(self) | ({"workers": None} if isinstance(self.workers, Executor) else {})
+
     def within_budget(self, costs: Sequence[float]) -> "Settings":
         """For a call that simulates nulls whose replicates have these costs."""
         if not self.automatic or not costs:

@@ -21,13 +21,13 @@ class Simulated(Model):
     def __init__(
         self, simulator: Callable[[np.random.Generator, int, int], Floats], inner: Model
     ) -> None:
-        self._simulator, self.inner = simulator, inner
+        self.simulator, self.inner = simulator, inner
         self.name, self.units, self.standardized = inner.name, inner.units, inner.standardized
         self.identical = inner.identical
         self.description = f"{inner.description}, simulated by the user's model"
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        draws = Points(self._simulator(rng, size, n))
+        draws = Points(self.simulator(rng, size, n))
         return draws.values[has_spread(draws.ordered)]
 
     def scores(self, params: Params, values: Floats) -> Floats:

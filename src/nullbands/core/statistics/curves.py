@@ -22,6 +22,7 @@ class Curve:
     """A function from a batch of samples to a row of heights for each."""
 
     cost = 0.2  # for each value, in the units of `Source.cost`
+    unit = 1.0  # the size of its heights, even where the fit makes them 0
     outer_share = 0.05  # of the simulated curves, from which the band takes its shape
 
     def __call__(self, sample: Sample) -> Floats:
@@ -117,6 +118,7 @@ def envelope_ranks(n: int) -> Floats:
 class SortedValues(Curve):
     """The values as a user's simulator gave them; under any other model, the scores."""
 
+    unit = 0.0  # a user's values may have any size
     outer_share = 0.004  # an order statistic may jump, but seldom
 
     def __call__(self, sample: Sample) -> Floats:

@@ -43,6 +43,9 @@ TWO_SAMPLES = View(
     "Two-sample Q-Q plot",
     "the quantiles of one sample against the other's, with a permutation band",
 )
+TREND = View("Trend plot", "residuals (points) and their local mean (curve)")
+SPREAD = View("Spread plot", "the size of each residual (points) and their local mean (curve)")
+AUTOCORRELATION = View("Autocorrelation plot", "the correlation with earlier rows, by lag")
 DIAGNOSIS = View(
     "Diagnosis",
     "a histogram, a Q-Q plot, fitted minus empirical probability, and skewness against kurtosis",
