@@ -7,6 +7,7 @@ from sphinx_gallery.sorting import FileNameSortKey
 FIRST = [
     *("diagnose", "michelson", "qq", "qq_log", "msp", "sp", "fowlkes", "pp", "skew_kurt", "t3"),
     "two_sample",
+    *("diagnose_model", "trend", "spread", "acf", "envelope"),
     *("ols", "estimator", "groups", "autoregression", "rounded", "weibull"),
     *("facets", "hue", "screening", "pvalues_log", "rolling"),
     *("which_test", "two_columns", "greyscale", "themes"),

@@ -27,5 +27,5 @@ plot = nb.skew_kurt_plot(setosa, multivariate=True, ax=right)
 print(nb.multivariate_normality_test(setosa))
 
 # %%
-# The multivariate tests take the data as continuous. Petal width has only six distinct values
-# here, so its rounding may contribute.
+# The multivariate tests take the data as exact, and warn where rounding spoils them. Petal width
+# has only six distinct values here, which these three tests tolerate and Royston's does not.

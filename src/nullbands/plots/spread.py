@@ -93,7 +93,7 @@ class SpreadPlot(ResidualPlot):
     def _count(self) -> str:
         if self._has_overall and self.outside[-1] and not self.outside[:-1].any():
             return "overall sd outside"
-        return super()._count()
+        return super()._count().replace(" means", "") if self._has_overall else super()._count()
 
     def _view(self) -> caption.View:
         return super()._view().also("with the sd of them all at the right", self._has_overall)

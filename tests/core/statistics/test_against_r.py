@@ -100,6 +100,7 @@ def test_worked_example_of_desgagne_and_lafaye_de_micheaux():
         ("henze_zirkler", "MVN::henze_zirkler"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:X has rounded columns")
 def test_multivariate(data, test, r_name):
     expected = R_RESULTS[data]["results"][r_name]
     found = multivariate_normality_test(dataset(data), test, method="asymptotic")
