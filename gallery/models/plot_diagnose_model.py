@@ -22,5 +22,6 @@ print(in_francs.summary())
 # %%
 # Logarithms mend most of it.
 
-in_logs = nb.diagnose_model(smf.ols("foodexp ~ income", np.log(households)).fit(), order=False)
+model = smf.ols("np.log(foodexp) ~ np.log(income)", households).fit()
+in_logs = nb.diagnose_model(model, order=False)
 print(in_logs.summary())

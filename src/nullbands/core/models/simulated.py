@@ -37,8 +37,9 @@ class Simulated(Model):
         ok, params, sample = self.inner.fitted(record)
         if isinstance(record, Points):
             given = record.ordered
+        elif record.counts is None:
+            given = np.sort(record.values)
         else:
-            assert record.counts is not None
             given = np.repeat(record.values, record.counts.astype(np.intp).ravel())
         sample.as_given = given.reshape(len(record), -1)[ok]
         return ok, params, sample

@@ -102,6 +102,10 @@ def _counts(layout: Layout) -> bool:
     return isinstance(layout.fit.record.recording, Counted) and not layout.fit.model.binary
 
 
+def _could_be_logged(layout: Layout) -> bool:
+    return bool(layout.response.min() > 0) and "log(" not in str(layout.request.data.name)
+
+
 def _number(value: float) -> str:
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.3g}"
 
@@ -162,7 +166,7 @@ def _trend(panel: Panel, layout: Layout) -> Iterator[str]:
         how = "" if axis.levels else ", as a curve if it is there already"
         yield f"Add {name} to the model{how}."
     elif layout.fit.model.standardized:
-        log = " or the logarithm of the response" * bool(layout.response.min() > 0)
+        log = " or the logarithm of the response" * _could_be_logged(layout)
         yield f"That is a missing curve: try a squared term, a spline, an interaction{log}."
     else:
         yield "That is a missing curve: try a squared term, a spline or another link."
@@ -196,7 +200,7 @@ def _spread(panel: Panel, layout: Layout) -> Iterator[str]:
         yield "For a 0/1 response that means wrong probabilities: try other terms or another link."
     elif not model.standardized:
         yield "Try a family whose variance grows differently with the mean, or look for outliers."
-    elif grows and layout.response.min() > 0:
+    elif grows and _could_be_logged(layout):
         yield "It grows with the mean: try the logarithm of the response, a gamma GLM or weights."
     elif curve.smoother.weights is None:
         yield "Give each group a variance of its own (equal_var=False, or weights)."
