@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from nullbands.core.arrays import Floats
 from nullbands.core.calibration.calibrate import APPROXIMATION_FLOOR, METHODS, from_replicates
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.simulation import Resamples, Settings, simulate
 from nullbands.core.inference.request import NAN_POLICIES, Request
 from nullbands.core.inference.result import GoodnessOfFitResult
+from nullbands.core.inference.rounded_columns import warn_of_rounding
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.matrix import Matrix, read_matrix
 from nullbands.core.messages import check_choice
 from nullbands.core.models.multinormal import Distances, MultinormalNull, describe
+from nullbands.core.multisample import MultiSample
 from nullbands.core.parallel import Workers
-from nullbands.core.recording.exact import EXACT
+from nullbands.core.recording.exact import EXACT, Points
+from nullbands.core.statistics.bands import QQ
 from nullbands.core.statistics.multivariate import MULTIVARIATE, MultivariateStatistic
 
 _PAIRS_PER_DRAW = 20  # Henze-Zirkler visits every pair of rows; so many cost about one draw
@@ -58,6 +62,9 @@ def multivariate_normality_test(
     The default rotates the standardized columns to be uncorrelated, and sums their squared
     skewness and kurtosis scores: :math:`E_p = Z_1'Z_1 + Z_2'Z_2`. Statistics that are not affine
     invariant are simulated with the sample's correlation matrix.
+
+    The values are taken as exact. You get a warning where their rounding makes the test reject
+    normal samples far too often.
 
     References
     ----------
@@ -108,6 +115,7 @@ def examine_matrix(
         settings.check_draws(pairs)
         (values,) = simulate(null, [test.function], settings)
         calibration = from_replicates(values, "upper", sample.n, settings)
+    warn_of_rounding(matrix, loadings, test.name, test.function)
     statistic = test.function(sample)
     components = test.components(sample) if test.components else {}
     return GoodnessOfFitResult(
@@ -128,7 +136,13 @@ def distance_request(matrix: Matrix, nan_policy: str, method: str, settings: Set
     p, distances = len(matrix.names), np.full(len(matrix.complete), np.nan)
     model = Distances(matrix.n, p, describe(p, p))
     if not _propagates(matrix, nan_policy, method):
-        sample, _ = matrix.fit(4)
+        sample, loadings = matrix.fit(4)
+        warn_of_rounding(matrix, loadings, "qq", _excursion_of_distances)
         model = Distances(sample.n, sample.p, describe(p, sample.p))
         distances[matrix.complete] = model.of(sample)[0]
     return Request(Data(distances, index=matrix.index), model, EXACT, nan_policy, method, settings)
+
+
+def _excursion_of_distances(sample: MultiSample) -> Floats:
+    model = Distances(sample.n, sample.p)
+    return -QQ(model.fitted(Points(model.of(sample)))[2])
