@@ -9,7 +9,6 @@ Data: income and food expenditure of 235 Belgian households in 1857, from Koenke
 (1982), as statsmodels ships them.
 """
 
-import numpy as np
 import statsmodels.formula.api as smf
 from statsmodels.datasets import engel
 

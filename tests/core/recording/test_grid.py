@@ -8,23 +8,12 @@ from hypothesis import strategies as st
 from nullbands.core.recording.grid import decimal_grid, find_grid, given_grid
 from nullbands.core.recording.transforms import TRANSFORMS
 from nullbands.core.sample import standardize
+from tests.core.recording.columns import column
 
 RNG = np.random.default_rng(0)
 HEIGHTS, CHANCE = RNG.normal(67, 2.5, 480), RNG.random(480)
 SIZES = RNG.lognormal(2.5, 0.3, 300)
-# Galton's fathers (HistData::GaltonFamilies), and MASS::Pima.te's blood pressures.
-FATHERS = np.repeat(
-    [62, 62.5, 63, 64, 65, 65.5, 66, 66.5, 67, 67.5, 68, 68.2, 68.5, 68.7, 69, 69.2, 69.5, 69.7,
-     70, 70.3, 70.5, 71, 71.2, 71.5, 71.7, 72, 72.5, 72.7, 73, 73.2, 74, 74.5, 75, 75.5, 78.5],
-    [3, 2, 2, 17, 42, 9, 57, 21, 48, 16, 102, 5, 36, 4, 116, 4, 37, 1,
-     131, 7, 38, 91, 2, 11, 5, 42, 9, 8, 25, 1, 20, 1, 13, 4, 4],
-)  # fmt: skip
-PRESSURES = np.repeat(
-    [24, 30, 44, 46, 50, 52, 54, 56, 58, 60, 62, 64, 65, 66, 68, 70, 72, 74,
-     75, 76, 78, 80, 82, 84, 85, 86, 88, 90, 92, 94, 98, 100, 104, 106, 108, 110],
-    [1, 2, 4, 2, 10, 4, 4, 7, 12, 16, 14, 25, 3, 11, 20, 27, 23, 23,
-     2, 13, 18, 14, 12, 10, 4, 12, 16, 12, 1, 1, 1, 3, 1, 1, 1, 2],
-)  # fmt: skip
+FATHERS, PRESSURES = column("father"), column("bp")
 
 
 def prepared(x):

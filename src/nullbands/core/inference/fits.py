@@ -7,17 +7,20 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
-from nullbands.core.arrays import Ints, Mask, count_present, has_spread, sorted_copy
+from nullbands.core.arrays import Floats, Ints, Mask, count_present, has_spread, sorted_copy
 from nullbands.core.inputs.data import find_fault, too_few
 from nullbands.core.messages import Trouble, UnusableSample
 from nullbands.core.models.base import Model
 from nullbands.core.models.normal import Normal
+from nullbands.core.models.specified import Specified
 from nullbands.core.recording import detection
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.detection import Seen
 from nullbands.core.recording.exact import EXACT, Points
-from nullbands.core.recording.grid import given_grid
+from nullbands.core.recording.grid import Grid, given_grid
+from nullbands.core.recording.rounded import Rounded
 from nullbands.core.sample import Sample
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import step_limit
@@ -168,7 +171,7 @@ def _rounded_as_given(
 ) -> Iterator[Fit | Trouble]:
     grid = given_grid(points.ordered, model.spread(points), step)
     yield from detection.off_the_given_grid(grid, step)
-    for here, rounding in detection.roundings_of(grid, grid.step > 0, model.rounds_up(points)):
+    for here, rounding in _roundings(model, points, grid, grid.step > 0):
         rows = grid.rows[here]
         record = rounding.record(points[rows], model.identical, grid.cells[here])
         yield from _fit(model, record, rows, tests)
@@ -186,7 +189,7 @@ def _rounded_where_it_matters(
     for grid in detection.grids_of(points.ordered, sd, limits.min(), model.bounded):
         plausible = detection.could_be_rounding(grid, n, two_values)
         allowed_for = np.zeros(len(grid.rows), dtype=bool)
-        for here, rounding in detection.roundings_of(grid, plausible, model.rounds_up(points)):
+        for here, rounding in _roundings(model, points, grid, plausible):
             record = rounding.record(points[grid.rows[here]], model.identical, grid.cells[here])
             ok, params, sample = model.fitted(record)
             allowed_for[here[ok]] = True
@@ -200,10 +203,36 @@ def _rounded_where_it_matters(
                     yield from _with_cautions(Fit(rows, group, model, record, params, sample))
                 else:
                     yield from _fit(model, record[chosen], rows[chosen], group)
-        yield from detection.cautions(grid, allowed_for, n, model.name, model.identical)
+        uneven = _unsmeared_ties(model, points, grid, sd, limits.min())
+        yield from detection.cautions(grid, allowed_for, n, model.name, uneven)
     for chosen, group in _by_choice(exact, tests):
         rows = np.flatnonzero(chosen)
         yield from _fit(model, points if chosen.all() else points[rows], rows, group)
+
+
+def _roundings(
+    model: Model, points: Points, grid: Grid, chosen: Mask
+) -> Iterator[tuple[Ints, Rounded]]:
+    support = None
+    if model.bounded and model.identical and isinstance(model, Specified):
+        eighths = model.quantile({}, special.ndtri(np.linspace(0, 1, 9)))
+        if np.isfinite(eighths).all() and np.ptp(np.diff(eighths)) < 1e-9 * np.ptp(eighths):
+            support = eighths[0], eighths[-1]
+    return detection.roundings_of(grid, chosen, model.rounds_up(points), support)
+
+
+def _unsmeared_ties(model: Model, points: Points, grid: Grid, sd: Floats, finest: float) -> Mask:
+    """Of the grid's rows, those with uneven ties that their fitted values do not spread out."""
+    uneven = grid.uneven.copy()
+    for position in () if model.identical else np.flatnonzero(uneven):
+        row = grid.rows[position]
+        ok, params, _ = model.fitted(points[row : row + 1])
+        uneven[position] = (
+            ok[0]
+            and (means := params.get("_fitted")) is not None
+            and detection.unsmeared(points.ordered[row], means[0], sd[row], finest)
+        )
+    return uneven
 
 
 def _by_choice(chosen: Mask, tests: Sequence[Statistic]) -> Iterator[tuple[Mask, list[Statistic]]]:

@@ -84,7 +84,7 @@ def averaged_scores(lower: Floats, upper: Floats) -> Floats:
     return floats(scores)
 
 
-def _unsmeared_step(phases: Floats, width: Floats) -> Floats:
+def unsmeared_step(phases: Floats, width: Floats) -> Floats:
     """The step of a common grid that would leave as deep a sawtooth as the rows' own grids do.
 
     Each row adds a sawtooth as deep as its cell is wide. The mean square of their sum is a
@@ -125,7 +125,7 @@ class IntervalSample(Sample):
         """
         width = self.upper - self.lower
         step = np.sqrt(self.mean(width, width))
-        left = step if self._centres is None else _unsmeared_step(self._centres() % 1, width)
+        left = step if self._centres is None else unsmeared_step(self._centres() % 1, width)
         kurtosis = 1.2 * (step**2 / 12) ** 2 * math.sqrt(self.n / 24)
         coarse = (step > _COARSEST_SMEARED) | (kurtosis > _HARMFUL_KURTOSIS)
         return np.where(width.max(axis=1) > _FAR / 2, np.inf, np.where(coarse, step, left))

@@ -147,6 +147,23 @@ class RoundedAnywhere(Rounded):
         return Rounded(step, origin, below, np.broadcast_to(self.coarsened, origin.shape))
 
 
+@dataclass(frozen=True, eq=False)
+class EqualCells(Rounded):
+    """Uniform values on a grid whose two ends are as likely as its other points, as k/B is.
+
+    The support, of this `length`, is cut into a cell for each point, whose middle stands for it.
+    """
+
+    length: float = 1.0
+
+    def words(self, description: str) -> list[str]:
+        counts = (self.length / self.step[:, 0]).tolist()
+        return [f"{description}, on {count:,.0f} equally likely values" for count in counts]
+
+    def estimates(self) -> Params:
+        return {"resolution": self.length / np.rint(self.length / self.step[:, 0] - 1)}
+
+
 class Counted(Rounded):
     """Whole numbers that were never anything finer."""
 
