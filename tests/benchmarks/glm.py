@@ -9,20 +9,17 @@ import statsmodels.api as sm
 
 from nullbands import normality_test
 from nullbands.core.inputs.data import Data
-from nullbands.core.models.glm.model import GLM
 from nullbands.core.recording.exact import EXACT
-from nullbands.core.recording.rounded import COUNTED
-from tests.benchmarks.families import normal_values
 from tests.benchmarks.timing import best_times, duration, peak_bytes
-from tests.validation.size.glm import NULLS
+from tests.validation.size.glm import NULLS, glm_of
 
 REPLICATES = 1999
 SEEDS = count()  # a new one for each call, so that no simulation is reused
 cpu_times = partial(best_times, timer=time.process_time)
 
 
-def ours(fit, **options):
-    return normality_test(fit, "qq", rng=next(SEEDS), workers=1, progress=False, **options)
+def ours(fit, test="qq", **options):
+    return normality_test(fit, test, rng=next(SEEDS), workers=1, progress=False, **options)
 
 
 def poisson(n, columns):
@@ -45,25 +42,28 @@ def small():
 def large():
     refit = poisson(100_000, 10)
     fit, theirs = refit(), cpu_times(refit, rounds=3)[0]
-    start = time.process_time()
-    ours(fit)
-    whole = time.process_time() - start
-    print(
-        f"Poisson, n = 1e5, 10 columns: {duration(whole)}, or {whole / theirs:.0f} of statsmodels' "
-        f"fits (goal 60); {peak_bytes(partial(ours, fit)) / 1e6:.0f} MB (goal 500)"
-    )
+    for test in ("msp", "qq"):
+        start = time.process_time()
+        ours(fit, test)
+        whole = time.process_time() - start
+        peak = peak_bytes(partial(ours, fit, test, n_resamples=19))
+        print(
+            f"Poisson, n = 1e5, 10 columns, {test}: {duration(whole)}, or {whole / theirs:.0f} of "
+            f"statsmodels' fits (goal 60); {peak / 1e6:.0f} MB (goal 500)"
+        )
 
 
 def costs(n=200, replicates=499):
     rng = np.random.default_rng(0)
-    unit = cpu_times(partial(normal_values, rng))[0] / 1e6
+    plain = partial(ours, rng.standard_normal(n), "msp", method="simulate", n_resamples=9999)
+    unit = cpu_times(plain)[0] / 9999 / n
     for case, sample in NULLS.items():
-        family, exog, y = sample(rng, n)
-        model = GLM(family, exog, 0.0 * y, 0.0 * y, np.ones(len(y), dtype=bool))
+        family, exog, (y,) = sample(rng, n, 1)
+        model = glm_of(family, exog)
         job = partial(ours, Data(y.astype(float), model=model), n_resamples=replicates)
         seconds = cpu_times(job, rounds=1)[0]
         spent = seconds / replicates / len(y) / unit
-        recording = model.recording or (COUNTED if "rounded" in case else EXACT)
+        recording = model.recording or EXACT
         print(f"{case:30}cost {spent:4.0f}, assumed {recording.cost + model.cost(recording):4.0f}")
 
 

@@ -1,10 +1,10 @@
-"""Size and power on generalized linear models: `python -m tests.validation.size.glm [case ...]`.
+"""Size and power on generalized linear models: `python -m tests.validation.size.glm [n [case]]`.
 
-Each sample is drawn by numpy, and has a design and a simulated null of its own.
+A case gives a family, a new design and `count` samples on it, drawn by numpy. Each sample has a
+simulated null of its own. `n` may also be "rounded" or "power".
 """
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -13,15 +13,16 @@ from nullbands.core.fitting import links
 from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import read_request
 from nullbands.core.inputs.data import Data
-from nullbands.core.messages import UnusableSample
+from nullbands.core.models.base import take
 from nullbands.core.models.glm import continuous, counts
 from nullbands.core.models.glm.model import GLM
+from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.statistics.registry import REGISTRY
 from tests.validation.size.rates import Rate
 
 SLOPES = np.array([0.3, -0.2, 0.1])
 TESTS = [REGISTRY[name] for name in ("qq", "msp")]
-SIZES = {30: (4000, 99), 100: (4000, 39), 1000: (2000, 19)}  # n: samples, and replicates for each
+SIZES = {30: (6000, 39), 100: (5000, 19), 1000: (2000, 19)}  # n: samples, and replicates for each
 
 
 def covariates(rng, n, slopes=SLOPES):
@@ -29,22 +30,22 @@ def covariates(rng, n, slopes=SLOPES):
     return np.column_stack([np.ones(n), x]), x @ slopes
 
 
-def means(rng, n, mean):
+def means(rng, n, count, mean):
     exog, effect = covariates(rng, n)
-    return exog, mean * np.exp(effect - 0.07)
+    return exog, np.tile(mean * np.exp(effect - 0.07), (count, 1))
 
 
 def poisson(mean, spoil=lambda rng, mu: mu):
-    def sample(rng, n):
-        exog, mu = means(rng, n, mean)
+    def sample(rng, n, count):
+        exog, mu = means(rng, n, count, mean)
         return counts.Poisson(links.Log(), np.ones(n)), exog, rng.poisson(spoil(rng, mu))
 
     return sample
 
 
 def negative_binomial(mean, size, kind=counts.NegativeBinomial):
-    def sample(rng, n):
-        exog, mu = means(rng, n, mean)
+    def sample(rng, n, count):
+        exog, mu = means(rng, n, count, mean)
         shape = size if kind is counts.NegativeBinomial else size * mu
         y = rng.negative_binomial(shape, shape / (shape + mu))
         return kind(links.Log(), np.ones(n), None), exog, y
@@ -53,18 +54,18 @@ def negative_binomial(mean, size, kind=counts.NegativeBinomial):
 
 
 def binomial(chance, trials=1, link=None, inverse=special.expit, quantile=special.logit):
-    def sample(rng, n):
+    def sample(rng, n, count):
         exog, effect = covariates(rng, n, 2 * SLOPES)
         kind = counts.Bernoulli if trials == 1 else counts.Binomial
-        y = rng.binomial(trials, inverse(quantile(chance) + effect))
+        y = rng.binomial(trials, inverse(quantile(chance) + effect), (count, n))
         return kind(link or links.Logit(), np.full(n, float(trials))), exog, y
 
     return sample
 
 
 def gamma(shape, step=None):
-    def sample(rng, n):
-        exog, mu = means(rng, n, 3)
+    def sample(rng, n, count):
+        exog, mu = means(rng, n, count, 3)
         y = rng.gamma(shape, mu / shape)
         y = y if step is None else np.round(y / step) * step
         return continuous.Gamma(links.Log(), np.ones(n)), exog, y
@@ -72,23 +73,24 @@ def gamma(shape, step=None):
     return sample
 
 
-def inverse_gaussian(rng, n):
-    exog, mu = means(rng, n, 3)
+def inverse_gaussian(rng, n, count):
+    exog, mu = means(rng, n, count, 3)
     return continuous.InverseGaussian(links.Log(), np.ones(n)), exog, rng.wald(mu, 10)
 
 
-def normal(rng, n):
-    exog, mu = means(rng, n, 3)
+def normal(rng, n, count):
+    exog, mu = means(rng, n, count, 3)
     return continuous.Gaussian(links.Log(), np.ones(n)), exog, rng.normal(mu, 0.5)
 
 
-def sparse_levels(rng, n):
-    """Ten rows a level, and levels without an event left out, as the error message advises."""
-    level = np.arange(n) // (10 if n < 1000 else 50)
-    y = rng.poisson(0.3, n)
-    used = np.bincount(level, y)[level] > 0
-    exog = (level[used, None] == np.unique(level[used])).astype(float)
-    return counts.Poisson(links.Log(), np.ones(used.sum())), exog, y[used]
+def sparse_levels(rng, n, count):
+    """Ten levels, or five rows a level if that is fewer. A level with no event is drawn again."""
+    levels = min(10, n // 5)
+    y = rng.poisson(0.3, (count, levels, n // levels))
+    while (empty := ~y.any(axis=2)).any():
+        y[empty] = rng.poisson(0.3, y[empty].shape)
+    exog = np.repeat(np.eye(levels), n // levels, axis=0)
+    return counts.Poisson(links.Log(), np.ones(n)), exog, y.reshape(count, n)
 
 
 NULLS = {
@@ -105,35 +107,60 @@ NULLS = {
     "probit, 30%": binomial(0.3, 1, links.Probit(), special.ndtr, special.ndtri),
     "gamma, shape 5": gamma(5),
     "gamma, shape 0.7": gamma(0.7),
-    "gamma, shape 5, rounded": gamma(5, 1.0),
     "inverse Gaussian": inverse_gaussian,
     "normal, log link": normal,
 }
+ROUNDED = gamma(5, 1.0)
 ALTERNATIVES = {
     "negative binomial of size 5": poisson(3, lambda rng, mu: rng.gamma(5, mu / 5)),
-    "10% extra zeros": poisson(3, lambda rng, mu: mu * (rng.random(len(mu)) > 0.1)),
+    "10% extra zeros": poisson(3, lambda rng, mu: mu * (rng.random(mu.shape) > 0.1)),
 }
 
 
-def rejections(sample, n, count, n_resamples, seed=0):
-    """A row for each sample that could be tested, and a column for each test.
+def glm_of(family, exog):
+    zeros = np.zeros(len(exog))
+    return GLM(family, exog, zeros, zeros, np.ones(len(exog), dtype=bool))
 
-    Where separated replicates were dropped, 5% falls between two ranks, and the second counts
-    for its share.
-    """
+
+def one_by_one(case, n, count, n_resamples, seed=0):
+    """Whether each sample is rejected, by each test, on the path that a user's call takes."""
     rng, found = np.random.default_rng([seed, n]), []
     for _ in range(count):
-        family, exog, y = sample(rng, n)
-        zeros, every = np.zeros(len(y)), np.ones(len(y), dtype=bool)
-        try:
-            data = Data(y.astype(float), model=GLM(family, exog, zeros, zeros, every))
-        except UnusableSample:
-            continue
+        family, exog, y = case(rng, n, 1)
+        data = Data(y[0].astype(float), model=glm_of(family, exog))
         options = {"n_resamples": n_resamples, "rng": int(rng.integers(2**62)), "workers": 1}
         results, _ = examine_many(read_request(data, progress=False, **options), TESTS)
-        if not np.isnan(results[0].pvalue).any():
-            found.append([(1 + (0.05 - r.pvalue) / r.pvalue_floor).item() for r in results])
-    return np.clip(np.round(found, 9), 0, 1)
+        found.append([result.pvalue.item() <= 0.05 for result in results])
+    return np.array(found)
+
+
+def in_batches(case, n, count, n_resamples, seed=0):
+    """The same, many times as fast: the replicates of several samples are fitted together.
+
+    Separated samples are left out, as they are refused. Where separated replicates were dropped,
+    5% falls between two ranks, and the second counts for its share.
+    """
+    rng, found, size = np.random.default_rng([seed, n]), [], max(50_000 // (n * n_resamples), 5)
+    while len(found) < count:
+        family, exog, y = case(rng, n, size)
+        model, n_rows = glm_of(family, exog), len(exog)
+        recording = model.recording or EXACT
+        ok, params, observed = model.fitted(recording.record(Points(y.astype(float)), False))
+        if not ok.any():
+            continue
+        owners = np.repeat(np.arange(len(observed)), n_resamples)
+        draws = [model.draw(take(params, [i]), rng, n_resamples, n_rows) for i in np.unique(owners)]
+        record = recording.record(Points(np.vstack(draws)), False)
+        ok, _, simulated = model.fitted(record, take(params, owners))
+        shares = []
+        for test in TESTS:
+            sign = 1 if test.tail == "upper" else -1
+            gaps = sign * (test.function(simulated) - test.function(observed)[owners[ok]])
+            beyond = np.bincount(owners[ok], gaps >= -1e-13, len(observed))
+            usable = np.bincount(owners[ok], minlength=len(observed))
+            shares.append(np.clip(0.05 * (usable + 1) - beyond, 0, 1))
+        found += zip(*shares, strict=True)
+    return np.array(found)
 
 
 def rates(case, n, found):
@@ -143,16 +170,20 @@ def rates(case, n, found):
         yield Rate(case, test.name, n, 0.05, column.mean(), se, np.inf)
 
 
-def measure(cases=(*NULLS, *ALTERNATIVES)):
-    for case in cases:
-        if case in ALTERNATIVES:
-            found = rates(case, 100, rejections(ALTERNATIVES[case], 100, 2000, 499))
-            yield from (replace(rate, case=f"power: {case}") for rate in found)
-            continue
-        for n, (count, n_resamples) in SIZES.items():
-            yield from rates(case, n, rejections(NULLS[case], n, count, n_resamples))
+def measure(sizes=(*SIZES, "rounded", "power"), containing=""):
+    for n in sizes:
+        if n == "power":
+            for name, case in ALTERNATIVES.items():
+                yield from rates(f"power: {name}", 100, one_by_one(case, 100, 1500, 199))
+        elif n == "rounded":
+            yield from rates("gamma, shape 5, rounded", 100, one_by_one(ROUNDED, 100, 2000, 19))
+        else:
+            for name, case in NULLS.items():
+                if containing in name:
+                    yield from rates(name, n, in_batches(case, n, *SIZES[n]))
 
 
 if __name__ == "__main__":
-    for rate in measure(sys.argv[1:]) if sys.argv[1:] else measure():
+    sizes = [int(word) if word.isdigit() else word for word in sys.argv[1:2]]
+    for rate in measure(sizes, *sys.argv[2:]) if sizes else measure():
         print(f"{rate.case:36}{rate.test:4}{rate.n:5}{rate.size:8.3f} +- {rate.se:.3f}", flush=True)

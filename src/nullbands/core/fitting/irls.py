@@ -9,6 +9,7 @@ from nullbands.core.arrays import EPS, Floats, Ints, Mask, floats, row_dot
 
 _MAX_ITERATIONS, _MAX_HALVINGS = 200, 40
 _TOLERANCE = 1e-10  # of the deviance that a step promises: the step is 1e-5 standard errors
+STILL_MOVING = 0.01
 _ENOUGH = 0.2  # of the fall that the slope promises; less is a step that swings past the optimum
 
 
@@ -30,20 +31,27 @@ class Solution(NamedTuple):
     converged: Mask
 
 
-def irls(likelihood: Likelihood, basis: Floats, start: Floats) -> Solution:
-    """Maximize over `start` plus any combination of the orthonormal rows of `basis`."""
+def irls(likelihood: Likelihood, basis: Floats, start: Floats, slack: float) -> Solution:
+    """Maximize over `start` plus any combination of the orthonormal rows of `basis`.
+
+    A fit may stop when it is expected to be within `slack` standard errors of the maximum.
+    """
     found = Solution(np.array(start), np.zeros(start.shape), np.zeros(len(start), dtype=bool))
     rows, predictor = np.arange(len(start)), start
     now = likelihood(predictor, rows)
-    going = np.isfinite(now.loss)
+    going, before = np.isfinite(now.loss), np.zeros(len(rows))
     for _ in range(_MAX_ITERATIONS):
         if not going.all():
-            rows, predictor = rows[going], predictor[going]
+            rows, predictor, before = rows[going], predictor[going], before[going]
             now = Working(*(part[going] for part in now))
         if not len(rows):
             break
         move, promise = _scoring_step(now, basis)
         close = promise <= _TOLERANCE * now.unit
+        # Promises shrink at least geometrically. With no maximum they do too, but moves do not.
+        nearly = np.flatnonzero(promise**2 <= slack**2 * now.unit * before)
+        close[nearly] |= np.abs(move[nearly]).max(axis=1) < STILL_MOVING
+        before = promise
         predictor, now, stuck = _search(likelihood, rows, predictor, now, move, promise)
         done = close | stuck
         going, finished = ~done, rows[done]

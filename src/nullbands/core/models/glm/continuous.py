@@ -55,7 +55,7 @@ class Continuous(Family):
 
 
 class Gaussian(Continuous):
-    name, power, cost = "normal", 0, 4.0
+    name, power, cost = "normal", 0, 9.0
 
     def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
         return (y - mean) ** 2 / 2
@@ -71,7 +71,7 @@ class Gaussian(Continuous):
 
 
 class Gamma(Continuous):
-    name, power, cost = "gamma", 2, 12.0
+    name, power, cost = "gamma", 2, 18.0
 
     def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
         ratio = y / mean  # a response that was rounded to 0 has no logarithm
@@ -96,7 +96,7 @@ class Gamma(Continuous):
 
 
 class InverseGaussian(Continuous):
-    name, power, cost = "inverse Gaussian", 3, 12.0
+    name, power, cost = "inverse Gaussian", 3, 22.0
 
     def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
         half_deviance = np.where(y > 0, (y - mean) ** 2 / (2 * y * mean**2), -1 / mean)

@@ -1,6 +1,8 @@
 """Poisson, binomial and negative binomial responses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -21,6 +23,15 @@ _MAX_SECANTS = 60
 
 def _score(tail: Floats) -> Floats:
     return floats(special.ndtri(np.maximum(tail, TINY)))
+
+
+def _of_counts(function: Callable[[Floats], Floats], counts: Floats) -> Floats:
+    """`function(counts)`, where it gives each sample a row, from a table if that is shorter."""
+    if not 0 <= (largest := counts.max()) < counts.shape[1] / 2:
+        return function(counts)
+    table = function(np.arange(largest + 1)[None])
+    places = counts.astype(np.intp)
+    return table[0].take(places) if len(table) == 1 else np.take_along_axis(table, places, axis=1)
 
 
 class Counts(Family):
@@ -87,7 +98,7 @@ class Counts(Family):
 
 
 class Poisson(Counts):
-    name, cost = "Poisson", 8.0
+    name, cost = "Poisson", 10.0
 
     def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
         return mean - y * np.log(mean)
@@ -107,7 +118,8 @@ class Poisson(Counts):
         return floats(special.gammaincc(counts, *law))
 
     def _at(self, counts: Floats, *law: Floats) -> Floats:
-        return floats(np.exp(counts * np.log(law[0]) - law[0] - special.gammaln(counts + 1)))
+        log_factorials = _of_counts(special.gammaln, counts + 1)
+        return floats(np.exp(counts * np.log(law[0]) - law[0] - log_factorials))
 
     def _above(self, counts: Floats, *law: Floats) -> Floats:
         return floats(special.gammainc(counts + 1, *law))
@@ -164,7 +176,7 @@ class Binomial(Counts):
 class Bernoulli(Binomial):
     """One trial a row."""
 
-    name, cost = "Bernoulli", 5.0
+    name, cost = "Bernoulli", 10.0
 
     def draw(
         self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int
@@ -182,20 +194,33 @@ class Bernoulli(Binomial):
 
 def _digamma_rise(start: Floats, length: Floats) -> Floats:
     """digamma(start + length) - digamma(start), which cancels where `start` is large."""
+    if start.shape[1] == 1 < length.shape[1]:
+        return _of_counts(partial(_each_rise, start), length)
+    return _each_rise(start, length)
+
+
+def _each_rise(start: Floats, length: Floats) -> Floats:
     end = start + length
-    series = np.log1p(length / start) + length / (2 * start * end) + (start**-2 - end**-2) / 12
-    return np.where(start > 1e3, series, special.digamma(end) - special.digamma(start))
+    rise = floats(special.digamma(end) - special.digamma(start))
+    if (large := start > 1e3).any():
+        rest = length / (start * end) * (0.5 + (1 / start + 1 / end) / 12)
+        return np.where(large, np.log1p(length / start) + rest, rise)
+    return rise
 
 
 @dataclass
 class NegativeBinomial(Counts):
     """A unit's variance is mean + alpha mean^2."""
 
-    name, dispersion_name, cost = "negative binomial", "alpha", 30.0
+    name, dispersion_name, cost = "negative binomial", "alpha", 36.0
 
     def _excess(self, mean: Floats, dispersion: Floats) -> Floats:
         """The share by which the variance exceeds the mean."""
         return dispersion * mean
+
+    def _shape(self, mean: Floats, dispersion: Floats) -> Floats:
+        """The mean over its excess; one column where the rows share it."""
+        return (self.weights if np.ptp(self.weights) else self.weights[:1]) / dispersion
 
     def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
         return (y + 1 / dispersion) * np.log1p(dispersion * mean) - y * np.log(mean)
@@ -205,8 +230,7 @@ class NegativeBinomial(Counts):
 
     def _law(self, predictor: Floats, dispersion: Floats) -> Law:
         mean = self.link.mean(predictor)
-        excess = self._excess(mean, dispersion)
-        return self.weights * mean / excess, excess
+        return self._shape(mean, dispersion), self._excess(mean, dispersion)
 
     def draw(
         self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int
@@ -229,15 +253,16 @@ class NegativeBinomial(Counts):
 
     def estimate(self, record: Record, predictor: Floats, last: Floats, freedom: int) -> Floats:
         """Maximum likelihood, by secants in the logarithm of the typical variance over mean."""
-        counts, expected = record.values, self.expected(predictor)
-        per_alpha = self._excess(self.link.mean(predictor), np.ones(1)).mean(axis=1)
+        counts, mean = record.values, self.link.mean(predictor)
+        residuals = counts - self.weights * mean
+        per_alpha = self._excess(mean, np.ones(1)).mean(axis=1)
         found, rows = np.full(len(last), np.nan), np.arange(len(last))
         at = np.maximum(np.log1p(last * per_alpha), _NEARLY_POISSON)
         step = before = np.full(len(last), np.nan)
         for _ in range(_MAX_SECANTS):
-            alpha = np.expm1(at) / per_alpha[rows]
-            shape, excess = self._law(predictor[rows], alpha[:, None])
-            slopes = (counts[rows] - expected[rows]) / (1 + excess)
+            alpha, means = (np.expm1(at) / per_alpha[rows])[:, None], mean[rows]
+            shape, excess = self._shape(means, alpha), self._excess(means, alpha)
+            slopes = residuals[rows] / (1 + excess)
             slopes -= shape * (_digamma_rise(shape, counts[rows]) - np.log1p(excess))
             slopes /= -np.expm1(-at)[:, None]
             slope = row_sum(slopes)
@@ -245,7 +270,7 @@ class NegativeBinomial(Counts):
             curvature = np.where(curvature > 0, curvature, row_dot(slopes, slopes))
             step = np.clip(slope / curvature, np.maximum(_NEARLY_POISSON - at, -1), 1)
             at = at + step
-            going = np.abs(step) > 1e-7
+            going = np.abs(step) > 1e-5 * at
             found[rows[~going]] = np.expm1(at[~going]) / per_alpha[rows[~going]]
             rows, at, step, before = rows[going], at[going], step[going], slope[going]
             if not len(rows):
@@ -256,15 +281,18 @@ class NegativeBinomial(Counts):
 class LinearNegativeBinomial(NegativeBinomial):
     """A unit's variance is mean + alpha mean: Cameron and Trivedi's NB1."""
 
-    name, cost = "negative binomial (NB1)", 100.0
+    name, cost = "negative binomial (NB1)", 75.0
 
     def _excess(self, mean: Floats, dispersion: Floats) -> Floats:
         return np.broadcast_to(dispersion, mean.shape)
 
+    def _shape(self, mean: Floats, dispersion: Floats) -> Floats:
+        return self.weights * mean / dispersion
+
     def working(self, y: Floats, predictor: Floats, dispersion: Floats) -> Working:
         """This is no exponential family. The information is that of its first two moments."""
         mean, counts, rate = self.link.mean(predictor), y * self.weights, np.log1p(dispersion)
-        slope, shape = self.link.slope(predictor, mean), self.weights * mean / dispersion
+        slope, shape = self.link.slope(predictor, mean), self._shape(mean, dispersion)
         ways = np.where(counts > 0, special.betaln(shape, counts), 0)
         score = self.weights * slope / dispersion * (_digamma_rise(shape, counts) - rate)
         information = self.weights * slope**2 / self.variance(mean, dispersion)

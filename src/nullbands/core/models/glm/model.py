@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
-from nullbands.core.fitting.irls import Solution, Working, irls
+from nullbands.core.fitting.irls import STILL_MOVING, Solution, Working, irls
 from nullbands.core.messages import UnusableSample, counted
 from nullbands.core.models.base import Model
 from nullbands.core.models.design import Design
@@ -17,7 +17,7 @@ from nullbands.core.recording.exact import Points
 from nullbands.core.recording.rounded import COUNTED
 
 _MAX_ROUNDS = 50  # between the means and a dispersion that moves them
-_STILL_MOVING = 0.01
+_REPLICATE_SLACK = 1e-3  # standard errors
 
 
 class GLM(Model):
@@ -87,29 +87,32 @@ class GLM(Model):
             dispersion = np.full(len(y), self.family.dispersion or 1.0)
             predictor = self._first_predictor(y, dispersion)
         else:
-            dispersion = np.repeat(start["_dispersion"], len(y))
+            dispersion = start["_dispersion"] * np.ones(len(y))
             predictor = np.broadcast_to(start["_predictor"], y.shape)
-        found = self._fit_means(y, predictor, dispersion)
+        slack = 0.0 if start is None else _REPLICATE_SLACK
+        found = self._fit_means(y, predictor, dispersion, slack)
         if self.fixes_variance:
             return found, dispersion
         rows = np.flatnonzero(found.converged)
         for _ in range(_MAX_ROUNDS):
             last, predictor = dispersion[rows], found.predictor[rows]
             dispersion[rows] = self.family.estimate(record[rows], predictor, last, self._freedom)
-            rows = rows[np.abs(dispersion[rows] / last - 1) > 1e-5]
+            rows = rows[np.abs(dispersion[rows] / last - 1) > max(slack, 1e-6)]
             if not len(rows) or not isinstance(self.family, Counts):
                 break
-            again = self._fit_means(y[rows], found.predictor[rows], dispersion[rows])
+            again = self._fit_means(y[rows], found.predictor[rows], dispersion[rows], slack)
             for whole, part in zip(found, again, strict=True):
                 whole[rows] = part
         return found, dispersion
 
-    def _fit_means(self, y: Floats, predictor: Floats, dispersion: Floats) -> Solution:
+    def _fit_means(
+        self, y: Floats, predictor: Floats, dispersion: Floats, slack: float
+    ) -> Solution:
         def likelihood(predictor: Floats, rows: Ints) -> Working:
             here = slice(None) if len(rows) == len(y) else rows
             return self.family.working(y[here], predictor, dispersion[here, None])
 
-        return irls(likelihood, self._basis, predictor)
+        return irls(likelihood, self._basis, predictor, slack)
 
     def _first_predictor(self, y: Floats, dispersion: Floats) -> Floats:
         wanted = self.link.predictor(self.family.first_means(y)) - self._offset
@@ -119,7 +122,7 @@ class GLM(Model):
 
     def _separated(self, found: Solution) -> Mask:
         """The rows whose predictors run off to infinity."""
-        moving = np.abs(found.last_move) > _STILL_MOVING
+        moving = np.abs(found.last_move) > STILL_MOVING
         return moving & self.family.is_certain(found.predictor) if moving.any() else moving
 
     def variances(self, params: Params) -> Floats:
