@@ -3,8 +3,9 @@ And with scikit-learn?
 ======================
 
 ``from_estimator`` takes a fitted regressor. Least squares on its own training data gets the exact
-null. Any other model's residuals are taken as independent, and the label says so; give it data
-that it was not trained on.
+null, and an unpenalized Poisson, gamma or logistic regression is :doc:`refitted </glm>`. Any other
+regressor's residuals are taken as independent, and the label says so; give it data that it was not
+trained on.
 
 Data: progression of diabetes in 442 patients, from Efron, Hastie, Johnstone and Tibshirani (2004),
 as scikit-learn ships them.

@@ -9,6 +9,7 @@ from nullbands.core.arrays import EPS, Floats, Ints, Mask, floats, row_dot
 
 _MAX_ITERATIONS, _MAX_HALVINGS = 200, 40
 _TOLERANCE = 1e-10  # of the deviance that a step promises: the step is 1e-5 standard errors
+_ROUNDING = 1e-7  # a smaller promise may fail by the error in the loss alone
 STILL_MOVING = 0.01
 _ENOUGH = 0.2  # of the fall that the slope promises; less is a step that swings past the optimum
 
@@ -83,6 +84,7 @@ def _search(
     reached = predictor + move
     then = likelihood(reached, rows)
     failing = np.flatnonzero(~(then.loss <= ceiling - _ENOUGH * promise))
+    lost_in_rounding = failing[promise[failing] <= _ROUNDING * now.unit[failing]]
     for share in [*0.5 ** np.arange(1, _MAX_HALVINGS), 0.0]:
         if not len(failing):
             break
@@ -94,5 +96,5 @@ def _search(
             paid = trial.loss <= ceiling[failing] - _ENOUGH * share * promise[failing]
             failing = failing[~paid]
     stuck = np.zeros(len(rows), dtype=bool)
-    stuck[failing] = True
+    stuck[failing] = stuck[lost_in_rounding] = True
     return reached, then, stuck

@@ -140,7 +140,8 @@ def _read_continuous(results: Any, rows: Rows, family: continuous.Continuous) ->
         np.isclose(results.scale * results.df_resid, total, rtol=1e-4, atol=0)
         for total in (results.pearson_chi2, results.deviance)
     )
-    if pearson or deviance or not results.scale > 0:
+    perfect = np.allclose(results.resid_response, 0, atol=1e-11 * np.abs(rows.response).max())
+    if pearson or deviance or perfect or not results.scale > 0:
         family.by_deviance = bool(deviance and not pearson)
     else:
         family.dispersion = float(results.scale)

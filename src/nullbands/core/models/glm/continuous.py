@@ -75,7 +75,7 @@ class Gamma(Continuous):
 
     def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
         ratio = y / mean  # a response that was rounded to 0 has no logarithm
-        return ratio - 1 + np.log(mean / np.where(y > 0, y, 1))
+        return ratio - 1 - np.log(np.where(y > 0, ratio, 1 / mean))
 
     def draw(
         self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int

@@ -223,7 +223,8 @@ class NegativeBinomial(Counts):
         return (self.weights if np.ptp(self.weights) else self.weights[:1]) / dispersion
 
     def loss(self, y: Floats, mean: Floats, dispersion: Floats) -> Floats:
-        return (y + 1 / dispersion) * np.log1p(dispersion * mean) - y * np.log(mean)
+        excess = np.where(mean > 0, dispersion * mean, np.nan)
+        return y * np.log1p(1 / excess) + np.log1p(excess) / dispersion
 
     def variance(self, mean: Floats, dispersion: Floats) -> Floats:
         return mean * (1 + self._excess(mean, dispersion))

@@ -94,7 +94,7 @@ class GLM(Model):
         if self.fixes_variance:
             return found, dispersion
         rows = np.flatnonzero(found.converged)
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(_MAX_ROUNDS if len(rows) else 0):
             last, predictor = dispersion[rows], found.predictor[rows]
             dispersion[rows] = self.family.estimate(record[rows], predictor, last, self._freedom)
             rows = rows[np.abs(dispersion[rows] / last - 1) > max(slack, 1e-6)]

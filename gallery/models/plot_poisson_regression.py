@@ -1,0 +1,29 @@
+"""
+Is my Poisson regression overdispersed?
+=======================================
+
+Pass the fitted model. Each count becomes a quantile residual, which is standard normal if the model
+is right, and the band comes from refitting the model to counts simulated from it.
+
+Data: deaths from breast cancer in 301 counties, with the population of each, as statsmodels ships
+them.
+"""
+
+import matplotlib.pyplot as plt
+import statsmodels.formula.api as smf
+from statsmodels.datasets import cancer
+
+import nullbands as nb
+
+counties = cancer.load_pandas().data
+models = {"Poisson": smf.poisson, "Negative binomial": smf.negativebinomial}
+
+fig, axes = plt.subplots(1, 2, figsize=(9, 4), layout="constrained", sharey=True)
+for ax, (title, model) in zip(axes, models.items(), strict=True):
+    fit = model("cancer ~ 1", counties, exposure=counties["population"]).fit(disp=0)
+    nb.qq_plot(fit, ax=ax)
+    ax.set_title(title)
+
+# %%
+# The Poisson residuals rise more steeply than the band: the counties differ by more than one
+# common rate allows. The negative binomial lets the rate vary between counties, and it fits.
