@@ -5,8 +5,8 @@ Is my Poisson regression overdispersed?
 Pass the fitted model. Each count becomes a quantile residual, which is standard normal if the model
 is right, and the band comes from refitting the model to counts simulated from it.
 
-Data: deaths from breast cancer in 301 counties, with the population of each, as statsmodels ships
-them.
+Data: counts of breast cancer in 301 counties, with the population of each, from Rice's
+*Mathematical Statistics and Data Analysis*, as statsmodels ships them.
 """
 
 import matplotlib.pyplot as plt

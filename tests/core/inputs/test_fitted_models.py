@@ -41,8 +41,6 @@ def result_of(fit, **options):
     return nb.normality_test(fit, "anderson_darling", **FAST, **options)
 
 
-
-
 def estimator_result(estimator, features, y, weights=None):
     return result_of(read_estimator(estimator, features, y, sample_weight=weights))
 
@@ -105,7 +103,8 @@ def test_discrete_models_equal_their_glms():
 def test_frequencies_stand_for_repeated_rows(y, family):
     rows = np.repeat(np.arange(N), SIZES - 1)
     assert_same(
-        result_of(glm(y[rows], family(), X[rows])), result_of(glm(y, family(), freq_weights=SIZES - 1))
+        result_of(glm(y[rows], family(), X[rows])),
+        result_of(glm(y, family(), freq_weights=SIZES - 1)),
     )
 
 
