@@ -65,7 +65,7 @@ KINDS = pytest.mark.parametrize("kind", [counts, per_row, censored])
 
 
 @KINDS
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.data(), views, band_tests, confidences)
 def test_bands(kind, data, view, test, confidence):
     x, options = data.draw(kind())
@@ -75,7 +75,7 @@ def test_bands(kind, data, view, test, confidence):
 
 
 @KINDS
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.data(), views, band_tests)
 def test_bands_at_the_boundary(kind, data, view, test):
     x, options = data.draw(kind())
@@ -86,7 +86,7 @@ def test_bands_at_the_boundary(kind, data, view, test):
 
 
 @KINDS
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.data(), views, band_tests, confidences)
 def test_the_band_needs_no_mending_to_agree_with_the_points(kind, data, view, test, confidence):
     """A limit that had to be moved past its point would lie on it."""

@@ -161,9 +161,9 @@ def test_the_null_repeats_random_limits():
 
 def test_the_null_repeats_the_rounding_and_takes_a_failure_at_zero():
     times = np.r_[0, np.rint(TIMES)]
-    drawn = replicates(times, event=np.r_[True, EVENT])
+    drawn = replicates(times, event=np.r_[True, EVENT], resolution=1)
     assert (drawn.values % 1 == 0).all()
-    assert "rounded to 1" in result(times, event=np.r_[True, EVENT]).null
+    assert "rounded to 1" in result(times, event=np.r_[True, EVENT], resolution=1).null
 
 
 def test_heavy_ties_are_warned_of_until_their_step_is_given():
@@ -175,6 +175,13 @@ def test_heavy_ties_are_warned_of_until_their_step_is_given():
     inspections = 9 * np.sqrt(np.arange(1, 14) / 13) ** np.pi
     with pytest.warns(UserWarning, match="tied failures on no even grid"):
         result(inspections[np.searchsorted(inspections, np.minimum(lives, 9))], event=event)
+
+
+def test_a_crowd_of_times_next_to_zero_is_warned_of():
+    times = np.r_[1, 1, 2, 2, 2, np.arange(3, 58)]
+    with pytest.warns(UserWarning, match="matters how they were rounded"):
+        result(times, event=times < 50)
+    assert "rounded to 1" in result(times + 5, event=times < 50).null
 
 
 def first(count):

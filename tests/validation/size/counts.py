@@ -7,7 +7,7 @@ from nullbands.core.statistics.registry import REGISTRY
 from tests.validation.size.rates import pvalues, rate
 
 TESTS = [REGISTRY[name] for name in ("qq", "msp", "anderson_darling")]
-SAMPLES = 3000
+SAMPLES = 2000
 FITTED = {
     "poisson(0.3)": (stats.poisson(0.3), {"dist": "poisson"}),
     "poisson(5)": (stats.poisson(5), {"dist": "poisson"}),

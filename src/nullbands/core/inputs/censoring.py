@@ -23,10 +23,12 @@ from nullbands.core.recording.censored import FEWEST_FAILURES, LEFT, RIGHT, Cens
 from nullbands.core.recording.detection import Seen
 from nullbands.core.recording.grid import given_grid
 from nullbands.core.recording.rounded import Counted, Rounded
+from nullbands.core.recording.transforms import IDENTITY
 from nullbands.core.sample import standardize
 
 _FINEST_STEP = 1e-4  # in sd
 _HARMFUL_HEAP = 2.5  # ties at one value, in standard errors of its rank
+_CROWD = 5  # failures within two steps of zero
 
 
 def split_censored(x: Any, event: Any) -> tuple[Any, Any, int]:
@@ -158,7 +160,7 @@ def _grid_of(failures: Floats, side: int, model: Model, seen: Seen, what: str) -
         for _, rounding in detection.roundings_of(grid, grid.step > 0, nearest)
     )
     found = next(roundings, None)
-    if _has_heaps(side * failures[0]):
+    if _has_heaps(side * failures[0]) or (model.bounded and _crowds_zero(failures[0], found)):
         warn(f"{what} {_about_heaps(found)}.")
     return found
 
@@ -166,6 +168,13 @@ def _grid_of(failures: Floats, side: int, model: Model, seen: Seen, what: str) -
 def _has_heaps(failures: Floats) -> bool:
     counts = np.unique(failures, return_counts=True)[1]
     return bool(np.any(counts > _HARMFUL_HEAP * np.sqrt(counts.cumsum())))
+
+
+def _crowds_zero(failures: Floats, grid: Rounded | None) -> bool:
+    """Next to the support's edge, half a step is a large share of a time."""
+    if grid is None or grid.transform != IDENTITY:
+        return False
+    return np.count_nonzero(np.abs(failures) < 2.5 * grid.step.item()) >= _CROWD
 
 
 def _about_heaps(grid: Rounded | None) -> str:

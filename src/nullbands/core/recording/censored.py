@@ -3,6 +3,7 @@
 A "failure" is a value that was seen. Left censoring is right censoring of the negated values.
 """
 
+import math
 from functools import cached_property
 from typing import Self
 
@@ -19,6 +20,7 @@ from nullbands.core.sample import Sample
 
 RIGHT, LEFT = 1, -1
 FEWEST_FAILURES = 3
+_MANY_FAILURES, _MOST_TRIES = 100, 8
 
 
 class Censored(Recording):
@@ -71,26 +73,34 @@ class Censored(Recording):
         of_rows[order] = survival
         return np.append(times[order][censored], np.inf), floats(survival[censored]), of_rows
 
-    def _draw_limits(self, rng: np.random.Generator, times: Floats) -> Floats:
+    def _draw_limits(self, rng: np.random.Generator, size: int) -> Floats:
         """A censored row keeps its limit, and a failure draws one from among those beyond it.
 
         This is the conditional bootstrap of Davison and Hinkley (1997, section 3.5).
         """
         limits, survival, of_rows = self._limits
-        drawn = np.tile(self.side * self.values, (len(times), 1))
-        shares = of_rows[self.failed] * (1 - rng.random((len(times), self.failed.sum())))
+        drawn = np.tile(self.side * self.values, (size, 1))
+        shares = of_rows[self.failed] * (1 - rng.random((size, self.failed.sum())))
         drawn[:, self.failed] = limits[np.searchsorted(-survival, -shares, "right")]
         return drawn
 
     def simulate(
         self, model: Scorer, params: Params, rng: np.random.Generator, size: int, n: int
     ) -> "Lifetimes":
-        times = self.side * model.draw(params, rng, size, n)
+        failures = np.count_nonzero(self.failed)
+        # With few failures a statistic's law depends on how many, which a fit has used up. Drawing
+        # spare samples, and keeping those with the nearest counts, conditions on it.
+        conditions = bool(params) and not self.stops_at_count
+        tries = min(math.ceil(_MANY_FAILURES / failures), _MOST_TRIES) if conditions else 1
+        times = self.side * model.draw(params, rng, size * tries, n)
         if self.stops_at_count:
-            last = np.count_nonzero(self.failed) - 1
-            limits = np.partition(times, last, axis=1)[:, last, None]
+            limits = np.partition(times, failures - 1, axis=1)[:, failures - 1, None]
         else:
-            limits = self._draw_limits(rng, times)
+            limits = self._draw_limits(rng, len(times))
+        if tries > 1:
+            misses = np.abs(np.count_nonzero(times <= limits, axis=1) - failures)
+            nearest = np.argsort(misses, kind="stable")[:size]
+            times, limits = times[nearest], limits[nearest]
         record = Lifetimes(self, self.side * np.minimum(times, limits), times <= limits)
         return record[record.testable()]  # as the data would not have been tested otherwise
 
