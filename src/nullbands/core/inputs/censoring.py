@@ -174,7 +174,7 @@ def _crowds_zero(failures: Floats, grid: Rounded | None) -> bool:
     """Next to the support's edge, half a step is a large share of a time."""
     if grid is None or grid.transform != IDENTITY:
         return False
-    return np.count_nonzero(np.abs(failures) < 2.5 * grid.step.item()) >= _CROWD
+    return bool(np.count_nonzero(np.abs(failures) < 2.5 * grid.step.item()) >= _CROWD)
 
 
 def _about_heaps(grid: Rounded | None) -> str:

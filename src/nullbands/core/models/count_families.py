@@ -108,7 +108,7 @@ class NegativeBinomial(CountFamily):
         return scores
 
     def cost(self, recording: Recording) -> float:
-        return 15.0 if "n" in self.known else 50.0
+        return 8.0 if "n" in self.known else 20.0
 
     def cautions(self, record: Record, params: Params) -> Iterator[Trouble]:
         message = (

@@ -73,11 +73,11 @@ class Counts(Model):
             yield here, Null(self, WHOLE_NUMBERS, record.n, at, key)
 
     def cost(self, recording: Recording) -> float:
-        return 8.0
+        return 4.0
 
     def why_unfitted(self, record: Record) -> str:
-        values = np.repeat(record.values[0], floats(record.counts)[0].astype(np.intp))
-        if not are_whole(values):
+        values = record.sorted_values()
+        if not are_whole(record.values[0]):
             return not_whole(values, self.name)
         if values[0] < self.low or values[-1] > self.high:
             return outside_support(values, self.low, self.high, self.name)

@@ -78,7 +78,7 @@ class PerRow(Model):
         return np.full(len(points), np.median(ranges) / _NORMAL_IQR)
 
     def cost(self, recording: Recording) -> float:
-        return 12.0
+        return 16.0
 
     def why_unfitted(self, record: Record) -> str:
         values = floats(record.values[0])

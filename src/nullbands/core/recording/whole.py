@@ -43,7 +43,7 @@ def are_whole(values: Floats) -> Mask:
 
 def not_whole(row: Floats, name: str) -> str:
     """In words that follow the sample's name."""
-    fractions = row[row != np.floor(row)]
+    fractions = row[_snapped(row) % 1 != 0]
     shown = ", ".join(f"{value:.12g}" for value in fractions[:3]) + ", ..." * (len(fractions) > 3)
     return (
         f"has {counted(len(fractions), 'fractional value')} ({shown}), and {name} is a "
