@@ -118,7 +118,7 @@ def test_a_gamma_with_a_zero_is_fitted_by_its_cells():
 @pytest.mark.parametrize(
     ("pvalues", "words"),
     [
-        (np.arange(21) / 20, "on 21 equally likely values"),
+        (np.arange(21) / 20, "with full end cells, rounded to 0.05"),
         (np.arange(1, 21) / 20, "rounded up to 0.05"),
         (np.arange(0.025, 1, 0.05).round(1), "rounded to 0.1"),
     ],

@@ -157,8 +157,8 @@ class EqualCells(Rounded):
     length: float = 1.0
 
     def words(self, description: str) -> list[str]:
-        counts = (self.length / self.step[:, 0]).tolist()
-        return [f"{description}, on {count:,.0f} equally likely values" for count in counts]
+        steps = map(format_step, self.estimates()["resolution"].tolist())
+        return [f"{description}, with full end cells, rounded to {step}" for step in steps]
 
     def estimates(self) -> Params:
         return {"resolution": self.length / np.rint(self.length / self.step[:, 0] - 1)}
