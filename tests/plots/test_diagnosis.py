@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from scipy import stats
 
 import nullbands as nb
+from nullbands.core.wording.distributions import null_in_words
 from tests.plots.drawn import beyond, drawn_points, new_axes
 from tests.plots.test_picture_is_test import NULLS, at_the_boundary, confidences, methods, samples
 from tests.support import rate_tolerance
@@ -52,7 +53,7 @@ def test_other_nulls(null, x, confidence):
     x, options = NULLS[null](x)
     diagnosis = nb.Diagnosis(x, confidence=confidence, n_resamples=999, **options)
     assert_one_verdict(diagnosis, confidence)
-    assert diagnosis.result.null in diagnosis.summary()
+    assert null_in_words(diagnosis._finding) in diagnosis.summary()
 
 
 def test_normal_samples_leave_the_drawn_band_or_circle_at_the_stated_rate():
