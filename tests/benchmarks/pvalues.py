@@ -32,7 +32,7 @@ def simulated(rng):
 
     lifetimes = rng.weibull(2, size=50)
     ours, peer = best_times(
-        lambda: goodness_of_fit(lifetimes, "weibull_min", rng=next(seeds)),
+        lambda: goodness_of_fit(lifetimes, "weibull_min", method="simulate", rng=next(seeds)),
         lambda: stats.goodness_of_fit(
             stats.weibull_min, lifetimes, known_params={"loc": 0}, n_mc_samples=99
         ),

@@ -18,6 +18,7 @@ def drawn_from(distribution, size=80):
 
 NORMAL, SKEWED = drawn_from(stats.norm(10, 2)), drawn_from(stats.gamma(1.5))
 OTHER = drawn_from(stats.norm(10, 2), 200)[80:]
+TWO_KINDS = NORMAL + 12 * (np.arange(80) % 2)
 PVALUES = drawn_from(stats.uniform(), 500)
 VECTORS = drawn_from(stats.multivariate_normal(cov=np.eye(3) + 0.5))
 LONG_TAILED_VECTORS = drawn_from(stats.multivariate_t(shape=np.eye(3) + 0.5, df=3))
@@ -85,6 +86,13 @@ SCENES = {
     "qq": both_verdicts(nb.qq_plot),
     "qq_detrended_with_guides": both_verdicts(nb.qq_plot, detrend=True, pointwise=True),
     "qq_log": both_verdicts(nb.qq_plot, np.exp(NORMAL), SKEWED, dist="lognorm", log=True),
+    "qq_gev": both_verdicts(
+        nb.qq_plot,
+        drawn_from(stats.genextreme(-0.1)),
+        TWO_KINDS,
+        dist="genextreme",
+        n_resamples=399,
+    ),
     "two_sample": both_verdicts(partial(nb.two_sample_plot, OTHER), rejected=2 * NORMAL - 10),
     "two_sample_tied_shift": both_verdicts(
         partial(nb.two_sample_plot, OTHER.round()), NORMAL.round(), SKEWED.round() + 9, detrend=True

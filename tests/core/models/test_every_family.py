@@ -27,7 +27,10 @@ SHAPES = {
     "wrapcauchy": (0.5,),
     **dict.fromkeys(("genextreme", "genhalflogistic", "genpareto", "tukeylambda"), (0.2,)),
 }
-WHOLE_SHAPE = {"erlang", "irwinhall", "ksone", "kstwo"}
+REFUSED = {
+    **dict.fromkeys(("erlang", "irwinhall", "ksone", "kstwo"), "whole number, which cannot be"),
+    "crystalball": "scipy's cdf gives NaN at the best fit",  # these draws show no power tail
+}
 ANGLES = {"vonmises", "wrapcauchy"}
 STANDARD = {*ANGLES, "beta", "loguniform", "reciprocal", "vonmises_line"}  # loc 0, scale 1
 # scipy takes milliseconds for each value of these, and a fit takes many minutes.
@@ -62,8 +65,8 @@ def test_fitted(name):
     if name in GLACIAL:
         pytest.skip("too slow to fit")
     law, x = own_draws(name)
-    if name in WHOLE_SHAPE:
-        with pytest.raises(ValueError, match="whole number, which cannot be fitted"):
+    if name in REFUSED:
+        with pytest.raises(ValueError, match=REFUSED[name]):
             nb.goodness_of_fit(x, name)
         return
     with warnings.catch_warnings(record=True) as caught:

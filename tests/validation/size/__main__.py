@@ -22,6 +22,7 @@ SECTIONS = {
     "plain-rounding": rounding.measure_plain_null,
     "designs": designs.measure,
     "families": families.measure,
+    "climbed-families": families.measure_climbed,
     "multivariate": multivariate.measure,
     "diagnosis": diagnosis.measure,
     "diagnosis-choice": diagnosis.measure_choice,

@@ -25,6 +25,7 @@ pytestmark = pytest.mark.slow
         rounding.measure_plain_null,
         designs.measure,
         families.measure,
+        families.measure_climbed,
         multivariate.measure,
     ],
     ids=lambda measure: f"{measure.__module__.rpartition('.')[2]}.{measure.__name__}",

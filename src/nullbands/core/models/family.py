@@ -164,6 +164,13 @@ class Family(Model):
                 f"has the value {low if row[0] == low else high:g}, on the edge of the support "
                 f"of {self.name}, ({low:g}, {high:g}), where the likelihood has no maximum"
             )
+        params, found = self.fit(record)
+        if found.all():
+            at = ", ".join(f"{name} = {params[name].item():.3g}" for name in self._free)
+            return (
+                f"could not be fitted by {self.name}: scipy's cdf gives NaN at the best fit ({at}); "
+                "fix some parameters with known_params"
+            )
         return (
             f"could not be fitted by {self.name}: maximum likelihood failed on its {len(row):,} "
             "values; fix some parameters with known_params"

@@ -167,6 +167,6 @@ def _rounded(value: float, unit: float) -> str:
         return f"{value:.2g}"
     decimals = 1 - math.floor(math.log10(float(f"{unit:.2g}")))
     digits = decimals + 1 + math.floor(math.log10(max(abs(value), unit)))
-    if abs(value) >= 1e6 or decimals > 5 or digits > _MOST_DIGITS:
+    if abs(value) >= 999_999.5 or decimals > 5 or digits > _MOST_DIGITS:
         return f"{value:.{min(digits, _MOST_DIGITS)}g}"
     return f"{value:z.{max(decimals, 0)}f}"
