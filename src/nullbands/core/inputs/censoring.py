@@ -90,7 +90,7 @@ def read_censoring(
 def _for_lifetimes(model: Model) -> Model:
     if isinstance(model, Normal):  # whose own fit is by moments
         family = LifetimeFamily(stats.norm, {})
-        family.name, family.description = model.name, model.description
+        family.description = model.description
         return family
     if isinstance(model, Family) and is_lifetime_family(model.family, model.known):
         return LifetimeFamily(model.family, model.known)
