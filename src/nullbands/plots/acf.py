@@ -9,19 +9,22 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from nullbands.core.arrays import Floats
-from nullbands.core.inference.request import Options
+from nullbands.core.help import documented
+from nullbands.core.inference.request import Options, read_request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import compute_and_draw, read_plot_request
+from nullbands.plots.base import Plot, compute_and_draw, read_plot_request
 from nullbands.plots.curve_plot import CurvePlot
 from nullbands.plots.drawing.axes import with_name
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
+from nullbands.plots.keywords import PlotKeywords
 from nullbands.plots.residual_plot import read_column
 
 
+@documented(read_request)
 @data_may_come_first
 class AutocorrelationPlot(CurvePlot):
     """Autocorrelations of a series or of residuals, with one band for all lags together.
@@ -29,10 +32,10 @@ class AutocorrelationPlot(CurvePlot):
     The band allows for fitted regressors and ARMA terms. It is narrowest at the first lags, where
     dependence is likeliest. Missing rows leave gaps, so that each lag keeps its meaning.
 
+    A point outside the band rejects independence.
+
     Parameters
     ----------
-    x, data, confidence, errors, **options
-        As in `QQBandPlot`.
     lags : int, optional
         The last lag; by default 10 log10(n), and at most n / 4.
     order : array_like or column name, optional
@@ -103,6 +106,7 @@ class AutocorrelationPlot(CurvePlot):
         return "Lag", with_name(Words(of, "Autocorrelation"), self._request.data.name)
 
 
+@documented(AutocorrelationPlot, Plot.plot)
 @data_may_come_first
 def acf_plot(
     x: Any = None,
@@ -112,18 +116,9 @@ def acf_plot(
     lags: int | None = None,
     order: Any = None,
     confidence: Confidence = 0.95,
-    **kwargs: Any,
+    **kwargs: Unpack[PlotKeywords],
 ) -> AutocorrelationPlot:
-    """Compute an `AutocorrelationPlot` and draw it.
-
-    Parameters
-    ----------
-    x, data, lags, order, confidence
-        As in `AutocorrelationPlot`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `AutocorrelationPlot.plot`.
+    """Draw autocorrelations, with one band for all lags together.
 
     Returns
     -------

@@ -38,7 +38,22 @@ _BAND_REACH = 0.5  # a band sets the axis limits up to this many data ranges bey
 
 @data_may_come_first
 class BandPlot(SamplePlot):
-    """One point for each observation, and a band that they all stay in unless the test rejects."""
+    """One point for each observation, and a band that they all stay in unless the test rejects.
+
+    Parameters
+    ----------
+    test : {"msp", "qq", "fowlkes", "envelope"}, optional
+        The band test to draw; by default the plot's own. "envelope" takes its centre and shape
+        from the simulation, for `simulate` with residuals that are not normal.
+    pointwise : bool
+        Add the pointwise envelope as thin guides, which never give the verdict.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    ax_, figure_, points_, outside_points_, bands_, reference_, guides_, ticks_, text_, names_
+        The artists, once `plot` has drawn them.
+    """
 
     guides_: list[Line2D]
     ticks_: LineCollection | None  # of censored values

@@ -210,7 +210,7 @@ class Plot:
         ----------
         ax : Axes, optional
             By default the current Axes.
-        annotate : bool or "p", default True
+        annotate : bool or "p"
             Whether to add the label with the verdict; "p" gives the p-value alone, on one line.
         identify : int, optional
             Name this many of the most extreme rows, by their index or else their position.
@@ -394,7 +394,20 @@ class Plot:
 
 
 class SamplePlot(Plot):
-    """A plot of one test on one univariate sample."""
+    """A plot of one test on one univariate sample.
+
+    Parameters
+    ----------
+    x : array_like, Series, column name or fitted statsmodels model
+        One sample, or a model whose residuals are tested.
+    data : DataFrame or mapping, optional
+        Where `x` and other columns are looked up by name. As in seaborn, it may come first.
+    confidence : float or sequence of float
+        The chance that a sample of the null stays wholly inside the band. A sequence draws
+        nested bands, and its first entry gives the verdict.
+    errors : {"raise", "warn"}
+        With "warn", a sample that cannot be tested gives an empty plot, as suits a facet.
+    """
 
     _request: Request
     _finding: Finding | None

@@ -1,29 +1,34 @@
 """A plot for each subset of the data, on a seaborn FacetGrid."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.lines import Line2D
 
+from nullbands.core.help import documented
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.messages import UnusableSample, check_choice, collecting_warnings, listed, warn
 from nullbands.core.wording import caption as captions
-from nullbands.plots.base import SamplePlot
+from nullbands.plots.acf import AutocorrelationPlot
+from nullbands.plots.base import Plot, SamplePlot
 from nullbands.plots.drawing.axes import as_typed
 from nullbands.plots.drawing.fitted_text import fit_text
 from nullbands.plots.drawing.literal import LiteralText, make_legend_literal
 from nullbands.plots.fowlkes import FowlkesMPPlot
+from nullbands.plots.keywords import FacetKeywords, OfKind
 from nullbands.plots.long_form import VARIABLE, is_wide, long_form
 from nullbands.plots.msp import MSPPlot
 from nullbands.plots.pp import PPBandPlot
 from nullbands.plots.qq import QQBandPlot
 from nullbands.plots.skew_kurt import SkewKurtDiagram
 from nullbands.plots.sp import HorizontalSPPlot
+from nullbands.plots.spread import SpreadPlot
 from nullbands.plots.t3 import T3Plot
+from nullbands.plots.trend import TrendPlot
 
 _KINDS: dict[str, Any] = {
     "msp": MSPPlot,
@@ -33,9 +38,12 @@ _KINDS: dict[str, Any] = {
     "fowlkes": FowlkesMPPlot,
     "skew_kurt": SkewKurtDiagram,
     "t3": T3Plot,
+    "trend": TrendPlot,
+    "spread": SpreadPlot,
+    "acf": AutocorrelationPlot,
 }
-_COMPUTING = {*Options.__annotations__, "test", "alternative", "pointwise", "detrend"}
-_COMPUTING |= {"log", "horizontal", "cloud", "landmarks"}
+_COMPUTING = {*Options.__annotations__, *OfKind.__annotations__}
+_OWN_UNITS = ("qq", "trend", "spread")  # whose axes subsets do not share
 
 
 class PlotGrid(sns.FacetGrid):
@@ -73,6 +81,9 @@ class PlotGrid(sns.FacetGrid):
         return self
 
 
+@documented(
+    Plot.plot, QQBandPlot, HorizontalSPPlot, SkewKurtDiagram, TrendPlot, AutocorrelationPlot
+)
 def facet_plot(
     data: Any,
     *,
@@ -91,7 +102,7 @@ def facet_plot(
     height: float = 3.2,
     aspect: float = 1.15,
     facet_kws: Mapping[str, Any] | None = None,
-    **kwargs: Any,
+    **kwargs: Unpack[FacetKeywords],
 ) -> PlotGrid:
     """Test and draw each subset of a table in a panel of its own.
 
@@ -100,23 +111,25 @@ def facet_plot(
     Parameters
     ----------
     data : DataFrame, mapping or 2-D array
+        The table.
     x : column name or list of them, optional
         One name means long data. Several, or by default every numeric column, mean wide data:
         their names form a variable called "variable", which goes to `col` or else `row` unless
         you place it.
-    kind : {"msp", "qq", "sp", "pp", "fowlkes", "skew_kurt", "t3"}
+    kind : {"msp", "qq", "sp", "pp", "fowlkes", "skew_kurt", "t3", "trend", "spread", "acf"}
+        The plot in each panel. A point outside its band rejects the null for that subset.
     col, row, hue : column name, optional
         Variables that define the subsets.
     col_wrap, col_order, row_order, hue_order, palette, height, aspect
-        As in `seaborn.FacetGrid`.
-    confidence : float or sequence of float, default 0.95
+        The grid's layout and colours, passed to `seaborn.FacetGrid`.
     familywise : bool, default False
         Hold the level over all k subsets together, by drawing each band at confidence^(1/k).
         This is exact for independent subsets.
     facet_kws : dict, optional
         Other arguments of `seaborn.FacetGrid`, such as `sharey` or `hue_kws`.
-    **kwargs
-        Options of the plot's class, and keywords of its `plot`.
+    test : str, optional
+        The test to draw; by default that of the `kind`. Like the options up to `order`, it is for
+        the kinds that have it.
 
     Returns
     -------
@@ -137,8 +150,9 @@ def facet_plot(
     check_choice("kind", kind, _KINDS)
     confidences = read_confidence(confidence)
     facets = {"row": row, "col": col, "hue": hue}
-    options = {key: kwargs.pop(key) for key in _COMPUTING & set(kwargs)}
-    shared = kind != "qq"  # a Q-Q plot is in each subset's own units
+    drawing: dict[str, Any] = dict(kwargs)
+    options = {key: drawing.pop(key) for key in _COMPUTING & set(drawing)}
+    shared = kind not in _OWN_UNITS
     layout: dict[str, Any] = {"sharex": shared, "sharey": shared, "col_wrap": col_wrap}
     layout |= {"row_order": row_order, "col_order": col_order, "hue_order": hue_order}
     layout |= {"palette": palette, "height": height, "aspect": aspect, **(facet_kws or {})}
@@ -174,7 +188,7 @@ def facet_plot(
         )
         for ax in grid.axes.flat:
             fit_text(ax.title, ax.get_title(), ax)
-        _draw(grid, orders, [kwargs | look for look in looks], hue)
+        _draw(grid, orders, [drawing | look for look in looks], hue)
     except BaseException:
         import matplotlib.pyplot as plt
 

@@ -1,49 +1,31 @@
 """The Fowlkes plot."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from matplotlib.axes import Axes
 
 from nullbands.core.arrays import Floats
+from nullbands.core.help import documented
+from nullbands.core.inference.request import read_request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics import bands
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.base import compute_and_draw
+from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.keywords import PlotKeywords
 
 
+@documented(read_request)
 class FowlkesMPPlot(BandPlot):
     """Fowlkes's mixture-detection plot, with a band of constant width.
 
     Phi(z) - t is drawn against the standardized values z, with t = (i - 3/8)/(n + 1/4). A mixture
     shows as a wave in the middle.
 
-    Parameters
-    ----------
-    x : array_like, Series, column name or fitted statsmodels linear model
-        One sample.
-    data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
-    confidence : float or sequence of float, default 0.95
-        The chance that a sample of the null stays wholly inside the band. A sequence draws
-        nested bands, and its first entry gives the verdict.
-    test : {"msp", "qq", "fowlkes"}, default "fowlkes"
-        The band test to draw.
-    pointwise : bool, default False
-        Add the pointwise envelope as thin guides, which never give the verdict.
-    errors : {"raise", "warn"}
-        With "warn", a sample that cannot be tested gives an empty plot, as suits a facet.
-    **options
-        `dist`, `known_params` and the other options of `goodness_of_fit`.
-
-    Attributes
-    ----------
-    result : GoodnessOfFitResult
-    ax_, figure_, points_, outside_points_, bands_, reference_, guides_, text_
-        The artists, once `plot` has drawn them.
+    A point outside the band rejects the null.
 
     References
     ----------
@@ -84,6 +66,7 @@ class FowlkesMPPlot(BandPlot):
         few_ticks(ax)
 
 
+@documented(FowlkesMPPlot, Plot.plot)
 @data_may_come_first
 def fowlkes_plot(
     x: Any = None,
@@ -93,18 +76,9 @@ def fowlkes_plot(
     confidence: Confidence = 0.95,
     test: str = "fowlkes",
     pointwise: bool = False,
-    **kwargs: Any,
+    **kwargs: Unpack[PlotKeywords],
 ) -> FowlkesMPPlot:
-    """Compute a `FowlkesMPPlot` and draw it.
-
-    Parameters
-    ----------
-    x, data, confidence, test, pointwise
-        As in `FowlkesMPPlot`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `FowlkesMPPlot.plot`.
+    """Draw Fowlkes's mixture-detection plot, with a band of constant width.
 
     Returns
     -------

@@ -19,7 +19,7 @@ def long_form(
     """The table, the name of its column of values, and the variable of each facet."""
     table, wide = _as_frame(data), is_wide(x)
     placed = {role: name for role, name in facets.items() if not (wide and _is_variable(name))}
-    design = {key: options.get(key) for key in ("groups", "exog", "event")}
+    design = {key: options.get(key) for key in ("groups", "exog", "event", "against", "order")}
     kept = [name for role, key in (placed | design).items() for name in _names(table, role, key)]
     names = _names(table, "x", x)
     if not wide:

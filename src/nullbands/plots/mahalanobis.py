@@ -1,25 +1,28 @@
 """The Q-Q plot of squared Mahalanobis distances."""
 
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from nullbands.core.arrays import Floats
 from nullbands.core.calibration.simulation import Resamples, Settings
-from nullbands.core.inference.multivariate import distance_request
+from nullbands.core.help import documented
+from nullbands.core.inference.multivariate import distance_request, multivariate_normality_test
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.matrix import read_matrix
 from nullbands.core.inputs.tables import select_samples
 from nullbands.core.parallel import Workers
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import compute_and_draw
+from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.keywords import MatrixKeywords
 from nullbands.plots.qq import QQBandPlot
 
 
+@documented(multivariate_normality_test)
 @data_may_come_first
 class MahalanobisQQPlot(QQBandPlot):
     """Squared Mahalanobis distances against their quantiles, with a simultaneous band.
@@ -28,22 +31,15 @@ class MahalanobisQQPlot(QQBandPlot):
     times a Beta(p/2, (n - p - 1)/2) variable, close to chi-square for large n. The band is
     calibrated on simulated normal samples whose mean and covariance are estimated too.
 
+    A point outside the band rejects multivariate normality. High points at the right are rows
+    that lie too far from the centre.
+
     Parameters
     ----------
     x : array_like, DataFrame or list of column names
         A row for each observation, and at least two more rows than columns.
     data : DataFrame, optional
         Where `x` is looked up; all of it, if `x` is not given.
-    confidence, test, detrend, pointwise, errors
-        As in `QQBandPlot`.
-    nan_policy, method, n_resamples, rng, workers, progress
-        As in `multivariate_normality_test`.
-
-    Attributes
-    ----------
-    result : GoodnessOfFitResult
-    ax_, figure_, points_, outside_points_, bands_, reference_, guides_, text_
-        The artists, once `plot` has drawn them.
 
     Examples
     --------
@@ -96,6 +92,7 @@ class MahalanobisQQPlot(QQBandPlot):
         return Words("Expected squared distance", "Expected"), super()._axis_labels()[1]
 
 
+@documented(MahalanobisQQPlot, Plot.plot)
 @data_may_come_first
 def mahalanobis_plot(
     x: Any = None,
@@ -106,20 +103,14 @@ def mahalanobis_plot(
     test: str = "qq",
     detrend: bool = False,
     pointwise: bool | str = False,
-    **kwargs: Any,
+    **kwargs: Unpack[MatrixKeywords],
 ) -> MahalanobisQQPlot:
-    """Compute a `MahalanobisQQPlot` and draw it.
+    """Draw a Q-Q plot of squared Mahalanobis distances, with a simultaneous band.
 
     Parameters
     ----------
-    x, data, confidence, test, detrend, pointwise
-        As in `MahalanobisQQPlot`.
     *more
         Further variables, if `x` is the first: the form in which `FacetGrid.map` passes them.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `MahalanobisQQPlot.plot`.
 
     Returns
     -------

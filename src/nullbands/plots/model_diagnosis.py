@@ -5,20 +5,22 @@ from typing import Any, Unpack
 
 from matplotlib.figure import Figure, SubFigure
 
+from nullbands.core.help import documented
 from nullbands.core.inference.assumptions import Layout, joint_test, panel_tests
 from nullbands.core.inference.finding import examine
-from nullbands.core.inference.request import Options
+from nullbands.core.inference.request import Options, read_request
 from nullbands.core.inference.verdict import read_confidence, shared_levels
 from nullbands.core.statistics.registry import REGISTRY
 from nullbands.core.wording import assumptions as words
 from nullbands.core.wording import caption
 from nullbands.plots.acf import AutocorrelationPlot
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import SamplePlot, read_plot_request
+from nullbands.plots.base import Plot, SamplePlot, read_plot_request
 from nullbands.plots.drawing.axes import title_panel
 from nullbands.plots.drawing.fitted_text import Words, fit_text
 from nullbands.plots.drawing.style import is_per_point
-from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure
+from nullbands.plots.keywords import FigureKeywords
+from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure, split_keywords
 from nullbands.plots.qq import QQBandPlot
 from nullbands.plots.residual_plot import read_column
 from nullbands.plots.spread import SpreadPlot
@@ -38,12 +40,16 @@ _SHOWS = {
 }
 
 
+@documented(read_request)
 @data_may_come_first
 class ModelDiagnosis(PanelFigure):
     """One test of a model's shape, trend, spread and order, from one simulation.
 
     Each panel has its share of the level, so something lies outside in some panel exactly when
     the one p-value rejects. A panel that means nothing for this model is left out.
+
+    Shape is a Q-Q plot of the residuals. In trend and spread the curve is tested, not the points.
+    Order shows autocorrelations. `summary` says what fails, where, and the usual remedy.
 
     Parameters
     ----------
@@ -57,8 +63,6 @@ class ModelDiagnosis(PanelFigure):
         The time of each row, or False for no order panel. By default the rows' own order.
     confidence : float, default 0.95
         The chance that a correct model leaves no panel's band.
-    **options
-        Those of `goodness_of_fit`.
 
     Attributes
     ----------
@@ -184,6 +188,7 @@ def _dispersion(name: str, panel: Any) -> str | None:
     return panel._statistic_words() if name == "spread" else None
 
 
+@documented(ModelDiagnosis, Plot.plot, PanelFigure.plot)
 @data_may_come_first
 def diagnose_model(
     x: Any = None,
@@ -193,18 +198,9 @@ def diagnose_model(
     order: Any = None,
     confidence: float = 0.95,
     figure: Figure | SubFigure | None = None,
-    **kwargs: Any,
+    **kwargs: Unpack[FigureKeywords],
 ) -> ModelDiagnosis:
     """Draw a model's shape, trend, spread and order under one verdict.
-
-    Parameters
-    ----------
-    x, data, against, order, confidence
-        As in `ModelDiagnosis`.
-    figure : Figure or SubFigure, optional
-        An empty figure to draw in; by default a new one.
-    **kwargs
-        Other options of `ModelDiagnosis`, and the keywords of `MSPPlot.plot`.
 
     Returns
     -------
@@ -220,6 +216,6 @@ def diagnose_model(
     >>> diagnosis.reject, list(diagnosis.panels)
     (False, ['shape', 'trend', 'spread', 'order'])
     """
-    options = {key: kwargs.pop(key) for key in Options.__annotations__ if key in kwargs}
+    options, drawing = split_keywords(kwargs)
     columns = {"data": data, "against": against, "order": order}
-    return ModelDiagnosis(x, confidence=confidence, **columns, **options).plot(figure, **kwargs)
+    return ModelDiagnosis(x, confidence=confidence, **columns, **options).plot(figure, **drawing)

@@ -1,13 +1,14 @@
 """Several panels under one verdict: what `Diagnosis` and `ModelDiagnosis` share."""
 
 import html
+from collections.abc import Mapping
 from typing import Any, Self
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.inference.finding import Finding, untested
-from nullbands.core.inference.request import Request
+from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import level_of
 from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
@@ -24,6 +25,12 @@ class Summary(str):
 
     def __repr__(self) -> str:
         return str(self)
+
+
+def split_keywords(kwargs: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options of the test, and the keywords of drawing."""
+    drawing = dict(kwargs)
+    return {key: drawing.pop(key) for key in Options.__annotations__ if key in drawing}, drawing
 
 
 class PanelFigure:
@@ -79,7 +86,8 @@ class PanelFigure:
         figure : Figure or SubFigure, optional
             An empty figure to draw in; by default a new one.
         **kwargs
-            Keywords of `MSPPlot.plot`, for every panel.
+            For every panel: `annotate`, `identify`, `thin`, `band_kws`, `line_kws`, `outside_kws`,
+            and properties of the points, as for `Axes.scatter`.
 
         Returns
         -------

@@ -1,50 +1,33 @@
 """The P-P view."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator
 from scipy import special
 
 from nullbands.core.arrays import Floats, floats
+from nullbands.core.help import documented
+from nullbands.core.inference.request import read_request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.base import compute_and_draw
+from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.axes import with_name
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.keywords import PlotKeywords
 
 
+@documented(read_request)
 class PPBandPlot(BandPlot):
     """The P-P plot, with a simultaneous band.
 
     The fitted probability of each sorted value is drawn against (i - 3/8)/(n + 1/4).
 
-    Parameters
-    ----------
-    x : array_like, Series, column name or fitted statsmodels linear model
-        One sample.
-    data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
-    confidence : float or sequence of float, default 0.95
-        The chance that a sample of the null stays wholly inside the band. A sequence draws
-        nested bands, and its first entry gives the verdict.
-    test : {"msp", "qq", "fowlkes"}, default "qq"
-        The band test to draw.
-    pointwise : bool, default False
-        Add the pointwise envelope as thin guides, which never give the verdict.
-    errors : {"raise", "warn"}
-        With "warn", a sample that cannot be tested gives an empty plot, as suits a facet.
-    **options
-        `dist`, `known_params` and the other options of `goodness_of_fit`.
-
-    Attributes
-    ----------
-    result : GoodnessOfFitResult
-    ax_, figure_, points_, outside_points_, bands_, reference_, guides_, text_
-        The artists, once `plot` has drawn them.
+    A point outside the band rejects the null. The plot shows the middle of a distribution well,
+    and its tails poorly.
 
     References
     ----------
@@ -83,6 +66,7 @@ class PPBandPlot(BandPlot):
         return empirical, Words("Fitted probability", "Fitted")
 
 
+@documented(PPBandPlot, Plot.plot)
 @data_may_come_first
 def pp_plot(
     x: Any = None,
@@ -92,18 +76,9 @@ def pp_plot(
     confidence: Confidence = 0.95,
     test: str = "qq",
     pointwise: bool = False,
-    **kwargs: Any,
+    **kwargs: Unpack[PlotKeywords],
 ) -> PPBandPlot:
-    """Compute a `PPBandPlot` and draw it.
-
-    Parameters
-    ----------
-    x, data, confidence, test, pointwise
-        As in `PPBandPlot`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `PPBandPlot.plot`.
+    """Draw a P-P plot with a simultaneous band.
 
     Returns
     -------

@@ -2,13 +2,14 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
 from nullbands.core.arrays import TINY, Floats, Ints, floats
+from nullbands.core.help import documented
 from nullbands.core.inference.request import Request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.verdict import Confidence
@@ -20,8 +21,9 @@ from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.base import compute_and_draw
+from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.axes import with_name, with_signs
+from nullbands.plots.keywords import PValueKeywords
 from nullbands.plots.msp import MSPPlot
 
 
@@ -114,6 +116,7 @@ class LogPValuePlot(_OfPValues):
         return with_name(f"Expected {scale}", self._request.data.name), f"Observed {scale}"
 
 
+@documented(Plot.plot, MSPPlot)
 @data_may_come_first
 def pvalue_plot(
     x: Any = None,
@@ -123,7 +126,7 @@ def pvalue_plot(
     confidence: Confidence = 0.95,
     test: str | None = None,
     log: bool = False,
-    **kwargs: Any,
+    **kwargs: Unpack[PValueKeywords],
 ) -> MSPPlot | LogPValuePlot:
     """Draw p-values against the uniform distribution, with a simultaneous band.
 
@@ -138,17 +141,11 @@ def pvalue_plot(
     ----------
     x : array_like, column name or GoodnessOfFitResult
         The p-values, or the result of testing a batch. NaN is left out.
-    data, confidence
-        As in `MSPPlot`.
     test : {"msp", "qq", "fowlkes"}, optional
         The band test. By default "msp", or with `log` "qq", which alone sees a few tiny p-values.
     log : bool, default False
         Draw -log10(p) against its expectation, down to p = 1e-300. The label gives the genomic
         inflation factor: the median p-value as a chi-square on one degree of freedom, over 0.455.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of `MSPPlot`, and the keywords of `MSPPlot.plot`.
 
     Returns
     -------
@@ -174,9 +171,9 @@ def pvalue_plot(
         frame = x.to_frame()
         _check_shared_simulation(frame.loc[frame["method"] == "simulate", "pvalue_floor"])
         x = frame["pvalue"].rename(None)
-    kwargs["dist"] = PValues()
+    options = {**kwargs, "dist": PValues()}
     view: type[MSPPlot | LogPValuePlot] = LogPValuePlot if log else PValuePlot
-    return compute_and_draw(view, x, ax, kwargs, data=data, confidence=confidence, test=test)
+    return compute_and_draw(view, x, ax, options, data=data, confidence=confidence, test=test)
 
 
 def _check_shared_simulation(floors: Any) -> None:

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.inference.request import Options
+from nullbands.core.help import documented
+from nullbands.core.inference.request import Options, read_request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import counted
 from nullbands.core.order_statistics import plotting_positions
@@ -16,14 +17,16 @@ from nullbands.core.wording import caption
 from nullbands.core.wording.distributions import plain_name
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.base import compute_and_draw, read_plot_request
+from nullbands.plots.base import Plot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import with_signs
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.scale import LOG, use_log_axes
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import CELLS
+from nullbands.plots.keywords import PlotKeywords
 
 
+@documented(read_request)
 @data_may_come_first
 class QQBandPlot(BandPlot):
     """The Q-Q plot, with a simultaneous band.
@@ -32,17 +35,11 @@ class QQBandPlot(BandPlot):
     band gives every order statistic the same pointwise level, chosen so that the whole band has
     the stated one.
 
+    A point outside the band rejects the null. Points that bow upward mean right skew; ends that
+    run steeper than the line mean long tails, and flatter ones short tails.
+
     Parameters
     ----------
-    x : array_like, Series, column name or fitted statsmodels linear model
-        One sample.
-    data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
-    confidence : float or sequence of float, default 0.95
-        The chance that a sample of the null stays wholly inside the band. A sequence draws
-        nested bands, and its first entry gives the verdict.
-    test : {"msp", "qq", "fowlkes"}, default "qq"
-        The band test to draw.
     detrend : bool, default False
         Subtract the fitted quantile, which lays the line flat.
     log : bool, default False
@@ -51,16 +48,6 @@ class QQBandPlot(BandPlot):
     pointwise : bool or "asymptotic", default False
         Add the pointwise envelope as thin guides, which never give the verdict.
         "asymptotic" takes it from the large-sample variance of a quantile.
-    errors : {"raise", "warn"}
-        With "warn", a sample that cannot be tested gives an empty plot, as suits a facet.
-    **options
-        `dist`, `known_params` and the other options of `goodness_of_fit`.
-
-    Attributes
-    ----------
-    result : GoodnessOfFitResult
-    ax_, figure_, points_, outside_points_, bands_, reference_, guides_, text_
-        The artists, once `plot` has drawn them.
 
     References
     ----------
@@ -185,6 +172,7 @@ class QQBandPlot(BandPlot):
         return expected, values + against if self._detrend else values
 
 
+@documented(QQBandPlot, Plot.plot)
 @data_may_come_first
 def qq_plot(
     x: Any = None,
@@ -196,18 +184,9 @@ def qq_plot(
     detrend: bool = False,
     log: bool = False,
     pointwise: bool | str = False,
-    **kwargs: Any,
+    **kwargs: Unpack[PlotKeywords],
 ) -> QQBandPlot:
-    """Compute a `QQBandPlot` and draw it.
-
-    Parameters
-    ----------
-    x, data, confidence, test, detrend, log, pointwise
-        As in `QQBandPlot`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `QQBandPlot.plot`.
+    """Draw a Q-Q plot with a simultaneous band.
 
     Returns
     -------

@@ -41,6 +41,22 @@ def read_column(column: Any, what: str, data: Any, request: Request) -> Axis | N
 
 
 class ResidualPlot(CurvePlot):
+    """Quiet points, and through them the curve that is tested.
+
+    Parameters
+    ----------
+    against : array_like or column name, optional
+        Numbers, dates or a factor, in the model or left out of it. By default the fitted values.
+
+    Attributes
+    ----------
+    result : GoodnessOfFitResult
+    x, y : ndarray
+        The points of the curve.
+    ax_, figure_, residuals_, curve_, points_, outside_points_, bands_, reference_, text_, names_
+        The artists, once `plot` has drawn them. `points_` and `outside_points_` are the curve's.
+    """
+
     curve_: Line2D
     residuals_: PathCollection
 

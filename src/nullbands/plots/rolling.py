@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import matplotlib as mpl
 import numpy as np
@@ -13,10 +13,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 
 from nullbands.core.arrays import floats
+from nullbands.core.help import documented
+from nullbands.core.inference.request import Options
 from nullbands.core.inference.rolling import rolling_test
 from nullbands.core.inputs.containers import in_memory, index_of
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.inputs.tables import select_samples
+from nullbands.core.statistics.registry import TestName
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.drawing.axes import as_typed, drawing_on, label_axes
 from nullbands.plots.drawing.fitted_text import Words, size_in_points
@@ -27,6 +30,17 @@ from nullbands.plots.drawing.time_axis import as_times, mark_times, positions_on
 _ENTRY_WIDTH = 4.7  # in font sizes, of a legend's entry
 
 
+class _Windows(TypedDict, total=False):
+    test: TestName
+    step: int
+    axis: int
+    alternative: str
+
+
+class _Rolling(_Windows, Options): ...
+
+
+@documented(rolling_test)
 @data_may_come_first
 def rolling_plot(
     x: Any = None,
@@ -38,7 +52,7 @@ def rolling_plot(
     color: Any = None,
     label: Any = None,
     line_kws: Keywords | None = None,
-    **options: Any,
+    **options: Unpack[_Rolling],
 ) -> Axes:
     """Draw quantiles, across series, of the p-values of each window.
 
@@ -63,7 +77,7 @@ def rolling_plot(
     line_kws : dict, optional
         Properties of the curves.
     **options
-        With `window`, those of `rolling_test`.
+        The options from `test` on are those of `rolling_test`, and need `window`.
 
     Returns
     -------

@@ -9,20 +9,22 @@ from matplotlib.collections import PathCollection
 from matplotlib.patches import Patch
 
 from nullbands.core.arrays import Floats, Mask, floats
+from nullbands.core.help import documented
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.plane import Scatter, plane_test
-from nullbands.core.inference.request import Options, Request
+from nullbands.core.inference.request import Options, Request, read_request
 from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.inputs.tables import select_samples
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
+from nullbands.plots.base import Plot, SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing import region
 from nullbands.plots.drawing.axes import shares_an_axis, with_name, with_signs
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area, shrink_with_axes
 from nullbands.plots.drawing.style import Style, foreground
+from nullbands.plots.keywords import PlaneKeywords
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +42,7 @@ _AXES = {
 }
 
 
+@documented(read_request)
 @data_may_come_first
 class SkewKurtDiagram(SamplePlot):
     """A sample as one point in the skewness-kurtosis plane, and the test's acceptance region.
@@ -47,12 +50,12 @@ class SkewKurtDiagram(SamplePlot):
     "apd" and "doornik_hansen" measure the kurtosis that is left once the skew is allowed for, so a
     very skewed sample can lie low although it has one long tail.
 
+    A point outside the region rejects the null. Right means right skew, and up long tails.
+
     Parameters
     ----------
     x : array_like, DataFrame, column name(s) or fitted statsmodels linear model
         One sample, or one in each column. Samples that differ in size or null get a region each.
-    data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float or sequence of float, default 0.95
         The chance that a sample of the null falls inside the region. A sequence draws nested
         regions, and its first entry gives the verdict.
@@ -70,8 +73,6 @@ class SkewKurtDiagram(SamplePlot):
         Also draw samples of the null: 500, or this many.
     landmarks : bool, default False
         With "jarque_bera", mark where common families lie.
-    errors, **options
-        As in `QQBandPlot`.
 
     Attributes
     ----------
@@ -259,6 +260,7 @@ class SkewKurtDiagram(SamplePlot):
         return with_name(labels[0], name), labels[1]
 
 
+@documented(SkewKurtDiagram, Plot.plot)
 @data_may_come_first
 def skew_kurt_plot(
     x: Any = None,
@@ -270,18 +272,9 @@ def skew_kurt_plot(
     multivariate: bool = False,
     cloud: bool | int = False,
     landmarks: bool = False,
-    **kwargs: Any,
+    **kwargs: Unpack[PlaneKeywords],
 ) -> SkewKurtDiagram:
-    """Compute a `SkewKurtDiagram` and draw it.
-
-    Parameters
-    ----------
-    x, data, confidence, test, multivariate, cloud, landmarks
-        As in `SkewKurtDiagram`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `SkewKurtDiagram.plot`.
+    """Draw samples as points of skewness and kurtosis, with the test's acceptance region.
 
     Returns
     -------

@@ -4,13 +4,16 @@ from typing import Any, Unpack
 
 from matplotlib.axes import Axes
 
-from nullbands.core.inference.request import Options
+from nullbands.core.help import documented
+from nullbands.core.inference.request import Options, read_request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import compute_and_draw, read_plot_request
+from nullbands.plots.base import Plot, compute_and_draw, read_plot_request
+from nullbands.plots.keywords import PlotKeywords
 from nullbands.plots.stabilized import StabilizedPlot
 
 
+@documented(read_request)
 @data_may_come_first
 class HorizontalSPPlot(StabilizedPlot):
     """The stabilized probability plot, laid flat, with a simultaneous band.
@@ -18,31 +21,13 @@ class HorizontalSPPlot(StabilizedPlot):
     Fitted and empirical probabilities are both mapped by (2/pi) arcsin(sqrt(p)), to h and g, which
     makes their variance nearly equal. h - g is drawn against g.
 
+    A point outside the band rejects the null. Points above the line are larger than the null
+    expects at their rank; a dip in the middle means right skew.
+
     Parameters
     ----------
-    x : array_like, Series, column name or fitted statsmodels linear model
-        One sample.
-    data : DataFrame or mapping, optional
-        Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
-    confidence : float or sequence of float, default 0.95
-        The chance that a sample of the null stays wholly inside the band. A sequence draws
-        nested bands, and its first entry gives the verdict.
-    test : {"msp", "qq", "fowlkes"}, default "qq"
-        The band test to draw.
     horizontal : bool, default True
         False draws h against g, as Michael (1983) does.
-    pointwise : bool, default False
-        Add the pointwise envelope as thin guides, which never give the verdict.
-    errors : {"raise", "warn"}
-        With "warn", a sample that cannot be tested gives an empty plot, as suits a facet.
-    **options
-        `dist`, `known_params` and the other options of `goodness_of_fit`.
-
-    Attributes
-    ----------
-    result : GoodnessOfFitResult
-    ax_, figure_, points_, outside_points_, bands_, reference_, guides_, text_
-        The artists, once `plot` has drawn them.
 
     References
     ----------
@@ -73,6 +58,7 @@ class HorizontalSPPlot(StabilizedPlot):
         self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
 
 
+@documented(HorizontalSPPlot, Plot.plot)
 @data_may_come_first
 def sp_plot(
     x: Any = None,
@@ -83,18 +69,9 @@ def sp_plot(
     test: str = "qq",
     horizontal: bool = True,
     pointwise: bool = False,
-    **kwargs: Any,
+    **kwargs: Unpack[PlotKeywords],
 ) -> HorizontalSPPlot:
-    """Compute a `HorizontalSPPlot` and draw it.
-
-    Parameters
-    ----------
-    x, data, confidence, test, horizontal, pointwise
-        As in `HorizontalSPPlot`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `HorizontalSPPlot.plot`.
+    """Draw the stabilized probability (S-P) plot with a simultaneous band.
 
     Returns
     -------

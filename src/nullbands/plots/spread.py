@@ -1,23 +1,27 @@
 """The size of residuals against fitted values, with a band for their local mean."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from nullbands.core.arrays import Floats, floats
+from nullbands.core.help import documented
 from nullbands.core.inference.assumptions import Layout, dispersion
+from nullbands.core.inference.request import read_request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics.curves import Spread
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import compute_and_draw
+from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.style import Style
+from nullbands.plots.keywords import PlotKeywords
 from nullbands.plots.residual_plot import ResidualPlot
 
 
+@documented(read_request)
 @data_may_come_first
 class SpreadPlot(ResidualPlot):
     """The size of the residuals, with a simultaneous band for the curve of their mean size.
@@ -25,21 +29,6 @@ class SpreadPlot(ResidualPlot):
     The curve is what is tested, not the points; one that rises means a variance that grows. Where
     the model fixes the variance, as the Poisson does, a last point to the right of the curve tests
     the sd of all the residuals, and the label gives the dispersion.
-
-    Parameters
-    ----------
-    x, data, confidence, errors, **options
-        As in `QQBandPlot`.
-    against : array_like or column name, optional
-        Numbers, dates or a factor, in the model or left out of it. By default the fitted values.
-
-    Attributes
-    ----------
-    result : GoodnessOfFitResult
-    x, y : ndarray
-        The points of the curve.
-    ax_, figure_, residuals_, curve_, points_, outside_points_, bands_, reference_, text_
-        The artists, once `plot` has drawn them. `points_` and `outside_points_` are the curve's.
 
     Examples
     --------
@@ -112,6 +101,7 @@ class SpreadPlot(ResidualPlot):
         return self._x_label(), Words(size, "Size of residual", "Size")
 
 
+@documented(SpreadPlot, Plot.plot)
 @data_may_come_first
 def spread_plot(
     x: Any = None,
@@ -120,18 +110,9 @@ def spread_plot(
     ax: Axes | None = None,
     against: Any = None,
     confidence: Confidence = 0.95,
-    **kwargs: Any,
+    **kwargs: Unpack[PlotKeywords],
 ) -> SpreadPlot:
-    """Compute a `SpreadPlot` and draw it.
-
-    Parameters
-    ----------
-    x, data, against, confidence
-        As in `SpreadPlot`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `SpreadPlot.plot`.
+    """Draw the size of the residuals, with a band for the curve of their mean size.
 
     Returns
     -------

@@ -8,23 +8,26 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MultipleLocator
 
 from nullbands.core.arrays import Floats, Mask
-from nullbands.core.inference.request import Options
+from nullbands.core.help import documented
+from nullbands.core.inference.request import Options, read_request
 from nullbands.core.inference.verdict import Confidence, Level, Sides, reconciled
 from nullbands.core.statistics import mgf
 from nullbands.core.statistics.registry import resolve
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import SamplePlot, compute_and_draw, read_plot_request
+from nullbands.plots.base import Plot, SamplePlot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import few_ticks, with_name
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
+from nullbands.plots.keywords import PlotKeywords
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@documented(read_request)
 @data_may_come_first
 class T3Plot(SamplePlot):
     """The third derivative of the log empirical moment generating function, with a band.
@@ -32,10 +35,10 @@ class T3Plot(SamplePlot):
     For a normal distribution it is 0 everywhere. Its height at t = 0 shows skew, and its slope
     there shows tail length. The curve is tested at 41 points from -1 to 1.
 
+    A point outside the band rejects the null.
+
     Parameters
     ----------
-    x, data, confidence, errors, **options
-        As in `QQBandPlot`.
     test : "ghosh"
         The one test that this plot draws.
 
@@ -148,6 +151,7 @@ class T3Plot(SamplePlot):
         return tilt, Words("T3: skew of the tilted sample", "T3")
 
 
+@documented(T3Plot, Plot.plot)
 @data_may_come_first
 def t3_plot(
     x: Any = None,
@@ -156,18 +160,9 @@ def t3_plot(
     ax: Axes | None = None,
     confidence: Confidence = 0.95,
     test: str = "ghosh",
-    **kwargs: Any,
+    **kwargs: Unpack[PlotKeywords],
 ) -> T3Plot:
-    """Compute a `T3Plot` and draw it.
-
-    Parameters
-    ----------
-    x, data, confidence, test
-        As in `T3Plot`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `T3Plot.plot`.
+    """Draw Ghosh's T3 curve with a simultaneous band.
 
     Returns
     -------

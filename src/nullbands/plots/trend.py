@@ -1,40 +1,29 @@
 """Residuals against fitted values, with a band for their local mean."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from matplotlib.axes import Axes
 
+from nullbands.core.help import documented
 from nullbands.core.inference.assumptions import Layout
+from nullbands.core.inference.request import read_request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import compute_and_draw
+from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.keywords import PlotKeywords
 from nullbands.plots.residual_plot import ResidualPlot
 
 
+@documented(read_request)
 @data_may_come_first
 class TrendPlot(ResidualPlot):
     """Residuals against fitted values or a column, with a simultaneous band for their smooth curve.
 
     The curve is what is tested, not the points. Where it lies above the band, the model predicts
     too little; a bend means a missing curve.
-
-    Parameters
-    ----------
-    x, data, confidence, errors, **options
-        As in `QQBandPlot`.
-    against : array_like or column name, optional
-        Numbers, dates or a factor, in the model or left out of it. By default the fitted values.
-
-    Attributes
-    ----------
-    result : GoodnessOfFitResult
-    x, y : ndarray
-        The points of the curve.
-    ax_, figure_, residuals_, curve_, points_, outside_points_, bands_, reference_, text_
-        The artists, once `plot` has drawn them. `points_` and `outside_points_` are the curve's.
 
     Examples
     --------
@@ -63,6 +52,7 @@ class TrendPlot(ResidualPlot):
         return self._x_label(), Words(units if name is None else f"{units} of {name}", "Residual")
 
 
+@documented(TrendPlot, Plot.plot)
 @data_may_come_first
 def trend_plot(
     x: Any = None,
@@ -71,18 +61,9 @@ def trend_plot(
     ax: Axes | None = None,
     against: Any = None,
     confidence: Confidence = 0.95,
-    **kwargs: Any,
+    **kwargs: Unpack[PlotKeywords],
 ) -> TrendPlot:
-    """Compute a `TrendPlot` and draw it.
-
-    Parameters
-    ----------
-    x, data, against, confidence
-        As in `TrendPlot`.
-    ax : Axes, optional
-        By default the current Axes.
-    **kwargs
-        Other options of the class, and the keywords of `TrendPlot.plot`.
+    """Draw residuals against fitted values or a column, with a band for their smooth curve.
 
     Returns
     -------

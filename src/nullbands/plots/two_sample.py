@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.calibration.simulation import Resamples, Settings
+from nullbands.core.help import documented
 from nullbands.core.inference.request import NAN_POLICIES
 from nullbands.core.inference.two_sample import METHODS, Comparison, compare, not_compared
 from nullbands.core.inference.verdict import Confidence, Level, read_confidence
@@ -26,11 +27,13 @@ from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, heaped_areas
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM, thinned
+from nullbands.plots.keywords import TwoSampleKeywords
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@documented(Settings.read)
 @data_may_come_first
 class TwoSamplePlot(Plot):
     """The quantiles of one sample against those of another, with a simultaneous band.
@@ -38,6 +41,9 @@ class TwoSamplePlot(Plot):
     There is a point for each value of `y`. The band is where the points stay if both samples come
     from one distribution, of any kind. It is found over the ways to split the pooled values, so
     it allows for ties.
+
+    A point outside the band rejects that the samples come from one distribution. Points above the
+    line mean that `y` is larger there; a slope that differs from the line's, another spread.
 
     Parameters
     ----------
@@ -65,8 +71,6 @@ class TwoSamplePlot(Plot):
     method : {"auto", "exact", "simulate"}
         Count all the splits, or draw some at random. "auto" counts them for up to 250,000 values
         of which up to 10,000 differ.
-    n_resamples, rng, workers, progress
-        For a simulation: its size, its seed, its threads or executor, and whether to show a bar.
 
     Attributes
     ----------
@@ -278,6 +282,7 @@ def _shared_edge(x: Floats, y: Floats, lower: Floats) -> Floats:
     return np.repeat(edge, np.diff(starts, append=len(x)))
 
 
+@documented(TwoSamplePlot, Plot.plot)
 @data_may_come_first
 def two_sample_plot(
     x: Any = None,
@@ -290,37 +295,9 @@ def two_sample_plot(
     confidence: Confidence = 0.95,
     test: str = "qq",
     detrend: bool = False,
-    **kwargs: Any,
+    **kwargs: Unpack[TwoSampleKeywords],
 ) -> TwoSamplePlot:
     """Draw the quantiles of one sample against those of another, with a simultaneous band.
-
-    A point outside the band rejects that the samples come from one distribution. Points above the
-    line mean that `y` is larger there; a slope that differs from the line's, another spread. The
-    band is found over the ways to split the pooled values, so it allows for ties.
-
-    Parameters
-    ----------
-    x, y : array_like, Series or column name
-        Two independent samples, of any sizes. `y` gives the points, and `x` the band.
-    data : DataFrame or mapping, optional
-        Where `x`, `y` and `groups` are looked up by name. As in seaborn, it may come first.
-    groups : array_like or column name, optional
-        In place of `y`: a label for each row of `x`, which splits it in two.
-    order : pair of labels, optional
-        The levels of `groups` to draw across and up. By default its two levels, sorted or in the
-        order of its categories.
-    ax : Axes, optional
-        By default the current Axes.
-    confidence : float or sequence of float, default 0.95
-        The least chance that samples of one distribution stay wholly inside the band. A sequence
-        draws nested bands, and its first entry gives the verdict.
-    test : {"qq", "ks"}, default "qq"
-        "qq" gives every quantile the same local level. "ks" is the Kolmogorov-Smirnov test,
-        whose band is narrower in the middle and open over more of the tails.
-    detrend : bool, default False
-        Draw the shift at each quantile, y - x, which lays the line flat.
-    **kwargs
-        Other options of `TwoSamplePlot`, and the keywords of `TwoSamplePlot.plot`.
 
     Returns
     -------

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from nullbands.core.calibration.simulation import Settings
+from nullbands.core.help import documented
 from nullbands.core.messages import check_choice
 from nullbands.core.parallel import Workers
 from nullbands.core.statistics.entry import Statistic
 from nullbands.studies import likelihood_ratio
 from nullbands.studies.alternatives import read_alternatives
 from nullbands.studies.competitors import Competitor
-from nullbands.studies.rates import power_frame
+from nullbands.studies.rates import power, power_frame
 from nullbands.studies.study import Study
 
 _RATIOS = {
@@ -28,6 +29,7 @@ _RATIOS = {
 }  # fmt: skip
 
 
+@documented(power)
 def power_envelope(
     family: str,
     alternatives: Mapping[Any, Any],
@@ -47,8 +49,8 @@ def power_envelope(
     ----------
     family : {"t", "skewnorm"}
         Student's t or the skew normal. Location, scale and shape are fitted to each sample.
-    alternatives, n, alpha, n_resamples, rng, workers, progress
-        As in `power`, which draws the same samples from the same arguments. n is at least 10.
+    n : int or sequence of int
+        The sample sizes, at least 10. `power` draws the same samples from the same arguments.
 
     Returns
     -------

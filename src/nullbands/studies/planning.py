@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from nullbands.core.calibration.simulation import Settings
+from nullbands.core.help import documented
 from nullbands.core.messages import listed, warn
 from nullbands.core.parallel import Workers, generator
+from nullbands.studies import rates
 from nullbands.studies.alternatives import Alternative, read_alternatives
 from nullbands.studies.competitors import (
     Competitor,
@@ -53,6 +55,7 @@ class _Search:
             self.trying = (self.short + self.enough) // 2
 
 
+@documented(rates.power)
 def sample_size(
     tests: Tests,
     alternatives: Mapping[Any, Any],
@@ -71,14 +74,12 @@ def sample_size(
 
     Parameters
     ----------
-    tests, alternatives
-        As in `power`.
     power : float, default 0.8
         The power to reach.
     max_n : int, default 5000
         Where to give up, with a warning.
-    alpha, alternative, method, n_resamples, rng, workers, progress
-        As in `power`, with one level.
+    alpha : float
+        The level.
 
     Returns
     -------

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from nullbands.core.calibration.simulation import Settings
+from nullbands.core.help import documented
 from nullbands.core.parallel import Workers
 from nullbands.studies.alternatives import Alternative, read_alternatives
 from nullbands.studies.competitors import Competitor, Sides, Tests, read_competitors
 from nullbands.studies.study import Study, read_sizes
 
 
+@documented(Settings.read)
 def power(
     tests: Tests,
     alternatives: Mapping[Any, Any],
@@ -54,9 +56,9 @@ def power(
     n_resamples : int, default 10,000
         Samples from each alternative at each n. A simulated critical value takes four times as
         many from the null.
-    rng, workers, progress
-        As in `normality_test`. Your own functions run in one thread unless `workers` is given, and
-        a process pool must be able to pickle them.
+    workers : int or concurrent.futures.Executor, optional
+        A number of threads (-1 for every core), or an executor. Your own functions run in one
+        thread unless it is given, and a process pool must be able to pickle them.
 
     Returns
     -------

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.calibration.simulation import Settings
+from nullbands.core.help import documented
 from nullbands.core.parallel import Workers
 from nullbands.distributions import johnson
 from nullbands.studies.alternatives import Alternative, Size
 from nullbands.studies.competitors import Sides, Tests, read_competitors
-from nullbands.studies.rates import power_frame
+from nullbands.studies.rates import power, power_frame
 from nullbands.studies.study import Study
 
 _SKEWNESS = np.linspace(0, 2, 11)
@@ -35,6 +36,7 @@ class _JohnsonSampler:
         return floats(drawn[..., 0] if drawn.shape[2] == 1 else drawn)
 
 
+@documented(power)
 def power_surface(
     tests: Tests,
     n: int | Sequence[int],
@@ -55,15 +57,13 @@ def power_surface(
 
     Parameters
     ----------
-    tests, n
-        As in `power`.
     skewness, kurtosis : array_like, optional
         The grid; by default 0 to 2 by 0.2, and 1.5 to 8 by 0.5. The normal lies at (0, 3). Points
         with ``kurtosis <= 1 + skewness**2``, where no continuous distribution lies, are left out.
     johnson_variables, normal_variables : int
         Independent variables of each kind. With more than one in all, the tests are multivariate.
-    alpha, alternative, method, n_resamples, rng, workers, progress
-        As in `power`. All points share their random numbers, which keeps the surface smooth.
+    rng : optional
+        A seed or generator. All points share their random numbers, which keeps the surface smooth.
 
     Returns
     -------

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -32,6 +32,13 @@ _CALL_BUDGET = 5 * _NULL_BUDGET
 _CACHE_VALUES = 4_000_000  # 32 MB
 
 
+class SimulationOptions(TypedDict, total=False):
+    n_resamples: Resamples
+    rng: Any
+    workers: Workers
+    progress: bool | None
+
+
 class TooMuchSimulation(ValueError):
     """The simulation would take too long on one machine."""
 
@@ -50,6 +57,21 @@ class Settings:
     def read(
         cls, n_resamples: Resamples, rng: Any, workers: Workers, progress: bool | None
     ) -> "Settings":
+        """Check the options.
+
+        Parameters
+        ----------
+        n_resamples : int or "auto"
+            The number of simulated samples. "auto" is 9999, or as few as 199 where a fixed budget
+            of work requires it; p-values below `pvalue_floor` are then extrapolated.
+        rng : optional
+            Anything that `numpy.random.default_rng` takes. None is a fixed seed.
+        workers : int or concurrent.futures.Executor, optional
+            A number of threads (-1 for every core), or an executor to simulate on. By default
+            large jobs use up to eight threads. It never changes a result.
+        progress : bool, optional
+            Whether to show a progress bar; by default, once the work has taken two seconds.
+        """
         check_workers(workers)
         if isinstance(n_resamples, str) and n_resamples == "auto":
             return cls(_AUTOMATIC_COUNTS[0], seed_sequence(rng), workers, progress, True)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 from nullbands.core.calibration.plans import PLANS
+from nullbands.core.help import documented
 from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import Options, Request, read_request
 from nullbands.core.inference.troubles import raise_or_warn, warn_of
@@ -56,6 +57,7 @@ def available_tests(*, multivariate: bool = False) -> "pd.DataFrame":
     )
 
 
+@documented(read_request)
 def normality_table(
     x: Any,
     tests: Sequence[TestName] | str | None = None,
@@ -75,12 +77,8 @@ def normality_table(
         One sample, or many along `axis`.
     tests : sequence, optional
         Names, or tuples of names for combined tests. By default, all that `method` allows.
-    axis : int or None, default 0
-        The axis along which each sample lies.
     alternative : {"two-sided", "greater", "less"}
         Applies to the signed tests.
-    **options
-        Those of `normality_test` and `goodness_of_fit`.
 
     Returns
     -------

@@ -9,6 +9,7 @@ from nullbands.core.arrays import Floats
 from nullbands.core.calibration.calibrate import APPROXIMATION_FLOOR, METHODS, from_replicates
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.simulation import Resamples, Settings, simulate
+from nullbands.core.help import documented
 from nullbands.core.inference.request import NAN_POLICIES, Request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.rounded_columns import warn_of_rounding
@@ -25,6 +26,7 @@ from nullbands.core.statistics.multivariate import MULTIVARIATE, MultivariateSta
 _PAIRS_PER_DRAW = 20  # Henze-Zirkler visits every pair of rows; so many cost about one draw
 
 
+@documented(Settings.read)
 def multivariate_normality_test(
     X: Any,
     test: str = "doornik_hansen",
@@ -49,8 +51,6 @@ def multivariate_normality_test(
         "omit" leaves out every row that has a missing value.
     method : {"auto", "simulate", "asymptotic"}
         "auto" simulates, except at sizes where the approximation has been measured to hold.
-    n_resamples, rng, workers, progress
-        As in `normality_test`.
 
     Returns
     -------

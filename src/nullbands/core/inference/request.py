@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 
 from nullbands.core.arrays import Ints, Mask, slices
 from nullbands.core.calibration.calibrate import METHODS
-from nullbands.core.calibration.simulation import Resamples, Settings
+from nullbands.core.calibration.simulation import Resamples, Settings, SimulationOptions
+from nullbands.core.help import documented
 from nullbands.core.inputs.censoring import read_censoring, split_censored
 from nullbands.core.inputs.data import Data, refuse_missing
 from nullbands.core.inputs.fitted import read_observed
@@ -23,12 +24,18 @@ from nullbands.core.recording.detection import Seen
 NAN_POLICIES = ("omit", "raise", "propagate")
 
 
-class Options(TypedDict, total=False):
-    """The keyword options of `normality_test` that other functions pass on."""
+NanPolicy: TypeAlias = Literal["omit", "raise", "propagate"]
+Method: TypeAlias = Literal["auto", "table", "simulate", "asymptotic"]
 
+
+class CalibrationOptions(SimulationOptions, total=False):
+    nan_policy: NanPolicy
+    method: Method
+
+
+class _ModelOptions(TypedDict, total=False):
     dist: Any
     known_params: Mapping[str, float | None] | None
-    nan_policy: str
     exog: Any
     groups: Any
     equal_var: bool
@@ -37,11 +44,10 @@ class Options(TypedDict, total=False):
     event: Any
     resolution: Resolution
     simulate: Simulator | None
-    method: str
-    n_resamples: Resamples
-    rng: Any
-    workers: Workers
-    progress: bool | None
+
+
+class Options(_ModelOptions, CalibrationOptions):
+    """The keyword options of `goodness_of_fit` that other functions pass on."""
 
 
 @dataclass(slots=True)
@@ -87,6 +93,7 @@ class Request:
         return counts
 
 
+@documented(Settings.read)
 def read_request(
     x: Any,
     *,
@@ -109,6 +116,48 @@ def read_request(
     progress: bool | None = None,
     **strays: Any,
 ) -> Request:
+    """Read and check a call's options. The public functions take their help from here.
+
+    Parameters
+    ----------
+    dist : str, scipy family or frozen distribution
+        A name or family has its parameters fitted by maximum likelihood, to the data and to
+        every simulated sample. A frozen distribution is fully specified, and may have
+        parameters for each row. Either may be discrete.
+    known_params : dict, optional
+        Parameters that are not fitted, under scipy's names. Families on the positive line have
+        ``loc=0`` unless you give another value, or None to fit it.
+    axis : int or None, default 0
+        The axis along which each sample lies; None takes all values as one sample.
+    nan_policy : {"omit", "raise", "propagate"}
+        What missing values do: they are left out, raise an error, or give NaN.
+    exog : array_like or DataFrame, optional
+        A design matrix, used as given: include a constant column for an intercept. `x` is then
+        the response or its least-squares residuals, and the errors are tested.
+    groups : array_like, optional
+        A label for each observation. Each group has its own mean.
+    equal_var : bool, default True
+        Whether the `groups` share one variance. If False, each is standardized by its own, and
+        groups of fewer than three values are left out.
+    dependence : {None, "ar"}
+        "ar" takes `x` as a stationary series in the order of time. Its values are tested, and
+        the null is a Gaussian autoregression fitted to them.
+    effect : str, optional
+        For a fitted ``MixedLM``: the name of a random effect or variance component, whose
+        predictions are tested in place of the residuals.
+    event : array_like of bool, optional
+        True where a time was observed, and false where it is right-censored. `x` may instead be
+        a `scipy.stats.CensoredData`, censored on the right or the left. Band tests only.
+    resolution : "auto", float or None
+        The step to which the data were rounded. "auto" finds it, and allows for it where the
+        test's size would suffer; None treats the data as continuous.
+    simulate : callable, optional
+        ``simulate(rng, size)`` returns an array of shape (size, n): samples like `x` from your
+        own null model. The test is calibrated on them.
+    method : {"auto", "table", "simulate", "asymptotic"}
+        "auto" takes a shipped table where one fits the null model and n, and else simulates.
+        "asymptotic" is the approximation in the test's source, whose size may be wrong.
+    """
     for keyword in strays:
         raise unknown_keyword(keyword, Options.__annotations__)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from nullbands.core.help import documented
 from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import Options, read_request
 from nullbands.core.inference.troubles import warn_of
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@documented(read_request)
 def rolling_test(
     x: Any,
     window: int,
@@ -44,7 +46,7 @@ def rolling_test(
     alternative : {"two-sided", "greater", "less"}
         For signed statistics.
     **options
-        Those of `normality_test` and `goodness_of_fit`, except `exog` and `groups`.
+        A design is not taken: no `exog`, `groups` or `effect`.
 
     Returns
     -------

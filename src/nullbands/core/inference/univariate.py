@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from nullbands.core.calibration.simulation import Resamples
+from nullbands.core.help import documented
 from nullbands.core.inference.finding import examine, untested
 from nullbands.core.inference.path import examine_many
-from nullbands.core.inference.request import Request, read_request
+from nullbands.core.inference.request import Method, NanPolicy, Request, read_request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.short_cuts import tabled_result
 from nullbands.core.inference.troubles import warn_of
@@ -28,13 +29,14 @@ def run(request: Request, test: Statistic) -> GoodnessOfFitResult:
     return result
 
 
+@documented(read_request)
 def normality_test(
     x: Any,
     test: TestName = "msp",
     *,
     axis: int | None = 0,
     alternative: str = "two-sided",
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
     exog: Any = None,
     groups: Any = None,
     equal_var: bool = True,
@@ -43,7 +45,7 @@ def normality_test(
     event: Any = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
-    method: str = "auto",
+    method: Method = "auto",
     n_resamples: Resamples = "auto",
     rng: Any = None,
     workers: Workers = None,
@@ -58,49 +60,10 @@ def normality_test(
         and one warning names all such samples.
     test : str or tuple of str, default "msp"
         A name from `available_tests`. A tuple gives the combined test: the sum of the parts'
-        log p-values, calibrated on their joint null.
-    axis : int or None, default 0
-        The axis along which each sample lies; None takes all values as one sample.
+        log p-values, calibrated on their joint null. "envelope" is a band whose centre and shape
+        come from the simulation, for `simulate` with residuals that are not normal.
     alternative : {"two-sided", "greater", "less"}
         For signed statistics; "greater" means right skew or long tails.
-    nan_policy : {"omit", "raise", "propagate"}
-        What missing values do: they are left out, raise an error, or give NaN.
-    exog : array_like or DataFrame, optional
-        A design matrix, used as given: include a constant column for an intercept. `x` is then
-        the response or its least-squares residuals, and the errors are tested.
-    groups : array_like, optional
-        A label for each observation. Each group has its own mean.
-    equal_var : bool, default True
-        Whether the `groups` share one variance. If False, each is standardized by its own, and
-        groups of fewer than three values are left out.
-    dependence : {None, "ar"}
-        "ar" takes `x` as a stationary series in the order of time. Its values are tested, and
-        the null is a Gaussian autoregression fitted to them.
-    effect : str, optional
-        For a fitted ``MixedLM``: the name of a random effect or variance component, whose
-        predictions are tested in place of the residuals.
-    event : array_like of bool, optional
-        True where a time was observed, and false where it is right-censored. `x` may instead be
-        a `scipy.stats.CensoredData`, censored on the right or the left. Band tests only.
-    resolution : "auto", float or None
-        The step to which the data were rounded. "auto" finds it, and allows for it where the
-        test's size would suffer; None treats the data as continuous.
-    simulate : callable, optional
-        ``simulate(rng, size)`` returns an array of shape (size, n): samples like `x` from your
-        own null model. The test is calibrated on them.
-    method : {"auto", "table", "simulate", "asymptotic"}
-        "auto" takes a shipped table where one fits the null model and n, and else simulates.
-        "asymptotic" is the approximation in the test's source, whose size may be wrong.
-    n_resamples : int or "auto"
-        The number of simulated samples. "auto" is 9999, or as few as 199 where a fixed budget of
-        work requires it; p-values below `pvalue_floor` are then extrapolated.
-    rng : optional
-        Anything that `numpy.random.default_rng` takes. None is a fixed seed.
-    workers : int or concurrent.futures.Executor, optional
-        A number of threads (-1 for every core), or an executor to simulate on. By default large
-        jobs use up to eight threads. It never changes a result.
-    progress : bool, optional
-        Whether to show a progress bar; by default, once the work has taken two seconds.
 
     Returns
     -------
@@ -154,6 +117,7 @@ def normality_test(
     return run(request, statistic)
 
 
+@documented(normality_test, read_request)
 def goodness_of_fit(
     x: Any,
     dist: Any,
@@ -162,7 +126,7 @@ def goodness_of_fit(
     known_params: Mapping[str, float | None] | None = None,
     axis: int | None = 0,
     alternative: str = "two-sided",
-    nan_policy: str = "omit",
+    nan_policy: NanPolicy = "omit",
     exog: Any = None,
     groups: Any = None,
     equal_var: bool = True,
@@ -171,7 +135,7 @@ def goodness_of_fit(
     event: Any = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
-    method: str = "auto",
+    method: Method = "auto",
     n_resamples: Resamples = "auto",
     rng: Any = None,
     workers: Workers = None,
@@ -183,19 +147,6 @@ def goodness_of_fit(
     ----------
     x : array_like or DataFrame
         One sample, or many along `axis`.
-    dist : str, scipy family or frozen distribution
-        A name or family has its parameters fitted by maximum likelihood, to the data and to
-        every simulated sample. A frozen distribution is fully specified, and may have
-        parameters for each row. Either may be discrete.
-    test : str or tuple of str, default "msp"
-        Any name from `available_tests`.
-    known_params : dict, optional
-        Parameters that are not fitted, under scipy's names. Families on the positive line have
-        ``loc=0`` unless you give another value, or None to fit it.
-    axis, alternative, nan_policy, exog, groups, equal_var, dependence, effect, event, resolution
-        As in `normality_test`. A design needs ``dist="norm"``.
-    simulate, method, n_resamples, rng, workers, progress
-        As in `normality_test`.
 
     Returns
     -------

@@ -1,0 +1,100 @@
+"""The keywords that plot functions pass on, so that editors can complete and check them."""
+
+from typing import Any, Literal, TypedDict
+
+from nullbands.core.calibration.simulation import SimulationOptions
+from nullbands.core.inference.request import CalibrationOptions, NanPolicy, Options
+from nullbands.core.inputs.recording import Resolution
+from nullbands.plots.drawing.style import Keywords
+
+
+class _Points(TypedDict, total=False):
+    """The usual ones of `Axes.scatter`, and those of `Axes.plot` that stand for them."""
+
+    alpha: Any
+    c: Any
+    clip_on: bool
+    cmap: Any
+    color: Any
+    ec: Any
+    edgecolor: Any
+    edgecolors: Any
+    facecolor: Any
+    facecolors: Any
+    fc: Any
+    gid: str
+    label: Any
+    linewidth: Any
+    linewidths: Any
+    lw: Any
+    marker: Any
+    markeredgecolor: Any
+    markeredgewidth: float
+    markerfacecolor: Any
+    markersize: float
+    mec: Any
+    mew: float
+    mfc: Any
+    ms: float
+    norm: Any
+    picker: Any
+    rasterized: bool
+    s: Any
+    vmax: float
+    vmin: float
+    zorder: float
+
+
+class Drawing(_Points, total=False):
+    annotate: bool | Literal["p"]
+    identify: int | None
+    thin: bool
+    band_kws: Keywords | None
+    line_kws: Keywords | None
+    outside_kws: Keywords | None
+
+
+class _Errors(TypedDict, total=False):
+    errors: Literal["raise", "warn"]
+
+
+class FigureKeywords(Options, Drawing): ...
+
+
+class PlotKeywords(Options, _Errors, Drawing): ...
+
+
+class MatrixKeywords(CalibrationOptions, _Errors, Drawing): ...
+
+
+class PValueKeywords(MatrixKeywords, total=False):
+    resolution: Resolution
+    pointwise: bool
+
+
+class PlaneKeywords(PlotKeywords, total=False):
+    alternative: Literal["two-sided", "greater", "less"]
+
+
+class TwoSampleKeywords(SimulationOptions, _Errors, Drawing, total=False):
+    nan_policy: NanPolicy
+    method: Literal["auto", "exact", "simulate"]
+
+
+class OfKind(TypedDict, total=False):
+    """The options that only some kinds of plot have."""
+
+    test: str
+    alternative: Literal["two-sided", "greater", "less"]
+    pointwise: bool | str
+    detrend: bool
+    log: bool
+    horizontal: bool
+    cloud: bool | int
+    landmarks: bool
+    against: Any
+    lags: int | None
+    order: Any
+
+
+class FacetKeywords(OfKind, FigureKeywords): ...
