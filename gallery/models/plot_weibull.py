@@ -29,4 +29,4 @@ for ax, (title, dist) in zip(axes, families.items(), strict=True):
 #
 # The durations are whole days. Only the normal null can allow for rounding, and
 # ``resolution=None`` says that we accept them as continuous. That can make p too small, so the
-# narrow rejection is weak evidence. Censored lifetimes are not supported.
+# narrow rejection is weak evidence.

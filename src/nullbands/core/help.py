@@ -9,7 +9,10 @@ T = TypeVar("T", bound=Callable[..., Any])
 Sections = dict[str, str]  # by heading; "" is the description
 
 _ORDER = ("", "Parameters", "Returns", "Attributes", "See Also", "Notes", "References", "Examples")
-_STARS: dict[Any, str] = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
+_STARS: dict[Any, str] = {
+    inspect.Parameter.VAR_POSITIONAL: "*",
+    inspect.Parameter.VAR_KEYWORD: "**",
+}
 _DEFAULTS: dict[Any, dict[str, Any]] = {}  # of each completed target, its keywords included
 
 
@@ -74,7 +77,9 @@ def _parameters(
     own = inspect.signature(target).parameters
     for parameter in own.values():
         if parameter.kind is parameter.VAR_KEYWORD:
-            lent = {name: value for each in lenders[::-1] for name, value in _defaults(each).items()}
+            lent = {
+                name: value for each in lenders[::-1] for name, value in _defaults(each).items()
+            }
             keywords = [
                 key for kind in get_args(parameter.annotation) for key in kind.__annotations__
             ]

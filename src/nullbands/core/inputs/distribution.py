@@ -16,8 +16,6 @@ from nullbands.core.models.family import Family
 from nullbands.core.models.normal import NORMAL
 from nullbands.core.models.specified import Specified
 
-_PROBES = np.array([0.137, 0.382, 0.851])  # probabilities that no step of a discrete law ends on
-
 
 class _NewStyle:
     """scipy's newer distribution objects under the older method names."""
@@ -34,8 +32,6 @@ def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Mode
         if dist == "norm" and known_params is None:
             return NORMAL
         dist = _by_name(dist)
-    if isinstance(getattr(dist, "dist", dist), stats.rv_discrete):
-        raise TypeError(f"dist must be continuous; {getattr(dist, 'dist', dist).name} is discrete.")
     if isinstance(dist, stats.rv_continuous):
         known = _read_known(dist, {} if known_params is None else known_params)
         if len(known) < len(parameter_names(dist)):
@@ -79,10 +75,13 @@ def _counts_something(family: Any) -> bool:
 
 def _by_name(name: str) -> Any:
     found = getattr(stats, "norm" if name == "normal" else name, None)
-    if isinstance(found, stats.rv_continuous | stats.rv_discrete):
+    if isinstance(found, stats.rv_continuous):
         return found
-    families = [key for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)]
-    raise unknown("distribution", name, families, {"gaussian": "norm", "student": "t"})
+    kinds = (stats.rv_continuous, stats.rv_discrete)
+    families = [key for key, value in vars(stats).items() if isinstance(value, kinds)]
+    raise unknown(
+        "distribution", name, families, {"gaussian": "norm", "student": "t", "negbin": "nbinom"}
+    )
 
 
 def _read_specified(dist: Any) -> Specified:
@@ -94,21 +93,11 @@ def _read_specified(dist: Any) -> Specified:
             title = title.replace("Distribution", "histogram").removesuffix("(loc=0, scale=1)")
         return (SpecifiedCircular if is_on_the_circle(dist.dist) else Specified)(dist, title)
     if hasattr(dist, "iccdf") and not isinstance(dist, type):
-        if not _is_discrete(dist):
-            return Specified(_NewStyle(dist), type(dist).__name__)
-        raise TypeError(f"dist must be continuous; {type(dist).__name__} is discrete.")
+        return Specified(_NewStyle(dist), type(dist).__name__)
     raise TypeError(
-        "dist must be the name of a continuous scipy.stats family, the family itself, or a "
+        "dist must be the name of a scipy.stats family, the family itself, or a "
         f"frozen distribution; got {dist!r}."
     )
-
-
-def _is_discrete(variable: Any) -> bool:
-    """By its quantiles: scipy's transformed variables have a `pmf` that calls itself for ever."""
-    quantiles = np.array([variable.icdf(p) for p in _PROBES])
-    if (quantiles != np.round(quantiles)).any():
-        return False
-    return not all(np.allclose(variable.cdf(q), p) for q, p in zip(quantiles, _PROBES, strict=True))
 
 
 def _short(value: Any) -> str:

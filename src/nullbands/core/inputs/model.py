@@ -49,6 +49,8 @@ def read_model(
             )
         return of_rows
     if simulate is not None:
+        if distribution.complete is not None:
+            raise ValueError("A distribution for each row is its own null; drop simulate.")
         if not callable(simulate):
             kind = type(simulate).__name__
             raise TypeError(f"simulate must be a function f(rng, size), not {kind}.")

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.stats import CensoredData
 
 from nullbands.core.inputs.containers import (
     as_list,
@@ -54,7 +55,9 @@ def select_samples(x: Any, data: Any) -> Any:
 def is_name(key: Any) -> bool:
     if isinstance(key, tuple) or np.isscalar(key) or type(key).__name__ in _PANDAS_SCALARS:
         return True
-    is_vector = isinstance(key, Iterable) or hasattr(key, "__array__") or library_of(key)
+    is_vector = (
+        isinstance(key, Iterable | CensoredData) or hasattr(key, "__array__") or library_of(key)
+    )
     return key is not None and isinstance(key, Hashable) and not is_vector
 
 

@@ -13,17 +13,16 @@ from nullbands.core.sample import Sample
 
 
 class Simulated(Model):
-    """`simulator(rng, size, n)` returns checked samples."""
+    """`simulator(rng, size, n)` returns checked samples, which it rounds itself."""
 
     independent, gains_from_threads = False, False
-    recording = EXACT  # the function rounds its own samples, unless `resolution` is given
 
     def __init__(
         self, simulator: Callable[[np.random.Generator, int, int], Floats], inner: Model
     ) -> None:
         self.simulator, self.inner = simulator, inner
         self.name, self.units, self.standardized = inner.name, inner.units, inner.standardized
-        self.identical = inner.identical
+        self.identical, self.recording = inner.identical, inner.recording or EXACT
         self.description = f"{inner.description}, simulated by the user's model"
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:

@@ -7,7 +7,10 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from nullbands.core.inference.finding import Finding
+from nullbands.core.models.count_families import CountFamily
+from nullbands.core.models.counts import SpecifiedCounts
 from nullbands.core.models.family import Family
+from nullbands.core.models.per_row import PerRow
 from nullbands.core.models.simulated import Simulated
 from nullbands.core.models.specified import Specified
 
@@ -81,8 +84,18 @@ _NAMES = {
     "weibull_max": "reversed Weibull",
     "weibull_min": "Weibull",
     "wrapcauchy": "wrapped Cauchy",
+    # discrete
+    "bernoulli": "Bernoulli",
+    "betabinom": "beta-binomial",
+    "binom": "binomial",
+    "geom": "geometric",
+    "hypergeom": "hypergeometric",
+    "nbinom": "negative binomial",
+    "poisson": "Poisson",
+    "randint": "discrete uniform",
+    "zipf": "Zipf",
     # scipy's random variables, by their classes
-    **{name: name.lower() for name in ("Logistic", "Mixture", "Normal", "Uniform")},
+    **{name: name.lower() for name in ("Binomial", "Logistic", "Mixture", "Normal", "Uniform")},
     "StandardNormal": "normal",
     "TruncatedDistribution": "truncated",
     "FoldedDistribution": "folded",
@@ -94,6 +107,9 @@ _NAMES = {
 _PARAMETERS = {
     "norm": {"loc": "mean", "scale": "sd"},
     "lognorm": {"s": "log sd"},
+    "poisson": {"mu": "mean"},
+    "nbinom": {"n": "size"},
+    "binom": {"n": "trials"},
     "genextreme": {"c": "shape c"},  # its sign is scipy's, and the opposite of most books' xi
     "uniform": {"loc": "minimum", "scale": "width"},
     "vonmises": {"kappa": "concentration", "loc": "direction"},
@@ -124,8 +140,11 @@ def null_in_words(finding: Finding) -> str:
         words = with_values(model.name, values, spread, model.known)
     elif isinstance(model, Specified):
         words = f"{with_values(model.name, model.values, 0, model.values)}, fully specified"
+    elif isinstance(model, CountFamily):
+        values = {name: value.item() for name, value in finding.fit.estimates.items()}
+        words = with_values(model.name, values, 0, model.known)
     else:
-        return null
+        return without_values(null) if isinstance(model, PerRow | SpecifiedCounts) else null
     return null.replace(model.description, words, 1)
 
 
