@@ -136,8 +136,12 @@ class Family(Model):
                 column[:] = 1
             else:
                 column[:] = [float(f"{value:.3g}") for value in column]
-        invalid = np.isnan(self.family.support(*shapes.T)[0])
-        return np.where(np.reshape(invalid, (-1, 1)), fitted, shapes)
+        # The very edge of their domain is no better: a sampler may refuse it.
+        axes = np.eye(shapes.shape[1])[[name not in self.known for name in self.names[:-2]]]
+        invalid = np.zeros(len(shapes), dtype=bool)
+        for nudge in (*axes, *-axes):
+            invalid |= np.isnan(self.family.support(*(shapes * (1 + 1e-9 * nudge)).T)[0])
+        return np.where(invalid[:, None], fitted, shapes)
 
     def standard_null(self, shapes: tuple[float, ...], n: int) -> Null:
         """Exact values are drawn with loc 0 and scale 1: the fit undoes any others."""
@@ -168,8 +172,8 @@ class Family(Model):
         if found.all():
             at = ", ".join(f"{name} = {params[name].item():.3g}" for name in self._free)
             return (
-                f"could not be fitted by {self.name}: scipy's cdf gives NaN at the best fit ({at}); "
-                "fix some parameters with known_params"
+                f"could not be fitted by {self.name}: scipy's cdf gives NaN at the best fit "
+                f"({at}); fix some parameters with known_params"
             )
         return (
             f"could not be fitted by {self.name}: maximum likelihood failed on its {len(row):,} "
