@@ -85,7 +85,8 @@ def _parameters(
             ]
             for name in keywords:
                 if name in texts and name not in own:
-                    yield inspect.Parameter(name, parameter.KEYWORD_ONLY, default=lent.get(name))
+                    default = None if "optional\n" in texts[name] else lent.get(name)
+                    yield inspect.Parameter(name, parameter.KEYWORD_ONLY, default=default)
         yield parameter.replace(annotation=parameter.empty)
 
 
