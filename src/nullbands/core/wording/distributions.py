@@ -127,6 +127,7 @@ def plain_name(scipy_name: str) -> str:
 def without_values(null: str) -> str:
     """A result's `null` with the plain name alone, for several samples that have their own fits."""
     named = re.sub(r"^(fitted )?(\w+)", lambda m: (m[1] or "") + plain_name(m[2]), null)
+    named = re.sub(r"[\d,]+ (right|left)-censored", r"\1-censored", named)
     return named.replace(" (loc = 0)", "", 1)
 
 
