@@ -344,3 +344,12 @@ def test_class_labels_and_separation():
         estimator_result(model.fit(FEATURES, separated), FEATURES, separated)
     with pytest.raises(TypeError, match="6 classes"):
         estimator_result(LogisticRegression().fit(FEATURES, SIZES), FEATURES, SIZES)
+
+
+@pytest.mark.parametrize("model", [PoissonRegressor(alpha=0), LinearRegression()])
+def test_missing_and_infinite_responses(model):
+    model.fit(FEATURES, COUNTS)
+    assert estimator_result(model, FEATURES, np.r_[np.nan, COUNTS[1:]]).n == N - 1
+    for y, words in ((np.r_[np.inf, COUNTS[1:]], "1 infinite"), (COUNTS * np.nan, "60 missing")):
+        with pytest.raises(ValueError, match=words):
+            estimator_result(model, FEATURES, y)

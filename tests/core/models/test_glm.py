@@ -245,6 +245,17 @@ def test_sparse_levels_are_simulated_given_that_none_is_empty():
     assert nb.normality_test(results, n_resamples=39).pvalue_floor == 1 / 40
 
 
+def test_binary_replicates_keep_near_the_fit_of_the_data():
+    rng = np.random.default_rng(8)
+    results = sm.Logit(rng.random(N) < special.expit(X[:, 1]), X).fit(disp=0)
+    model, params, _ = refit(results)
+    draws = model.draw(params, rng, 400, N)
+    scores = (draws - results.predict()) @ X
+    chi_squares = np.sum(scores @ results.cov_params() * scores, axis=1)
+    assert chi_squares.mean() < 0.3  # of free replicates, 3
+    assert draws.var(axis=0).mean() > 0.9 * np.mean(results.predict() * (1 - results.predict()))
+
+
 def test_overdispersion_shows_and_the_negative_binomial_mends_it():
     poisson = fit_as_in_r("warpbreaks_poisson")
     mended = sm.NegativeBinomial(poisson.model.endog, poisson.model.exog).fit(disp=0)

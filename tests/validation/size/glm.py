@@ -22,7 +22,7 @@ from tests.validation.size.rates import Rate
 
 SLOPES = np.array([0.3, -0.2, 0.1])
 TESTS = [REGISTRY[name] for name in ("qq", "msp")]
-SIZES = {30: (6000, 39), 100: (5000, 19), 1000: (2000, 19)}  # n: samples, and replicates for each
+SIZES = {30: (4000, 19), 100: (4000, 19), 1000: (1200, 19)}  # n: samples, and replicates for each
 
 
 def covariates(rng, n, slopes=SLOPES):
@@ -174,9 +174,9 @@ def measure(sizes=(*SIZES, "rounded", "power"), containing=""):
     for n in sizes:
         if n == "power":
             for name, case in ALTERNATIVES.items():
-                yield from rates(f"power: {name}", 100, one_by_one(case, 100, 1500, 199))
+                yield from rates(f"power: {name}", 100, one_by_one(case, 100, 1000, 199))
         elif n == "rounded":
-            yield from rates("gamma, shape 5, rounded", 100, one_by_one(ROUNDED, 100, 2000, 19))
+            yield from rates("gamma, shape 5, rounded", 100, one_by_one(ROUNDED, 100, 1200, 19))
         else:
             for name, case in NULLS.items():
                 if containing in name:

@@ -8,7 +8,7 @@ import numpy as np
 from nullbands.core.arrays import EPS, Floats, floats
 from nullbands.core.fitting import links
 from nullbands.core.inputs.containers import as_list, index_of, is_missing
-from nullbands.core.inputs.data import Data, read_data
+from nullbands.core.inputs.data import Data, find_fault, read_data
 from nullbands.core.inputs.design import check_rows
 from nullbands.core.inputs.generalized import Rows
 from nullbands.core.inputs.least_squares import ExactFit, precision_of
@@ -65,18 +65,27 @@ def read_estimator(estimator: Any, X: Any, y: Any, sample_weight: Any = None) ->
     final = _final(estimator)
     binary = _kind(final) in _LOGISTIC and hasattr(final, "classes_")
     if not hasattr(estimator, "predict") or (hasattr(estimator, "classes_") and not binary):
-        raise TypeError(
-            f"Expected a fitted regressor or LogisticRegression, not a {type(final).__name__}. For "
-            "another classifier's chances p, pass 0/1 labels and dist=scipy.stats.bernoulli(p)."
-        )
+        raise _not_supported(final)
     data = _read_labels(y, final.classes_) if binary else read_data(y, what="y")
     if not data.single:
         raise ValueError(f"y must be one response; got shape {np.shape(y)}. Pass one at a time.")
+    if np.isinf(data.values).any() or np.isnan(data.values).all():
+        present = np.sort(data.values[~np.isnan(data.values)])
+        raise UnusableSample(f"y {find_fault(data.values, present, 3)}.")
     weights = _read_weights(sample_weight, data)
     step = _innermost(_Step(estimator, X, replace(data, values=floats(data.values))))
     if step.kind in _GENERALIZED:
         return _read_generalized(step, weights)
+    if binary:
+        raise _not_supported(estimator)
     return _read_regressor(step, weights)
+
+
+def _not_supported(estimator: Any) -> TypeError:
+    return TypeError(
+        f"Expected a fitted regressor or LogisticRegression, not this {type(estimator).__name__}. "
+        "For another classifier's chances p, pass 0/1 labels and dist=scipy.stats.bernoulli(p)."
+    )
 
 
 def _kind(estimator: Any) -> str:
@@ -113,19 +122,21 @@ def _read_weights(sample_weight: Any, data: Data) -> Floats:
         raise ValueError(f"sample_weight must have one number a row; got shape {weights.shape}.")
     if weights.ndim:
         check_rows("sample_weight", sample_weight, len(weights), data)
-    if not np.all((weights >= 0) & np.isfinite(weights)) or not weights.any():
+    usable = np.where(np.isnan(data.values), 0.0, weights)
+    if not np.all((weights >= 0) & np.isfinite(weights)) or not usable.any():
         raise ValueError("sample_weight must be finite and not negative, and not all be 0.")
-    return np.where(np.isnan(data.values), 0.0, weights)
+    return usable
 
 
 def _innermost(step: _Step) -> _Step:
     """Through pipelines and transformations of the response, to the estimator that they wrap."""
     outer, data = step.estimator, step.data
-    if step.kind == "Pipeline" and _kind(outer[-1]) in _OPENED:
+    if type(outer).__name__ == "Pipeline" and _kind(outer[-1]) in _OPENED:
         if len(outer) == 1:
             return _innermost(replace(step, estimator=outer[-1]))
         fixed = step.fixed and _ignores_response(outer[:-1])
-        return _innermost(_Step(outer[-1], outer[:-1].transform(step.X), data, fixed))
+        if fixed or step.kind:  # another library's pipeline may have steps that do not transform
+            return _innermost(_Step(outer[-1], outer[:-1].transform(step.X), data, fixed))
     if step.kind == "TransformedTargetRegressor" and hasattr(outer, "regressor_"):
         values, present = np.array(data.values), ~np.isnan(data.values)
         values[present] = floats(outer.transformer_.transform(values[present, None])).ravel()
@@ -150,7 +161,7 @@ def _ignores_response(step: Any) -> bool:
 def _read_regressor(step: _Step, weights: Floats) -> Data:
     predicted, root = step.predictions(), np.sqrt(weights)
     data = replace(step.data, values=np.where(weights > 0, step.data.values, np.nan))
-    weighted = np.ptp(weights[weights > 0]) > 0 if weights.any() else False
+    weighted = np.ptp(weights[weights > 0]) > 0
     root = root if weighted else floats(weights > 0)
     could_be = step.kind == "LinearRegression" and step.fixed and not step.estimator.positive
     if could_be and np.isfinite(step.data.values).all():
@@ -159,7 +170,7 @@ def _read_regressor(step: _Step, weights: Floats) -> Data:
             return replace(data, model=model)
     residuals, name = (data.values - predicted) * root, type(_final(step.estimator)).__name__
     sizes = [np.abs(v[weights > 0]).max(initial=0) for v in (residuals, data.values * root)]
-    if sizes[0] <= 100 * EPS * sizes[1] < np.inf and weights.any():
+    if sizes[0] <= 100 * EPS * sizes[1]:
         raise UnusableSample(
             f"The residuals have no spread: the {name} fits y perfectly. Pass held-out data."
         )

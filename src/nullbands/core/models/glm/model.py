@@ -12,6 +12,7 @@ from nullbands.core.models.design import Design
 from nullbands.core.models.glm.counts import Bernoulli, Counts
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.glm.levels import Levels
+from nullbands.core.models.glm.matched import draw_matched
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import Points
 from nullbands.core.recording.rounded import COUNTED
@@ -62,7 +63,10 @@ class GLM(Model):
         self.description = ", ".join(words)
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        return self._levels.draw(partial(self.family.draw, *_law(params), rng), size, self._ends)
+        draw = partial(self.family.draw, *_law(params), rng)
+        if self.binary and len(self._basis):
+            draw = partial(draw_matched, self.link, self._basis, params["_predictor"], rng)
+        return self._levels.draw(draw, size, self._ends)
 
     def scores(self, params: Params, values: Floats) -> Floats:
         return self.family.scores(values, *_law(params))
@@ -74,7 +78,7 @@ class GLM(Model):
         """A separated replicate is left out, as separated data would not have been tested."""
         with np.errstate(all="ignore"):
             found, dispersion = self._maximize(record, start)
-            ok = found.converged & (dispersion > 0) & ~self._separated(found).any(axis=1)
+            ok = self._has_maximum(found) & (dispersion > 0)
             params = {"_predictor": found.predictor, "_dispersion": dispersion}
             params["_fitted"] = self.family.expected(found.predictor)
         return params | (
@@ -93,16 +97,19 @@ class GLM(Model):
         found = self._fit_means(y, predictor, dispersion, slack)
         if self.fixes_variance:
             return found, dispersion
-        rows = np.flatnonzero(found.converged)
-        for _ in range(_MAX_ROUNDS if len(rows) else 0):
+        unsettled = self._has_maximum(found)
+        for _ in range(_MAX_ROUNDS):
+            if not len(rows := np.flatnonzero(unsettled)):
+                break
             last, predictor = dispersion[rows], found.predictor[rows]
             dispersion[rows] = self.family.estimate(record[rows], predictor, last, self._freedom)
-            rows = rows[np.abs(dispersion[rows] / last - 1) > max(slack, 1e-6)]
-            if not len(rows) or not isinstance(self.family, Counts):
+            if not isinstance(self.family, Counts):
                 break
-            again = self._fit_means(y[rows], found.predictor[rows], dispersion[rows], slack)
+            again = self._fit_means(y[rows], predictor, dispersion[rows], slack)
             for whole, part in zip(found, again, strict=True):
                 whole[rows] = part
+            changed = np.abs(dispersion[rows] / last - 1) > max(10 * slack, 1e-6)
+            unsettled[rows] = changed & self._has_maximum(again)
         return found, dispersion
 
     def _fit_means(
@@ -119,6 +126,9 @@ class GLM(Model):
         predictor = self._offset + (wanted @ self._basis.T) @ self._basis
         possible = np.isfinite(self.family.working(y, predictor, dispersion[:, None]).loss)
         return np.where(possible[:, None], predictor, self._guess)
+
+    def _has_maximum(self, found: Solution) -> Mask:
+        return np.asarray(found.converged & ~self._separated(found).any(axis=1))
 
     def _separated(self, found: Solution) -> Mask:
         """The rows whose predictors run off to infinity."""

@@ -1,0 +1,34 @@
+"""Binary replicates whose fit stays near that of the data."""
+
+import numpy as np
+
+from nullbands.core.arrays import Floats, floats, row_dot
+from nullbands.core.fitting.links import Link
+
+_DAMPING = (1.0, 1.0, 0.7, 0.5, 0.5, 0.3)
+
+
+def draw_matched(
+    link: Link, basis: Floats, predictor: Floats, rng: np.random.Generator, size: int
+) -> Floats:
+    """Samples of 0s and 1s, nearly as if given the estimated coefficients.
+
+    How far binary residuals can depart depends on the fitted effects. Those of free replicates
+    scatter around the data's, among which the data always look typical. So each replicate keeps its
+    uniforms, and the predictor that cuts them moves until its score at the data's fit is near 0.
+    """
+    success, failure = link.mean(predictor), link.complement(predictor)
+    slope = link.slope(predictor, success)
+    weighted = basis * (slope / (success * failure))
+    inverse = np.linalg.pinv((weighted * slope) @ basis.T, hermitian=True)
+    uniforms = rng.random((size, basis.shape[1]))
+    best, least = np.empty(uniforms.shape), np.full(size, np.inf)
+    for damping in _DAMPING:
+        draws = floats(uniforms < link.mean(predictor))
+        score = (draws - success) @ weighted.T
+        step = score @ inverse
+        distance = row_dot(score, step)
+        nearer = distance < least
+        best[nearer], least[nearer] = draws[nearer], distance[nearer]
+        predictor = predictor - (damping * step) @ basis
+    return best
