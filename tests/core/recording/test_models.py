@@ -207,3 +207,26 @@ def test_a_heap_of_zeros_and_a_ceiling_are_still_rejected(spoil, options):
     plot = nb.MSPPlot(y, **options, **QUICK)
     assert "rounded to 1" in plot.result.null
     assert plot.pvalue <= 0.01
+
+
+def test_a_batch_with_gaps_and_rows_of_leverage_one_is_its_samples_alone():
+    rng = np.random.default_rng(9)
+    groups = np.r_[GROUPS[:80], 7, 8]
+    y = np.rint(rng.normal(size=(82, 4)) * [1.5, 2, 1.5, 1e4]) * [1, 0.1, 1e200, 1]
+    y[5, 1] = np.nan
+    batch = nb.normality_test(y, groups=groups, **QUICK)
+    assert ["rounded" in null for null in batch.null] == [True, True, True, False]
+    assert batch.n.tolist() == [80, 79, 80, 80]
+    for position, sample in enumerate(y.T):
+        alone = nb.normality_test(sample, groups=groups, **QUICK)
+        assert alone.statistic == pytest.approx(batch.statistic[position])
+        assert alone.pvalue == batch.pvalue[position]
+
+
+def test_a_rounded_outlier_is_the_row_that_lies_outside():
+    y = np.rint(1.5 * np.random.default_rng(10).normal(size=300) + GROUPS / 3)
+    y[17] = -7
+    plot = nb.QQBandPlot(y, groups=GROUPS, **QUICK)
+    assert "rounded to 1" in plot.result.null
+    assert plot.outside[17]
+    assert plot.to_frame()["value"].idxmin() == 17

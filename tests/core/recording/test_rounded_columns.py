@@ -40,6 +40,7 @@ def test_a_test_that_keeps_its_size_is_silent():
     nb.MahalanobisQQPlot(rounded(0.3, p=5), **QUICK)
 
 
+@pytest.mark.slow
 def test_the_rate_in_the_warning_is_the_real_one():
     def royston(seed):
         X = rounded(0.45, 30, seed=seed)
@@ -56,3 +57,8 @@ def test_a_column_that_is_the_sum_of_rounded_ones():
     X = rounded(0.5)
     with pytest.warns(UserWarning, match="rounded columns"):
         nb.MahalanobisQQPlot(np.column_stack([X, X.sum(axis=1)]), **QUICK)
+
+
+def test_a_large_sample_is_judged_by_a_smaller_one():
+    with pytest.warns(UserWarning, match="at least \\d+%"):
+        nb.multivariate_normality_test(rounded(1.5, 14_000, 2, 0.97), "mardia")

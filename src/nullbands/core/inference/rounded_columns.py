@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nullbands.core.arrays import CACHE_VALUES, Floats, floats, slices
+from nullbands.core.arrays import CACHE_VALUES, Floats, floats, has_spread, slices
 from nullbands.core.inputs.matrix import Matrix
 from nullbands.core.messages import listed, warn
 from nullbands.core.multisample import MultiSample
@@ -19,6 +19,7 @@ from nullbands.core.statistics.registry import REGISTRY, step_limit
 
 _OF_MOMENTS = ("doornik_hansen", "doornik_hansen_max", "small", "mardia")
 _HARMLESS_TO_MOMENTS = 0.8  # a step, in sd of its column given the others
+_PROBE = 3000  # rows that are searched for grids
 _REPLICATES, _SPOILED = 400, 0.09
 _MOST_VALUES, _MOST_PAIRED_ROWS = 25_000, 400  # in a replicate; the harm only grows with n
 
@@ -27,10 +28,13 @@ def warn_of_rounding(
     matrix: Matrix, loadings: Floats, test: str, statistic: Callable[[MultiSample], Floats]
 ) -> None:
     """`loadings` give the observed correlations, and large values of `statistic` reject."""
+    ordered = np.sort(matrix.values[np.flatnonzero(matrix.complete)[:: 1 + matrix.n // _PROBE]].T)
+    if not (ordered[:, 1:] == ordered[:, :-1]).any():
+        return
     given_the_others = 1 / np.sqrt(np.sum(np.linalg.pinv(loadings) ** 2, axis=0))
     harmless = _HARMLESS_TO_MOMENTS if test in _OF_MOMENTS else step_limit(REGISTRY["qq"], matrix.n)
     limits = harmless * np.minimum(given_the_others, 1)
-    steps = _steps(matrix, limits.min())
+    steps = _steps(ordered, limits.min())
     if not (steps > limits).any():
         return
     most = _MOST_PAIRED_ROWS if test == "henze_zirkler" else _MOST_VALUES // len(steps)
@@ -46,12 +50,13 @@ def warn_of_rounding(
         )
 
 
-def _steps(matrix: Matrix, finest: float) -> Floats:
-    """Each column's step in its sd, or 0."""
-    ordered = np.sort(matrix.values[matrix.complete].T)
-    steps = np.zeros(len(ordered))
-    if (grid := find_grid(ordered, standardize(ordered)[2], finest)) is not None:
-        steps[grid.rows] = grid.step * could_be_rounding(grid, matrix.n, two_values=False)
+def _steps(ordered: Floats, finest: float) -> Floats:
+    """Each sorted column's step in its sd, or 0."""
+    steps, varied = np.zeros(len(ordered)), np.flatnonzero(has_spread(ordered))
+    if varied.size and (
+        grid := find_grid(ordered[varied], standardize(ordered[varied])[2], finest)
+    ):
+        steps[varied[grid.rows]] = grid.step * could_be_rounding(grid, ordered.shape[1], False)
     return steps
 
 
