@@ -250,7 +250,7 @@ def test_propagated_missing_values_give_an_empty_plot(draw):
         (nb.msp_plot, NORMAL, {"test": "apd"}, ValueError, "no band"),
         (nb.msp_plot, NORMAL, {"pointwise": "asymptotic"}, ValueError, "Q-Q"),
         (nb.qq_plot, NORMAL, {"dist": "expon"}, ValueError, "support"),
-        (nb.qq_plot, SKEWED, {"dist": "expon", "confidence": 0.99999}, ValueError, "n_resamples"),
+        (nb.qq_plot, SKEWED, {"dist": "gamma", "confidence": 0.99999}, ValueError, "n_resamples"),
         (nb.qq_plot, NORMAL, {"colour": "red"}, TypeError, "mean 'color'"),
         (nb.qq_plot, NORMAL, {"hue": "site"}, TypeError, "facet_plot"),
         (nb.qq_plot, NORMAL, {"random_state": 1}, TypeError, "rng"),

@@ -3,7 +3,7 @@
 import math
 
 from nullbands.core.calibration.builder.replicates import simulate
-from nullbands.core.calibration.builder.targets import all_targets
+from nullbands.core.calibration.builder.targets import FAMILIES, all_targets
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.table import nearest_law, shipped_table
 from tests.validation.size.rates import rate
@@ -29,6 +29,7 @@ def measure(sizes=REPLICATES):
             name: target
             for name, target in all_targets().items()
             if shipped_table(name).covers(n)
+            and target.suffix not in FAMILIES  # the section `families` has these
             and (n <= ALL_TABLES_TO or target.statistic.name in FAR)
         }
         values = simulate(n, dict.fromkeys(targets, REPLICATES[n]), SEED, None, False)

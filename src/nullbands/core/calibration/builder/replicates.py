@@ -10,9 +10,10 @@ import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, floats, slices
-from nullbands.core.calibration.builder.targets import all_targets
+from nullbands.core.calibration.builder.targets import FAMILIES, all_targets
 from nullbands.core.calibration.composite import function_of
 from nullbands.core.calibration.table import LEVELS
+from nullbands.core.models.specified import SPECIFIED
 from nullbands.core.parallel import BLOCK_VALUES, Workers, generator, run_blocks
 from nullbands.core.sample import Sample, standardize
 
@@ -31,24 +32,35 @@ def write_whole(path: Path, content: bytes) -> None:
 def _simulate_block(task: tuple[int, int, int, int, tuple[str, ...]]) -> dict[str, Floats]:
     seed, n, block, rows, names = task
     targets = all_targets()
-    rng = generator(np.random.SeedSequence(seed, spawn_key=(n, block)))
     values = {name: np.empty(rows) for name in names}
-    for part in slices(rows, CACHE_VALUES // 2 // n):
-        draws = rng.standard_normal((part.stop - part.start, n))
-        draws.sort(axis=1)
-        fitted, specified = Sample(standardize(draws)[0]), Sample(draws, standardized=False)
-        for name in names:
-            target = targets[name]
-            values[name][part] = function_of(target.statistic)(
-                fitted if target.fitted else specified
-            )
+    for family in dict.fromkeys(_family_of(targets[name].suffix) for name in names):
+        rng = generator(np.random.SeedSequence(seed, spawn_key=(n, block)))
+        for part in slices(rows, CACHE_VALUES // 2 // n):
+            samples = _samples(family, rng, part.stop - part.start, n)
+            for name in names:
+                if (sample := samples.get(targets[name].suffix)) is not None:
+                    values[name][part] = function_of(targets[name].statistic)(sample)
     return values
+
+
+def _family_of(suffix: str) -> str | None:
+    return suffix if suffix in FAMILIES else None
+
+
+def _samples(family: str | None, rng: np.random.Generator, rows: int, n: int) -> dict[str, Sample]:
+    """By suffix: a family's replicates, or normal ones with and without their fit."""
+    if family is not None:
+        model, shapes = FAMILIES[family]
+        return {family: model.standard_null(shapes, n).simulate(rng, rows)}
+    draws = rng.standard_normal((rows, n))
+    draws.sort(axis=1)
+    return {"": Sample(standardize(draws)[0]), SPECIFIED: Sample(draws, standardized=False)}
 
 
 def simulate(
     n: int, counts: Mapping[str, int], seed: int, workers: Workers, progress: bool | None
 ) -> dict[str, Floats]:
-    """Null values of each named statistic. All share their draws, which depend on n and seed."""
+    """Null values of each named statistic. Those of one null share draws, set by n and seed."""
     blocks = list(slices(max(counts.values()), 4 * BLOCK_VALUES // n))
     tasks = (
         (seed, n, index, b.stop - b.start, tuple(k for k in counts if counts[k] > b.start))

@@ -1,10 +1,12 @@
 """Which tables exist, and how many replicates each gets at each n."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import stats
 
-from nullbands.core.calibration.plans import PLANS, TablePlan
+from nullbands.core.calibration.plans import PLANS, TablePlan, table_under
+from nullbands.core.models.family import EXPONENTIAL, GUMBEL, LOGNORMAL, Family
 from nullbands.core.models.specified import SPECIFIED
 from nullbands.core.statistics.bands import Band
 from nullbands.core.statistics.catalogue import CATALOGUE, DIAGNOSIS
@@ -24,19 +26,36 @@ _REPLICATES = {
 }
 # Statistics that are simulated to a million are cheap, and get more at every large n.
 _FAR_REPLICATES = {20_000: 150_000, 45_000: 100_000, 10**5: 90_000, 300_000: 25_000, 10**6: 14_000}
+# A family's replicates each need a fit, and are fewer.
+_FAMILY_REPLICATES = {
+    **dict.fromkeys(range(3, EVERY_SIZE_TO + 1), 200_000),
+    **dict.fromkeys((35, 42, 51, 64, 81, 100, 125, 160, 201), 150_000),
+    **dict.fromkeys((260, 341, 450, 601, 800, 1000), 30_000),
+    **dict.fromkeys((1601, 2500), 15_000),
+    4001: 10_000,
+    10_000: 6000,
+    30_000: 2500,
+    100_000: 1200,
+}
+# By the suffix of their tables, with their shapes.
+FAMILIES = {
+    EXPONENTIAL: (Family(stats.expon, {"loc": 0}), ()),
+    GUMBEL: (Family(stats.gumbel_l, {}), ()),
+    LOGNORMAL: (Family(stats.lognorm, {"loc": 0}), (1.0,)),
+}
 
 
 @dataclass(frozen=True)
 class Target:
-    """One table: a statistic, with normal parameters fitted or with nothing fitted."""
+    """One table: a statistic, with normal parameters fitted, unless `suffix` names another null."""
 
     statistic: Statistic
     plan: TablePlan
-    fitted: bool = True
+    suffix: str = ""
 
     @property
     def name(self) -> str:
-        return self.statistic.table_name + ("" if self.fitted else SPECIFIED)
+        return self.statistic.table_name + self.suffix
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -47,6 +66,8 @@ class Target:
 
     def replicates(self, effort: float, largest: int) -> dict[int, int]:
         counts = _REPLICATES | (_FAR_REPLICATES if self.plan.simulated_to > 10**5 else {})
+        if self.suffix in FAMILIES:
+            counts = _FAMILY_REPLICATES
         return {
             n: max(round(count * effort), 200)
             for n, count in counts.items()
@@ -69,5 +90,11 @@ def all_targets() -> dict[str, Target]:
             if plan := PLANS.get(statistic.table_name):
                 targets.append(Target(statistic, plan))
                 if isinstance(statistic.function, Band):
-                    targets.append(Target(statistic, plan, fitted=False))
+                    targets.append(Target(statistic, plan, SPECIFIED))
+                if isinstance(statistic.function, Band) or statistic.name == "anderson_darling":
+                    targets += [
+                        Target(statistic, replace(plan, simulated_to=10**5), suffix)
+                        for suffix in FAMILIES
+                        if table_under(statistic.table_name, suffix) != statistic.table_name
+                    ]
     return {target.name: target for target in targets}
