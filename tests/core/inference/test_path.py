@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from nullbands import QQBandPlot, goodness_of_fit, normality_test
+from nullbands import ModelDiagnosis, QQBandPlot, goodness_of_fit, normality_test
 from nullbands.core.calibration import simulation
 from nullbands.core.calibration.extrapolation import Extrapolated
 from nullbands.core.calibration.scale import Scale
@@ -64,6 +64,16 @@ def test_a_band_beyond_the_floor_is_still_the_test():
     assert plot.reject
     assert np.isfinite([lower, upper]).all()
     assert ((plot.y < lower) | (plot.y > upper)).sum() == plot.outside.sum() > 0
+
+
+@pytest.mark.usefixtures("small_budget")
+def test_a_joint_test_below_the_floor_pays_for_all_its_panels():
+    """Bonferroni's bound is nearly attained far out, where the panels seldom fail together."""
+    x, errors = np.random.default_rng(5).normal(size=(2, 200))
+    found = ModelDiagnosis(x + x**2 / 3 + errors, exog=np.c_[np.ones(200), x])
+    least = min(panel.pvalue for panel in found.panels.values())
+    assert least < 0.005
+    assert 2.9 * least < found.pvalue < 4.2 * least
 
 
 def test_an_extrapolated_tail_is_right_where_its_scale_is():

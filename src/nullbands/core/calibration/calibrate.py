@@ -11,7 +11,7 @@ from nullbands.core.arrays import Floats
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.composite import function_of
 from nullbands.core.calibration.envelope import Envelope
-from nullbands.core.calibration.extrapolation import Extrapolated
+from nullbands.core.calibration.extrapolation import Extrapolated, ProportionalTail
 from nullbands.core.calibration.plans import PLANS, table_under
 from nullbands.core.calibration.scale import Scale
 from nullbands.core.calibration.simulation import Settings, simulate
@@ -155,8 +155,13 @@ def _simulated(test: Statistic, values: list[Floats], n: int, settings: Settings
         # Where both then have the same rank, the observed sample is the more extreme.
         own.append(np.maximum(part.pvalue(statistics) - part.floor, part.floor) * (1 + 1e-9))
     joined = function.combine(own)
-    scale = Scale("level") if joined.min() > 0 else Scale("log", sign=-1)
-    return replace(from_replicates(joined, test.tail, n, settings, scale), parts=tuple(parts))
+    if joined.min() > 0 and settings.cut_short:  # a least p-value, and no sum of logarithms
+        each_at_its_floor = np.where(np.eye(len(parts)), [[part.floor] for part in parts], 1.0)
+        knee = float(function.combine(list(each_at_its_floor)).max())
+        whole = Calibration.simulated(ProportionalTail(joined, knee), test.tail)
+    else:
+        whole = from_replicates(joined, test.tail, n, settings, Scale("log", sign=-1))
+    return replace(whole, parts=tuple(parts))
 
 
 def _simulated_part(

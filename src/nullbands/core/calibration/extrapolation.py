@@ -53,3 +53,20 @@ class Extrapolated(Empirical):
         end, slope = self._ends[side]
         scaled = end + side * slope * (-special.ndtri(p) - self._last_score)
         return floats(np.where(p < 1 / (self.count + 1), self.scale.inverse(scaled, self.n), value))
+
+
+class ProportionalTail(Empirical):
+    """For the least of several extrapolated p-values: below `knee`, its CDF is a multiple of it.
+
+    There some part has passed all its replicates, so their count says nothing.
+    """
+
+    def __init__(self, values: Floats, knee: float) -> None:
+        super().__init__(values)
+        self.knee, self._at_knee = knee, float(super().cdf(knee))
+
+    def cdf(self, x: Any, /) -> Any:
+        return floats(np.where(x < self.knee, self._at_knee * (x / self.knee), super().cdf(x)))
+
+    def ppf(self, p: Any, /) -> Any:
+        return floats(np.where(p < self._at_knee, self.knee * (p / self._at_knee), super().ppf(p)))

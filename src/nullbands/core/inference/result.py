@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nullbands.core.calibration.calibration import Calibration
-from nullbands.core.calibration.extrapolation import Extrapolated
+from nullbands.core.calibration.extrapolation import Extrapolated, ProportionalTail
 from nullbands.core.messages import format_pvalue, format_statistic
 
 if TYPE_CHECKING:
@@ -128,7 +128,9 @@ class GoodnessOfFitResult:
         )
 
     def _short_simulation(self) -> str:
-        laws = [c.law for c in self._calibrations if isinstance(c.law, Extrapolated)]
+        laws = [
+            c.law for c in self._calibrations if isinstance(c.law, Extrapolated | ProportionalTail)
+        ]
         return f" ({laws[0].count:,} replicates, tail extrapolated)" if laws else ""
 
 
