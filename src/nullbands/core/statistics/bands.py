@@ -185,7 +185,10 @@ class EqualLevelBand(Band):
     def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
         """Minus the smallest two-sided tail probability, exact at the points that can hold it."""
         size = np.abs(self.deviation(scores, ranks, n))
-        error = (0.03 + self.deviation_error * size) / np.sqrt(np.minimum(ranks, n + 1 - ranks))
+        depth = np.minimum(ranks, n + 1 - ranks)
+        # The error falls fast with depth, where a smooth sample has thousands of near-leaders.
+        shrink = np.clip(100 / depth, 0.05, 1) / np.sqrt(depth)
+        error = (0.03 + self.deviation_error * size) * shrink
         contends = size + error >= (size - error).max(axis=-1, keepdims=True)
         rows, columns = np.nonzero(contends)
         rank = np.broadcast_to(ranks, scores.shape)[rows, columns]
