@@ -70,7 +70,7 @@ def test_a_band_beyond_the_floor_is_still_the_test():
 def test_a_joint_test_below_the_floor_pays_for_all_its_panels():
     """Bonferroni's bound is nearly attained far out, where the panels seldom fail together."""
     x, errors = np.random.default_rng(5).normal(size=(2, 200))
-    found = ModelDiagnosis(x + x**2 / 3 + errors, exog=np.c_[np.ones(200), x])
+    found = ModelDiagnosis(x + 0.6 * x**2 + errors, exog=np.c_[np.ones(200), x])
     least = min(panel.pvalue for panel in found.panels.values())
     assert least < 0.005
     assert 2.9 * least < found.pvalue < 4.2 * least
