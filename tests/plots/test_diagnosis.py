@@ -7,16 +7,27 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 import nullbands as nb
 from nullbands.core.wording.distributions import null_in_words
+from tests.core.wording.columns import column
 from tests.plots.drawn import beyond, drawn_points, new_axes
 from tests.plots.test_picture_is_test import NULLS, at_the_boundary, confidences, methods, samples
 from tests.support import rate_tolerance
 
 # The property tests draw levels that a short simulation cannot always set a band for.
 pytestmark = pytest.mark.filterwarnings("ignore:.*too small to set the band")
+
+BAND_TESTS = [None, "msp", "qq", "fowlkes"]
+band_tests = st.sampled_from([None, *BAND_TESTS])
+# The statistic and p-value of nullbands' first release on these ideal samples.
+RELEASED = [
+    (stats.gamma(8), 100, 0.017517620062, 0.018868604591),
+    (stats.t(5), 60, 0.26887626724, 0.27443058083),
+    (stats.triang(0.3), 400, 2.043670617e-05, 2.1991456905e-05),
+]
 
 
 def ideal(distribution, n=400):
@@ -30,12 +41,16 @@ def assert_one_verdict(diagnosis, confidence):
         np.testing.assert_array_equal(outside[name], drawn_points(panel)[1])
     assert any(map(np.any, outside.values())) == diagnosis.reject
     assert diagnosis.reject == (diagnosis.pvalue <= 1 - confidence)
-    np.testing.assert_array_equal(diagnosis.panels["qq"].outside, diagnosis.panels["msp"].outside)
+    qq, msp = diagnosis.panels["qq"], diagnosis.panels["msp"]
+    np.testing.assert_array_equal(diagnosis.outside, qq.outside | msp.outside)
+    assert diagnosis.outside.any() == (outside["qq"].any() or outside["msp"].any())
+    if qq.result.test == msp.result.test:
+        np.testing.assert_array_equal(qq.outside, msp.outside)
 
 
-@given(samples(5), confidences, methods)
-def test_something_is_outside_exactly_when_the_p_value_rejects(x, confidence, method):
-    assert_one_verdict(nb.Diagnosis(x, confidence=confidence, **method), confidence)
+@given(samples(5), confidences, methods, band_tests)
+def test_something_is_outside_exactly_when_the_p_value_rejects(x, confidence, method, test):
+    assert_one_verdict(nb.Diagnosis(x, confidence=confidence, test=test, **method), confidence)
 
 
 @settings(max_examples=25)
@@ -56,15 +71,65 @@ def test_other_nulls(null, x, confidence):
     assert null_in_words(diagnosis._finding) in diagnosis.summary()
 
 
-def test_normal_samples_leave_the_drawn_band_or_circle_at_the_stated_rate():
+@pytest.mark.parametrize("test", BAND_TESTS)
+def test_normal_samples_leave_a_drawn_band_or_the_circle_at_the_stated_rate(test):
     z = np.sort(stats.zscore(np.random.default_rng(22).normal(size=(40_000, 45)), axis=1))
-    diagnosis = nb.diagnose(z[0], confidence=0.9)
+    diagnosis = nb.diagnose(z[0], confidence=0.9, test=test)
     assert diagnosis.result.method == "table"
-    lower, upper = diagnosis.panels["qq"].band()
+    qq, msp = diagnosis.panels["qq"], diagnosis.panels["msp"]
+    heights = np.arcsin(np.sqrt(stats.norm.cdf(z))) * 2 / np.pi - msp.x
+    left = np.zeros(len(z), dtype=bool)
+    for y, (lower, upper) in ((z, qq.band()), (heights, msp.band())):
+        left |= ((y < lower - 1e-12) | (y > upper + 1e-12)).any(axis=1)
     radii = np.sqrt(nb.normality_test(z, "thulin", axis=1).statistic)
     circle = diagnosis.panels["skew_kurt"].bands_[0]
-    rate = (((z < lower) | (z > upper)).any(axis=1) | (radii > circle.radius)).mean()
+    rate = (left | (radii > circle.radius)).mean()
     assert rate == pytest.approx(0.1, abs=rate_tolerance(0.1, len(z)))
+
+
+def test_a_height_of_57_cm_is_outside_the_closed_band():
+    heights = column("davis")
+    diagnosis = nb.diagnose(heights, n_resamples=999)
+    qq = diagnosis.panels["qq"]
+    assert np.isfinite(qq.band()).all()
+    assert diagnosis.outside[heights == 57]
+    assert 57 in qq.outside_points_.get_offsets()[:, 1]
+    assert not nb.Diagnosis(heights, test="msp", n_resamples=999).outside[heights == 57]
+
+
+@pytest.mark.parametrize("test", BAND_TESTS)
+def test_the_statistic_is_the_least_handicapped_p_value(test):
+    x = np.random.default_rng(3).normal(size=300) + np.tile([0, 0, 2.4], 100)
+    bands = [test] if test else ["msp", "qq"]
+    pvalues = [nb.normality_test(x, "thulin").pvalue]
+    pvalues += [8 * nb.normality_test(x, band).pvalue for band in bands]
+    diagnosis = nb.Diagnosis(x, test=test)
+    assert diagnosis.statistic == pytest.approx(min(pvalues))
+    assert [diagnosis.panels[name].result.test for name in ("msp", "qq")] == [bands[0], bands[-1]]
+
+
+@pytest.mark.parametrize(("law", "n", "statistic", "pvalue"), RELEASED)
+def test_the_msp_band_alone_gives_the_released_verdict(law, n, statistic, pvalue):
+    diagnosis = nb.Diagnosis(ideal(law, n), test="msp")
+    assert (diagnosis.statistic, diagnosis.pvalue) == pytest.approx((statistic, pvalue), rel=1e-8)
+
+
+def test_only_a_band_test_can_be_chosen():
+    with pytest.raises(ValueError, match="Unknown band test 'apd'"):
+        nb.diagnose(ideal(stats.norm()), test="apd")
+
+
+def test_the_caption_covers_all_panels():
+    diagnosis = nb.Diagnosis(pd.Series(ideal(stats.gamma(2)), name="wait"))
+    text = diagnosis.caption()
+    assert text.startswith("Diagnosis of wait (n = 400)")
+    assert "MSP band, Q-Q band and circle, after Paolella (2015) and Thulin (2010), are" in text
+    assert f"{diagnosis.outside.sum()} lie outside a band, and the shape lies outside" in text
+    assert "is rejected at the 5% level" in text
+    text = nb.Diagnosis(ideal(stats.norm()), test="fowlkes", confidence=0.9).caption()
+    assert "The Fowlkes band and circle" in text
+    assert "90% of samples" in text
+    assert "is not rejected at the 10% level" in text
 
 
 def test_the_histogram_holds_every_value_under_the_fitted_density():

@@ -13,8 +13,9 @@ from nullbands.core.inference.finding import Finding, examine, untested
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import joint_levels, level_of, read_confidence
 from nullbands.core.inputs.from_sklearn import read_estimator
-from nullbands.core.messages import format_level, format_pvalue
-from nullbands.core.statistics.catalogue import DIAGNOSIS
+from nullbands.core.messages import check_choice, format_level, format_pvalue
+from nullbands.core.statistics.catalogue import DIAGNOSES
+from nullbands.core.wording import caption as captions
 from nullbands.core.wording.distributions import null_in_words, plain_name
 from nullbands.core.wording.summary import causes_of, describe, named, row_names, verdict
 from nullbands.plots.arguments import data_may_come_first
@@ -41,11 +42,11 @@ class Summary(str):
 
 @data_may_come_first
 class Diagnosis:
-    """One test of a sample, made of the MSP band and a skewness-kurtosis circle.
+    """One test of a sample, made of the Q-Q band, the MSP band and a skewness-kurtosis circle.
 
-    The two are calibrated jointly, so something lies outside in some panel exactly when the one
-    p-value rejects. The statistic is min(p_circle, 8 p_band), with the circle of the "thulin"
-    test. The Q-Q panel shows the same band in the data's units, and adds no test.
+    The three are calibrated jointly, so something lies outside in some panel exactly when the one
+    p-value rejects. The statistic is min(p_circle, 8 p_MSP, 8 p_QQ), with the circle of the
+    "thulin" test.
 
     Parameters
     ----------
@@ -55,6 +56,9 @@ class Diagnosis:
         Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
     confidence : float, default 0.95
         The chance that a sample of the null leaves no panel's band or circle.
+    test : {"msp", "qq", "fowlkes"}, optional
+        Draw this one band test in both band panels, and join it alone to the circle. By default
+        each panel has its own.
     **options
         `dist`, `known_params` and the other options of `goodness_of_fit`.
 
@@ -87,27 +91,28 @@ class Diagnosis:
         *,
         data: Any = None,
         confidence: float = 0.95,
+        test: str | None = None,
         **options: Unpack[Options],
     ) -> None:
+        if test is not None:
+            check_choice("band test", test, [name for name in DIAGNOSES if name])
         confidences = read_confidence(confidence)
         self.confidence = confidences[0]
         self._request = request = read_plot_request(x, data, options)
-        self._finding = finding = examine(request, DIAGNOSIS)
-        self.result = untested(request, DIAGNOSIS) if finding is None else finding.result
+        self._finding = finding = examine(request, DIAGNOSES[test])
+        self.result = untested(request, DIAGNOSES[test]) if finding is None else finding.result
         self.statistic: float = self.result.statistic
         self.pvalue: float = self.result.pvalue
         self.n: int = self.result.n
         self.reject: bool = level_of(self.result, self.confidence).reject
         self.panels: dict[str, Any] = {}
         if finding is not None:
-            plane, band = finding.parts
-            plane_levels, band_levels = zip(
-                *(joint_levels(finding, c) for c in confidences), strict=True
-            )
+            levels = zip(*(joint_levels(finding, c) for c in confidences), strict=True)
+            plane, *bands = zip(finding.parts, levels, strict=True)
             self.panels = {
-                "qq": QQBandPlot._of_finding(request, band, band_levels),
-                "msp": MSPPlot._of_finding(request, band, band_levels),
-                "skew_kurt": SkewKurtDiagram._of_finding(request, plane, plane_levels),
+                "qq": QQBandPlot._of_finding(request, *bands[-1]),
+                "msp": MSPPlot._of_finding(request, *bands[0]),
+                "skew_kurt": SkewKurtDiagram._of_finding(request, *plane),
             }
 
     @classmethod
@@ -117,10 +122,10 @@ class Diagnosis:
 
     @property
     def outside(self) -> Mask:
-        """Which rows lie outside the band, in the input's order. The circle can reject alone."""
+        """Which rows lie outside either band, in the input's order. The circle can reject alone."""
         if not self.panels:
             return np.zeros(len(self._request.data.values), dtype=bool)
-        return np.asarray(self.panels["msp"].outside)
+        return np.asarray(self.panels["msp"].outside | self.panels["qq"].outside)
 
     @cached_property
     def _sentences(self) -> list[str]:
@@ -131,6 +136,24 @@ class Diagnosis:
     def summary(self) -> str:
         """What departs from the null and by how much, in plain words."""
         return Summary("\n".join(self._sentences))
+
+    def caption(self) -> str:
+        """Sentences for under the figure: what is drawn, the level and null, and the result."""
+        if self._finding is None:
+            return captions.not_tested(captions.DIAGNOSIS, "missing values")
+        request, test, results = self._request, self._finding.test, [self.result]
+        subject = captions.subject_of(request.data.name, request.units)
+        regions = [f"{part.test.title} band" for part in self._finding.parts[1:]] + ["circle"]
+        seen = captions.joint_outside(
+            int(self.outside.sum()), self.n, self.panels["skew_kurt"].reject
+        )
+        return " ".join(
+            [
+                captions.what_is_drawn(captions.DIAGNOSIS, subject, results),
+                captions.promise(regions, [self.confidence], results, test.source),
+                captions.outcome(seen, test.title.lower(), self.result, self.confidence),
+            ]
+        )
 
     def plot(self, figure: Figure | SubFigure | None = None, **kwargs: Any) -> Self:
         """Draw the four panels.
@@ -189,11 +212,14 @@ class Diagnosis:
         with spacing_ticks(ax):
             draw_histogram(ax, finding, style)
         label_axes(ax, self._request.values_label("Value"), "Count")
-        count, side = self.panels["msp"]._count(), self.panels["skew_kurt"]._count()
+        count, flat, side = (self.panels[name]._count() for name in ("qq", "msp", "skew_kurt"))
+        laid_flat = Words(f"MSP plot: {flat} the band", f"MSP: {flat}", "MSP plot")
+        if len(finding.parts) == 2:
+            laid_flat = Words("The same band, laid flat", "Laid flat")
         titles = {
             "histogram": Words(f"Histogram and {plain_name(finding.name)} density", "Histogram"),
             "qq": Words(f"Q-Q plot: {count} the band", f"Q-Q: {count}", "Q-Q plot"),
-            "msp": Words("The same band, laid flat", "Laid flat"),
+            "msp": laid_flat,
             "skew_kurt": Words(f"Shape: {side} the circle", f"Shape: {side}"),
         }
         for name, title in titles.items() if titled else ():
@@ -243,6 +269,7 @@ def diagnose(
     *,
     data: Any = None,
     confidence: float = 0.95,
+    test: str | None = None,
     figure: Figure | SubFigure | None = None,
     **kwargs: Any,
 ) -> Diagnosis:
@@ -250,7 +277,7 @@ def diagnose(
 
     Parameters
     ----------
-    x, data, confidence
+    x, data, confidence, test
         As in `Diagnosis`.
     figure : Figure or SubFigure, optional
         An empty figure to draw in; by default a new one.
@@ -270,4 +297,6 @@ def diagnose(
     (True, ['msp', 'qq', 'skew_kurt'])
     """
     options = {key: kwargs.pop(key) for key in Options.__annotations__ if key in kwargs}
-    return Diagnosis(x, data=data, confidence=confidence, **options).plot(figure, **kwargs)
+    return Diagnosis(x, data=data, confidence=confidence, test=test, **options).plot(
+        figure, **kwargs
+    )

@@ -34,7 +34,15 @@ def test_a_shipped_table_is_a_full_build(name):
 
 
 def test_reach():
-    for name in ("msp", "qq", "fowlkes", "msp-specified", "qq-specified", "diagnosis"):
+    for name in (
+        "msp",
+        "qq",
+        "fowlkes",
+        "msp-specified",
+        "qq-specified",
+        "diagnosis",
+        "diagnosis-msp-qq",
+    ):
         assert shipped_table(name).covers(10**7)
     for name in ("apd", "doornik_hansen", "jarque_bera"):
         assert nearest_law(name, 10**12).isf(0.05) == pytest.approx(stats.chi2.isf(0.05, 2), 1e-3)
@@ -73,6 +81,15 @@ def test_exact_law_of_shapiro_wilk_at_three():
 def test_kolmogorovs_limit_for_a_specified_distribution():
     critical = special.kolmogi(0.05) / math.sqrt(10**7)
     assert nearest_law("fowlkes-specified", 10**7).sf(critical) == pytest.approx(0.05, abs=0.002)
+
+
+def test_builder_joins_a_share_of_the_parts_replicates(tmp_path):
+    name = "diagnosis-msp-qq"
+    build.Builder(Checkpoints(tmp_path / "kept", 7), tmp_path, 0.001, 100, 1, False).build([name])
+    table = Table.read(tmp_path / f"{name}.npz")
+    assert table.replicates[10] == 1500
+    rate = table.law(47).cdf(nearest_law(name, 47).ppf(0.05))
+    assert rate == pytest.approx(0.05, abs=rate_tolerance(0.05, table.replicates[51]))
 
 
 def test_builder_makes_a_table_of_the_right_size_and_resumes(tmp_path, monkeypatch):

@@ -27,6 +27,7 @@ class TablePlan:
     converges: bool = False
     extrapolated_to: int = 0
     symmetric: bool = False
+    effort: float = 1.0  # of a composite: the share of its parts' replicates that it uses
 
 
 def _far(scale: Scale) -> TablePlan:
@@ -80,6 +81,10 @@ PLANS = {
     "zhang_wu_za": TablePlan(Scale("asinh", power=1, origin=math.pi**2 / 3)),
     "zhang_wu_zc": TablePlan(_LOG),
     "diagnosis": _far(_LOG),
+    **{
+        f"diagnosis-{bands}": replace(_far(_LOG), effort=0.5)
+        for bands in ("msp-qq", "qq", "fowlkes")
+    },
 }
 
 

@@ -56,24 +56,27 @@ def level_of(result: GoodnessOfFitResult, confidence: float) -> Level:
     return Level(confidence, alpha, result.pvalue <= alpha)
 
 
-def joint_levels(finding: Finding, confidence: float) -> tuple[Level, Level]:
-    """The levels of a diagnosis's plane and band: one of them rejects if and only if it does."""
-    whole = level_of(finding.result, confidence)
+def joint_levels(finding: Finding, confidence: float) -> list[Level]:
+    """The levels of a diagnosis's plane and bands: one of them rejects if and only if it does."""
+    whole, (_, *bands) = level_of(finding.result, confidence), finding.parts
     threshold = finding.calibration.critical(whole.alpha)
-    handicaps = (1.0, BAND_HANDICAP)
+    handicaps = [1.0, *[BAND_HANDICAP] * len(bands)]
     weighted = [part.result.pvalue * h for part, h in zip(finding.parts, handicaps, strict=True)]
-    plane, band = (
+    levels = [
         Level(
             1 - threshold / h, threshold / h, whole.reject and (p < threshold or p == min(weighted))
         )
         for p, h in zip(weighted, handicaps, strict=True)
-    )
-    if band.alpha < finding.parts[1].calibration.least_pvalue and not band.reject:
+    ]
+    if any(
+        level.alpha < band.calibration.least_pvalue and not level.reject
+        for band, level in zip(bands, levels[1:], strict=True)
+    ):
         warn(
             f"At confidence={confidence:g}, n_resamples is too small to set the band, so only the "
             f"circle can reject; pass n_resamples={round(20 * BAND_HANDICAP / whole.alpha):,}."
         )
-    return plane, band
+    return levels
 
 
 def shared_levels(finding: Finding, confidence: float) -> list[Level]:

@@ -37,6 +37,14 @@ _OF_MOMENTS: dict[str, Any] = {"tolerated_step": (0.75, 1 / 6), "needs_order": F
 _OF_GEARY: dict[str, Any] = {"tolerated_step": (0.8, 0.25), "needs_order": False}
 
 
+def _diagnosis(table_suffix: str, *band_tests: Statistic) -> Statistic:
+    joined = combined.JoinedPvalues((THULIN, *band_tests), combined.handicapped_minimum)
+    source = f"{_PAOLELLA} and {_THULIN}"
+    return Statistic(
+        "diagnosis", "Joint", "T", joined, "lower", 5, _ANY, source, table_suffix=table_suffix
+    )
+
+
 def _joint_kurtosis(alternative: str, tail: Tail) -> Statistic:
     return Statistic(
         "bonett_seier_joint", "Joint kurtosis", "z", partial(geary.joint, alternative=alternative),
@@ -74,22 +82,27 @@ THULIN = Statistic(
     combined.JoinedScores((_THULIN_Z2, _THULIN_Z3), combined.sum_of_squares), "upper", 5,
     _SHAPE, f"nullbands, from the two statistics of {_THULIN}", plane=_SCORE_PLANE, **_OF_MOMENTS,
 )
-# The single test behind `diagnose`; it has no name that users pass.
-DIAGNOSIS = Statistic(
-    "diagnosis", "Joint", "T", combined.JoinedPvalues((THULIN, MSP), combined.handicapped_minimum),
-    "lower", 5, _ANY, "nullbands",
+_QQ = Statistic(
+    "qq", "Q-Q", "T", bands.QQ, "lower", 3, "any departure, most in the tails", _PAOLELLA,
+    tolerated_step=_TAIL_STEP,
 )
+_FOWLKES = Statistic(
+    "fowlkes", "Fowlkes", "D", bands.FOWLKES, "upper", 3, _CENTRE, _PAOLELLA,
+    tolerated_step=_SUPREMUM_STEP,
+)
+DIAGNOSIS = _diagnosis("-msp-qq", MSP, _QQ)
+# The tests behind `diagnose`, by its `test`. They have no name that other functions take.
+DIAGNOSES = {
+    None: DIAGNOSIS,
+    "msp": _diagnosis("", MSP),
+    "qq": _diagnosis("-qq", _QQ),
+    "fowlkes": _diagnosis("-fowlkes", _FOWLKES),
+}
 
 CATALOGUE = (
     MSP,
-    Statistic(
-        "qq", "Q-Q", "T", bands.QQ, "lower", 3, "any departure, most in the tails", _PAOLELLA,
-        tolerated_step=_TAIL_STEP,
-    ),
-    Statistic(
-        "fowlkes", "Fowlkes", "D", bands.FOWLKES, "upper", 3, _CENTRE, _PAOLELLA,
-        tolerated_step=_SUPREMUM_STEP,
-    ),
+    _QQ,
+    _FOWLKES,
     Statistic(
         "ad_sup", "Weighted Kolmogorov", "AD", edf.ad_sup, "upper", 3, _TAILS, _PAOLELLA,
         tolerated_step=(0.3, 0.3),

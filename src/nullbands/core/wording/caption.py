@@ -110,6 +110,11 @@ def points_outside(outside: int, total: int) -> str:
     return f"Of {total:,} points, {outside:,} {'lies' if outside == 1 else 'lie'} outside"
 
 
+def joint_outside(outside: int, total: int, leaves_circle: bool) -> str:
+    side = "outside" if leaves_circle else "inside"
+    return f"{points_outside(outside, total)} a band, and the shape lies {side} the circle"
+
+
 def outcome(seen: str, test: str, result: GoodnessOfFitResult, confidence: float) -> str:
     """`seen` says what lies outside, as `points_outside` does."""
     alpha = 1 - confidence

@@ -65,7 +65,8 @@ class Builder:
         function = target.statistic.function
         if not isinstance(function, Composite):
             return self.checkpoints.load(target.name, n, self._counts(target)[n], "values")
-        values = [self._values(all_targets()[name], n) for name in target.parts]
+        count = self._counts(target)[n]
+        values = [self._values(all_targets()[name], n)[:count] for name in target.parts]
         return join(function, values, n)
 
     def _table(self, target: Target) -> table.Table:

@@ -9,7 +9,7 @@ from nullbands.core.calibration.plans import PLANS, TablePlan, table_under
 from nullbands.core.models.family import EXPONENTIAL, GUMBEL, LOGNORMAL, Family
 from nullbands.core.models.specified import SPECIFIED
 from nullbands.core.statistics.bands import Band
-from nullbands.core.statistics.catalogue import CATALOGUE, DIAGNOSIS
+from nullbands.core.statistics.catalogue import CATALOGUE, DIAGNOSES
 from nullbands.core.statistics.entry import Composite, Statistic
 
 EVERY_SIZE_TO = 30
@@ -69,7 +69,7 @@ class Target:
         if self.suffix in FAMILIES:
             counts = _FAMILY_REPLICATES
         return {
-            n: max(round(count * effort), 200)
+            n: max(round(count * effort * self.plan.effort), 200)
             for n, count in counts.items()
             if self.statistic.min_n <= n <= min(self.plan.simulated_to, largest)
         }
@@ -85,7 +85,7 @@ class Target:
 
 def all_targets() -> dict[str, Target]:
     targets = []
-    for entry in (*CATALOGUE, DIAGNOSIS):
+    for entry in (*CATALOGUE, *DIAGNOSES.values()):
         for statistic in (entry, *entry.one_sided.values()):
             if plan := PLANS.get(statistic.table_name):
                 targets.append(Target(statistic, plan))
