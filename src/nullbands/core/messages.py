@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from types import FrameType
 from typing import Any
 
+from nullbands.core.arrays import Ints
+
 _MISPLACED = {
     ("hue", "col", "row", "col_wrap"): "For subsets of a table, use facet_plot.",
     ("random_state", "seed"): "Pass the seed as rng.",
@@ -100,6 +102,13 @@ def listed(items: Sequence[Any], conjunction: str = "and", most: int = 5) -> str
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def row_labels(rows: Ints, index: Any) -> list[str]:
+    """What the user calls the rows at these positions of the input."""
+    labels = rows.tolist() if index is None else [index[row] for row in rows.tolist()]
+    parts = (label if isinstance(label, tuple) else (label,) for label in labels)
+    return [", ".join(str(part).removesuffix(" 00:00:00") for part in each) for each in parts]
 
 
 def format_pvalue(pvalue: float, floor: float, alpha: float | None = None) -> str:

@@ -14,13 +14,13 @@ from nullbands.core.inference.envelope_band import EnvelopeBand
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence, Level, Sides, band_sides
-from nullbands.core.messages import format_statistic
+from nullbands.core.messages import format_statistic, row_labels
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.statistics.registry import REGISTRY, resolve
 from nullbands.core.wording.summary import unseen_outliers
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import SamplePlot, most_extreme, read_plot_request, row_labels
+from nullbands.plots.base import SamplePlot, most_extreme, read_plot_request
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, heaped_areas
 from nullbands.plots.drawing.rug import draw_rug

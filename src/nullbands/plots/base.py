@@ -79,13 +79,6 @@ def most_extreme(extremity: Floats, count: int | None) -> Ints:
     return np.argsort(-extremity, kind="stable")[: count or 0]
 
 
-def row_labels(rows: Ints, index: Any) -> list[str]:
-    """What the user calls the rows at these positions of the input."""
-    labels = rows.tolist() if index is None else [index[row] for row in rows.tolist()]
-    parts = (label if isinstance(label, tuple) else (label,) for label in labels)
-    return [", ".join(str(part).removesuffix(" 00:00:00") for part in each) for each in parts]
-
-
 class Plot:
     """A test's verdict, and the picture that is that test."""
 

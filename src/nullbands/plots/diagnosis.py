@@ -1,47 +1,36 @@
 """Four views of one sample under one verdict."""
 
-import html
 from functools import cached_property
-from typing import Any, Self, Unpack
+from typing import Any, Unpack
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.arrays import Mask
-from nullbands.core.inference.finding import Finding, examine, untested
+from nullbands.core.inference.finding import Finding, examine
 from nullbands.core.inference.request import Options
-from nullbands.core.inference.verdict import joint_levels, level_of, read_confidence
-from nullbands.core.inputs.from_sklearn import read_estimator
-from nullbands.core.messages import check_choice, format_level, format_pvalue
+from nullbands.core.inference.verdict import joint_levels, read_confidence
+from nullbands.core.messages import check_choice
 from nullbands.core.statistics.catalogue import DIAGNOSES
 from nullbands.core.wording import caption as captions
-from nullbands.core.wording.distributions import null_in_words, plain_name
+from nullbands.core.wording.distributions import plain_name
 from nullbands.core.wording.summary import causes_of, describe, named, row_names, verdict
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import read_plot_request
-from nullbands.plots.drawing.axes import label_axes, title_figure, title_panel
+from nullbands.plots.drawing.axes import label_axes, title_panel
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.histogram import draw_histogram
 from nullbands.plots.drawing.names import draw_names
 from nullbands.plots.drawing.style import Style, is_per_point
 from nullbands.plots.drawing.ticks import spacing_ticks
 from nullbands.plots.msp import MSPPlot
+from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure
 from nullbands.plots.qq import QQBandPlot
 from nullbands.plots.skew_kurt import SkewKurtDiagram
 
-_LAYOUT = (("histogram", "qq"), ("msp", "skew_kurt"))
-
-
-class Summary(str):
-    """Text that shows its line breaks at a prompt, without `print`."""
-
-    def __repr__(self) -> str:
-        return str(self)
-
 
 @data_may_come_first
-class Diagnosis:
+class Diagnosis(PanelFigure):
     """One test of a sample, made of the Q-Q band, the MSP band and a skewness-kurtosis circle.
 
     The three are calibrated jointly, so something lies outside in some panel exactly when the one
@@ -82,9 +71,6 @@ class Diagnosis:
     (True, True)
     """
 
-    figure_: Figure | SubFigure
-    axes_: dict[str, Axes]
-
     def __init__(
         self,
         x: Any = None,
@@ -97,15 +83,9 @@ class Diagnosis:
         if test is not None:
             check_choice("band test", test, [name for name in DIAGNOSES if name])
         confidences = read_confidence(confidence)
-        self.confidence = confidences[0]
-        self._request = request = read_plot_request(x, data, options)
-        self._finding = finding = examine(request, DIAGNOSES[test])
-        self.result = untested(request, DIAGNOSES[test]) if finding is None else finding.result
-        self.statistic: float = self.result.statistic
-        self.pvalue: float = self.result.pvalue
-        self.n: int = self.result.n
-        self.reject: bool = level_of(self.result, self.confidence).reject
-        self.panels: dict[str, Any] = {}
+        request = read_plot_request(x, data, options)
+        finding = examine(request, DIAGNOSES[test])
+        self._conclude(request, DIAGNOSES[test], finding, confidences[0])
         if finding is not None:
             levels = zip(*(joint_levels(finding, c) for c in confidences), strict=True)
             plane, *bands = zip(finding.parts, levels, strict=True)
@@ -115,10 +95,10 @@ class Diagnosis:
                 "skew_kurt": SkewKurtDiagram._of_finding(request, *plane),
             }
 
-    @classmethod
-    def from_estimator(cls, estimator: Any, X: Any, y: Any, **options: Any) -> Self:
-        """Diagnose the residuals of a scikit-learn regressor; see `MSPPlot.from_estimator`."""
-        return cls(read_estimator(estimator, X, y), **options)
+    @property
+    def _found(self) -> Finding:
+        assert self._finding is not None
+        return self._finding
 
     @property
     def outside(self) -> Mask:
@@ -130,12 +110,8 @@ class Diagnosis:
     @cached_property
     def _sentences(self) -> list[str]:
         if self._finding is None:
-            return ["Not tested: the sample has missing values, and nan_policy is 'propagate'."]
+            return [NOT_TESTED]
         return describe(self._finding, self.confidence)
-
-    def summary(self) -> str:
-        """What departs from the null and by how much, in plain words."""
-        return Summary("\n".join(self._sentences))
 
     def caption(self) -> str:
         """Sentences for under the figure: what is drawn, the level and null, and the result."""
@@ -155,48 +131,10 @@ class Diagnosis:
             ]
         )
 
-    def plot(self, figure: Figure | SubFigure | None = None, **kwargs: Any) -> Self:
-        """Draw the four panels.
-
-        Parameters
-        ----------
-        figure : Figure or SubFigure, optional
-            An empty figure to draw in; by default a new one.
-        **kwargs
-            Keywords of `MSPPlot.plot`, for every panel.
-
-        Returns
-        -------
-        self
-        """
-        if "ax" in kwargs or not isinstance(figure, Figure | SubFigure | None):
-            raise TypeError(
-                "A diagnosis fills a whole figure; pass figure= a Figure or SubFigure, or draw "
-                "one of its panels on an Axes."
-            )
-        target = figure
-        if target is None:
-            import matplotlib.pyplot as plt
-
-            scale = max(plt.rcParams["font.size"] / 12, 1)
-            target = plt.figure(figsize=(9 * scale, 7 * scale), layout="constrained")
-        before = set(target.axes)
-        try:
-            self.axes_ = target.subplot_mosaic([list(row) for row in _LAYOUT])
-            self._draw(kwargs)
-        except BaseException:
-            for ax in set(target.axes) - before:
-                ax.remove()
-            if figure is None:
-                plt.close()
-            raise
-        title_figure(target, self._headline())
-        self.figure_ = target
-        return self
+    def _mosaic(self) -> list[list[str]]:
+        return [["histogram", "qq"], ["msp", "skew_kurt"]]
 
     def _draw(self, kwargs: dict[str, Any]) -> None:
-        if self._finding is None:
-            return
         titled, identify = kwargs.pop("annotate", True), kwargs.pop("identify", None)
         whole_sample = {key: value for key, value in kwargs.items() if not is_per_point(key, value)}
         for name, panel in self.panels.items():
@@ -207,7 +145,7 @@ class Diagnosis:
                 identify=None if name == "skew_kurt" else identify,
                 **kws,
             )
-        ax, finding = self.axes_["histogram"], self._finding
+        ax, finding = self.axes_["histogram"], self._found
         style = Style.read(ax, whole_sample, None, None, kwargs.get("line_kws"))
         with spacing_ticks(ax):
             draw_histogram(ax, finding, style)
@@ -237,30 +175,10 @@ class Diagnosis:
             draw_names(panel.ax_, names, points)
 
     def _verdict(self) -> str:
-        if self._finding is None:
-            return "not tested"
-        pvalue = format_pvalue(self.pvalue, self.result.pvalue_floor, 1 - self.confidence)
-        return f"{verdict(self._finding, self.reject)}, {pvalue}"
+        return verdict(self._found, self.reject)
 
-    def _headline(self) -> str:
-        headline = "Not tested" if self._finding is None else named(self._finding, self._verdict())
-        notes = [f"n = {self.n:,}", f"{format_level(self.confidence)} for all panels together"]
-        if self.result.null != "normal":
-            null = self.result.null if self._finding is None else null_in_words(self._finding)
-            notes.append(str(null).removeprefix("normal, "))
-        return f"{headline}\n{'; '.join(notes)}"
-
-    def __repr__(self) -> str:
-        return f"<Diagnosis: {self._verdict()}, n = {self.n:,}>"
-
-    def _repr_html_(self) -> str:
-        headline, *details = map(html.escape, self._sentences)
-        items = "".join(f"<li>{detail}</li>" for detail in details)
-        # These classes keep MathJax from typesetting a dollar sign in the user's names.
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><strong>{headline}</strong></p><ul>{items}</ul></div>"
-        )
+    def _heading(self, verdict: str) -> str:
+        return named(self._found, verdict)
 
 
 @data_may_come_first

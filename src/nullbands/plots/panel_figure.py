@@ -13,6 +13,7 @@ from nullbands.core.inference.verdict import level_of
 from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
 from nullbands.core.statistics.entry import Statistic
+from nullbands.core.wording.distributions import null_in_words
 from nullbands.plots.drawing.axes import title_figure
 from nullbands.plots.pickling import lost_in_pickling, portable
 
@@ -131,7 +132,8 @@ class PanelFigure:
         headline = "Not tested" if self._finding is None else self._heading(self._outcome())
         notes = [f"n = {self.n:,}", f"{format_level(self.confidence)} for all panels together"]
         if self.result.null != "normal":
-            notes.append(self.result.null.removeprefix("normal, "))
+            null = self.result.null if self._finding is None else null_in_words(self._finding)
+            notes.append(null.removeprefix("normal, "))
         return f"{headline}\n{'; '.join(notes)}"
 
     def __getstate__(self) -> dict[str, Any]:

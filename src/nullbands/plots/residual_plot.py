@@ -16,11 +16,12 @@ from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.inputs.axis import Axis, read_axis
 from nullbands.core.inputs.tables import select_column
+from nullbands.core.messages import row_labels
 from nullbands.core.statistics.curves import Trend
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.smoothing import MOST_LEVELS
 from nullbands.core.wording import caption
-from nullbands.plots.base import most_extreme, read_plot_request, row_labels
+from nullbands.plots.base import most_extreme, read_plot_request
 from nullbands.plots.curve_plot import CurvePlot
 from nullbands.plots.drawing.axes import as_typed
 from nullbands.plots.drawing.points import draw_points, draw_quiet_points, marker_area

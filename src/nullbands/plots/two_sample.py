@@ -15,13 +15,13 @@ from nullbands.core.inference.two_sample import METHODS, Comparison, compare, no
 from nullbands.core.inference.verdict import Confidence, Level, read_confidence
 from nullbands.core.inputs.data import refuse_missing
 from nullbands.core.inputs.pair import Pair, read_pair
-from nullbands.core.messages import check_choice
+from nullbands.core.messages import check_choice, row_labels
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.parallel import Workers
 from nullbands.core.statistics.two_sample import TWO_SAMPLE_TESTS
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw, most_extreme, row_labels
+from nullbands.plots.base import Plot, compute_and_draw, most_extreme
 from nullbands.plots.drawing.axes import with_name, with_signs
 from nullbands.plots.drawing.band import agree, draw_band
 from nullbands.plots.drawing.points import draw_points, heaped_areas

@@ -66,7 +66,8 @@ class CensoredSample(Sample):
     def _refuse(self) -> NoReturn:
         raise ValueError(
             "This test needs every value, and some are censored. Only the band tests 'qq', 'msp' "
-            "and 'fowlkes' allow for censoring: name one as the test, or use qq_plot or msp_plot."
+            "and 'fowlkes' allow for censoring: pass one to goodness_of_fit, or use qq_plot or "
+            "msp_plot."
         )
 
     @property

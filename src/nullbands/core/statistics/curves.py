@@ -134,6 +134,6 @@ def curve_test(name: str, curve: Curve) -> Statistic:
 
 ENVELOPE = Statistic(
     "envelope", "Envelope", "T", SortedValues(), "upper", 3, "any departure",
-    "Atkinson (1981), made simultaneous as by Myllymäki et al. (2017)",
+    "Atkinson (1981) and Myllymäki et al. (2017)",
     tolerated_step=(0.22, 0.43),
 )  # fmt: skip

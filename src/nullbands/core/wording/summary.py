@@ -10,7 +10,13 @@ from nullbands.core.arrays import Ints
 from nullbands.core.inference.chance import Chance, long_tailed, share_missed, skewed
 from nullbands.core.inference.finding import Finding, examine
 from nullbands.core.inference.verdict import Sides
-from nullbands.core.messages import UnusableSample, collecting_warnings, counted, format_pvalue
+from nullbands.core.messages import (
+    UnusableSample,
+    collecting_warnings,
+    counted,
+    format_pvalue,
+    row_labels,
+)
 from nullbands.core.models.circular import OnTheCircle
 from nullbands.core.models.simulated import Simulated
 from nullbands.core.wording.caption import subject_of
@@ -78,15 +84,12 @@ def describe(finding: Finding, confidence: float) -> list[str]:
 
 def causes_of(finding: Finding, *, explained: bool = False) -> Causes:
     scores = finding.sample.complete.scores[0]
-    if len(scores) != finding.sample.n:  # part of the shape is unseen
-        return Causes([])
     return find_causes(scores, finding.ordered, explained=explained)
 
 
 def row_names(finding: Finding, positions: Ints) -> list[str]:
     """What the user calls the observations at these sorted positions."""
-    index = finding.request.data.index
-    return [str(row if index is None else index[row]) for row in finding.rows[positions]]
+    return row_labels(finding.rows[positions], finding.request.data.index)
 
 
 def unseen_outliers(finding: Finding, sides: Sides) -> list[str]:
@@ -219,7 +222,7 @@ def _size(finding: Finding, chance: Chance) -> list[str]:
         f"{100 * gap:.2g} percentage points (chance alone gives up to about {100 * noise:.2g})."
     )
     scores = finding.sample.complete.scores[0]
-    if len(scores) < max(200, finding.sample.n):
+    if len(scores) < 200:
         return [line]
     beyond = np.mean(np.abs(scores) > special.ndtri(0.995))
     return [
