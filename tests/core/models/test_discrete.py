@@ -142,6 +142,7 @@ def test_a_diagnosis_names_overdispersion_and_can_be_pickled():
     assert "spread too much" in diagnosis.summary()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("law", "n"), [(stats.poisson(2), 60), (stats.geom(0.1), 30)])
 def test_size(law, n):
     rng = np.random.default_rng(0)
@@ -149,6 +150,6 @@ def test_size(law, n):
         nb.goodness_of_fit(
             law.rvs(size=n, random_state=rng), law.dist, n_resamples=19, rng=seed
         ).pvalue
-        for seed in range(200)
+        for seed in range(1000)
     ]
-    assert abs(np.mean(np.array(found) <= 0.25) - 0.25) < rate_tolerance(0.25, 200)
+    assert abs(np.mean(np.array(found) <= 0.25) - 0.25) < rate_tolerance(0.25, 1000)

@@ -238,6 +238,7 @@ def test_a_plot_can_be_pickled():
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(plot)).band(), plot.band())
 
 
+@pytest.mark.slow
 def test_size():
-    found = censoring.pvalues(censoring.WEIBULL, "random", 0.5, 30, 0, 100)[0][0]
-    assert abs(np.mean(found <= 0.25) - 0.25) < rate_tolerance(0.25, 100)
+    found = censoring.pvalues(censoring.WEIBULL, "random", 0.5, 30, 0, 1000)[0][0]
+    assert abs(np.mean(found <= 0.25) - 0.25) < rate_tolerance(0.25, 1000)

@@ -67,10 +67,11 @@ class Counts(Model):
 
     def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
         """Samples with the same fit, as those with the same total often have, share a null."""
-        for row in range(len(record)):
-            at = take(params, here := slice(row, row + 1))
-            key = (self, *(value.item() for value in at.values()))
-            yield here, Null(self, WHOLE_NUMBERS, record.n, at, key)
+        fits = np.column_stack([np.zeros(len(record)), *params.values()])
+        distinct, places = np.unique(fits, axis=0, return_inverse=True)
+        for place, fit in enumerate(distinct.tolist()):
+            here = np.flatnonzero(places == place)
+            yield here, Null(self, WHOLE_NUMBERS, record.n, take(params, here[:1]), (self, *fit))
 
     def cost(self, recording: Recording) -> float:
         return 4.0

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import stats
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.arrays import Floats, Ints, Mask, floats, slices
 from nullbands.core.messages import counted
 from nullbands.core.models.base import Model, Null, take
 from nullbands.core.models.frozen import Frozen
@@ -69,9 +69,9 @@ class PerRow(Model):
             yield from _STANDARD_NORMAL.nulls(record, {})
             return
         at = take(params, slice(1))
-        for row in range(len(record)):
-            recording = record.recording[row : row + 1]
-            yield slice(row, row + 1), Null(self, recording, record.n, at, (self, recording.key))
+        for rows in [slice(None)] if self.frozen.discrete else slices(len(record), 1):
+            recording = record.recording[rows]
+            yield rows, Null(self, recording, record.n, at, (self, recording.key))
 
     def spread(self, points: Points) -> Floats:
         ranges = self.frozen.quantile(0.75) - self.frozen.quantile(0.25)
