@@ -164,3 +164,12 @@ def test_the_users_simulator_calibrates_any_test(simulate, test):
 def test_a_bad_simulator_is_refused(simulate, error, words):
     with pytest.raises(error, match=words):
         normality_test(LIFETIMES, simulate=simulate)
+
+
+@pytest.mark.parametrize(
+    ("truth", "n"),
+    [(stats.beta(0.2, 0.2), 100), (stats.weibull_min(0.3), 3000), (stats.lognorm(3), 3000)],
+)
+def test_a_crowd_at_the_supports_edge_is_no_grid(truth, n):
+    samples = truth.rvs((n, 100_000 // n), random_state=0)
+    assert goodness_of_fit(samples, truth).method == "table"

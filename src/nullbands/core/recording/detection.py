@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -19,6 +20,7 @@ from nullbands.core.recording.transforms import TRANSFORMS
 Seen: TypeAlias = Recording | float | Literal["auto", "warn"]
 
 _FINEST_AT_AN_EDGE = 1e-9  # in sd
+_CHANCE_TIES = 0.005  # a share of the values; a grid that leaves fewer is too fine to matter
 _UNEVEN = (
     "has many ties on no even grid, and they can cause a rejection by themselves. If rows repeat "
     "their group's value, test one row of each group; if it was computed from rounded values, "
@@ -28,13 +30,21 @@ _UNEVEN = (
 
 def grids_of(ordered: Floats, sd: Floats, finest: float, bounded: bool) -> Iterator[Grid]:
     """Grids that may matter, no row in two. Next to a support's edge, the finest step can."""
-    tied = find_grid(ordered, sd, _FINEST_AT_AN_EDGE if bounded else finest)
+    tied = _finest_grid(ordered, sd) if bounded else find_grid(ordered, sd, finest)
     if tied is not None:
         yield tied
     if bounded and (untied := decimal_grid(ordered, sd)) is not None:
         if tied is not None:
             untied = untied[~np.isin(untied.rows, tied.rows[(tied.step > 0) | tied.uneven])]
         yield untied
+
+
+def _finest_grid(ordered: Floats, sd: Floats) -> Grid | None:
+    """Only of rows with true ties: continuous values crowd at an edge, and look nearly tied."""
+    ties = np.count_nonzero(ordered[:, 1:] == ordered[:, :-1], axis=1)
+    rows = np.flatnonzero(ties > _CHANCE_TIES * ordered.shape[1])
+    grid = find_grid(ordered[rows], sd[rows], _FINEST_AT_AN_EDGE) if rows.size else None
+    return None if grid is None else replace(grid, rows=rows[grid.rows])
 
 
 def could_be_rounding(grid: Grid, n: int, two_values: bool) -> Mask:
