@@ -7,39 +7,43 @@ import numpy as np
 from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.arrays import Mask
+from nullbands.core.help import documented
 from nullbands.core.inference.finding import Finding, examine
-from nullbands.core.inference.request import Options
-from nullbands.core.inference.verdict import joint_levels, read_confidence
+from nullbands.core.inference.request import Options, read_request
+from nullbands.core.inference.verdict import read_confidence, shared_levels
 from nullbands.core.messages import check_choice
 from nullbands.core.statistics.catalogue import DIAGNOSES
 from nullbands.core.wording import caption as captions
 from nullbands.core.wording.distributions import plain_name
 from nullbands.core.wording.summary import causes_of, describe, named, row_names, verdict
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import read_plot_request
+from nullbands.plots.base import Plot, read_plot_request
 from nullbands.plots.drawing.axes import label_axes, title_panel
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.histogram import draw_histogram
 from nullbands.plots.drawing.names import draw_names
 from nullbands.plots.drawing.style import Style, is_per_point
 from nullbands.plots.drawing.ticks import spacing_ticks
+from nullbands.plots.keywords import FigureKeywords
 from nullbands.plots.msp import MSPPlot
-from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure
+from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure, split_keywords
 from nullbands.plots.qq import QQBandPlot
 from nullbands.plots.skew_kurt import SkewKurtDiagram
 
 
+@documented(read_request)
 @data_may_come_first
 class Diagnosis(PanelFigure):
     """One test of a sample, made of the Q-Q band, the MSP band and a skewness-kurtosis circle.
 
     The three are calibrated jointly, so something lies outside in some panel exactly when the one
     p-value rejects. The statistic is min(p_circle, 8 p_MSP, 8 p_QQ), with the circle of the
-    "thulin" test.
+    "thulin" test. `summary` says in words what departs, and by how much. Of a model it looks at
+    the shape of the residuals alone; `diagnose_model` looks at every assumption.
 
     Parameters
     ----------
-    x : array_like, Series, column name or fitted statsmodels linear model
+    x : array_like, Series, column name or fitted statsmodels model
         One sample of at least 5 values.
     data : DataFrame or mapping, optional
         Where `x`, `groups` and `exog` are looked up by name. As in seaborn, it may come first.
@@ -48,8 +52,6 @@ class Diagnosis(PanelFigure):
     test : {"msp", "qq", "fowlkes"}, optional
         Draw this one band test in both band panels, and join it alone to the circle. By default
         each panel has its own.
-    **options
-        `dist`, `known_params` and the other options of `goodness_of_fit`.
 
     Attributes
     ----------
@@ -87,7 +89,7 @@ class Diagnosis(PanelFigure):
         finding = examine(request, DIAGNOSES[test])
         self._conclude(request, DIAGNOSES[test], finding, confidences[0])
         if finding is not None:
-            levels = zip(*(joint_levels(finding, c) for c in confidences), strict=True)
+            levels = zip(*(shared_levels(finding, c) for c in confidences), strict=True)
             plane, *bands = zip(finding.parts, levels, strict=True)
             self.panels = {
                 "qq": QQBandPlot._of_finding(request, *bands[-1]),
@@ -181,6 +183,7 @@ class Diagnosis(PanelFigure):
         return named(self._found, verdict)
 
 
+@documented(Diagnosis, Plot.plot, PanelFigure.plot)
 @data_may_come_first
 def diagnose(
     x: Any = None,
@@ -189,18 +192,9 @@ def diagnose(
     confidence: float = 0.95,
     test: str | None = None,
     figure: Figure | SubFigure | None = None,
-    **kwargs: Any,
+    **kwargs: Unpack[FigureKeywords],
 ) -> Diagnosis:
     """Draw a histogram, a Q-Q plot, an MSP plot and a shape diagram under one verdict.
-
-    Parameters
-    ----------
-    x, data, confidence, test
-        As in `Diagnosis`.
-    figure : Figure or SubFigure, optional
-        An empty figure to draw in; by default a new one.
-    **kwargs
-        Other options of `Diagnosis`, and the keywords of `MSPPlot.plot`.
 
     Returns
     -------
@@ -214,7 +208,7 @@ def diagnose(
     >>> diagnosis.reject, sorted(diagnosis.panels)
     (True, ['msp', 'qq', 'skew_kurt'])
     """
-    options = {key: kwargs.pop(key) for key in Options.__annotations__ if key in kwargs}
+    options, drawing = split_keywords(kwargs)
     return Diagnosis(x, data=data, confidence=confidence, test=test, **options).plot(
-        figure, **kwargs
+        figure, **drawing
     )

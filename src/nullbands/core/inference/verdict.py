@@ -13,7 +13,7 @@ from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.messages import warn
 from nullbands.core.statistics.bands import Band
-from nullbands.core.statistics.combined import BAND_HANDICAP, Handicaps, JoinedPvalues
+from nullbands.core.statistics.combined import Handicaps, JoinedPvalues
 
 Confidence = float | Sequence[float]
 Sides = NDArray[np.int8]  # -1 below the band, 0 inside it, 1 above it
@@ -56,29 +56,6 @@ def level_of(result: GoodnessOfFitResult, confidence: float) -> Level:
     return Level(confidence, alpha, result.pvalue <= alpha)
 
 
-def joint_levels(finding: Finding, confidence: float) -> list[Level]:
-    """The levels of a diagnosis's plane and bands: one of them rejects if and only if it does."""
-    whole, (_, *bands) = level_of(finding.result, confidence), finding.parts
-    threshold = finding.calibration.critical(whole.alpha)
-    handicaps = [1.0, *[BAND_HANDICAP] * len(bands)]
-    weighted = [part.result.pvalue * h for part, h in zip(finding.parts, handicaps, strict=True)]
-    levels = [
-        Level(
-            1 - threshold / h, threshold / h, whole.reject and (p < threshold or p == min(weighted))
-        )
-        for p, h in zip(weighted, handicaps, strict=True)
-    ]
-    if any(
-        level.alpha < band.calibration.least_pvalue and not level.reject
-        for band, level in zip(bands, levels[1:], strict=True)
-    ):
-        warn(
-            f"At confidence={confidence:g}, n_resamples is too small to set the band, so only the "
-            f"circle can reject; pass n_resamples={round(20 * BAND_HANDICAP / whole.alpha):,}."
-        )
-    return levels
-
-
 def shared_levels(finding: Finding, confidence: float) -> list[Level]:
     """The level of each part of a joint test: one of them rejects if and only if it does."""
     whole, function = level_of(finding.result, confidence), finding.test.function
@@ -92,13 +69,16 @@ def shared_levels(finding: Finding, confidence: float) -> list[Level]:
         )
         for p, h in zip(weighted, handicaps, strict=True)
     ]
-    if any(
-        level.alpha < part.calibration.least_pvalue and not level.reject
+    able = [
+        "the circle" if part.test.plane else f"the {part.test.title} band"
         for part, level in zip(finding.parts, levels, strict=True)
-    ):
+        if level.reject or level.alpha >= part.calibration.least_pvalue
+    ]
+    if len(able) < len(levels):
         warn(
-            f"At confidence={confidence:g}, n_resamples is too small to set the band of every "
-            f"panel; pass n_resamples={round(20 * max(handicaps) / whole.alpha):,}."
+            f"At confidence={confidence:g}, n_resamples is too small to set every band, so only "
+            f"{' or '.join(able)} can reject; pass "
+            f"n_resamples={round(20 * max(handicaps) / whole.alpha):,}."
         )
     return levels
 

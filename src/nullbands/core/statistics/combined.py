@@ -8,9 +8,6 @@ import numpy as np
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.statistics.entry import Composite
 
-# In a diagnosis a band needs a p-value this many times smaller than the plane's to decide.
-BAND_HANDICAP = 8.0
-
 
 class JoinedScores(Composite):
     """Combines the parts' normal scores under the plain normal null, whatever the null in use."""
@@ -26,11 +23,6 @@ def sum_of_squares(scores: Sequence[Floats]) -> Floats:
 
 def log_product(pvalues: Sequence[Floats]) -> Floats:
     return floats(np.sum(np.log(pvalues), axis=0))
-
-
-def handicapped_minimum(pvalues: Sequence[Floats]) -> Floats:
-    plane, *bands = pvalues
-    return floats(np.minimum(plane, BAND_HANDICAP * np.min(bands, axis=0)))
 
 
 @dataclass(frozen=True)
