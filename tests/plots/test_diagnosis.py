@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import nullbands as nb
-from nullbands.core.wording.distributions import null_in_words
 from tests.core.wording.columns import column
 from tests.plots.drawn import beyond, drawn_points, new_axes
 from tests.plots.test_picture_is_test import NULLS, at_the_boundary, confidences, methods, samples
@@ -68,7 +67,7 @@ def test_other_nulls(null, x, confidence):
     x, options = NULLS[null](x)
     diagnosis = nb.Diagnosis(x, confidence=confidence, n_resamples=999, **options)
     assert_one_verdict(diagnosis, confidence)
-    assert null_in_words(diagnosis._finding) in diagnosis.summary()
+    assert diagnosis.result.null in diagnosis.summary()
 
 
 @pytest.mark.parametrize("test", BAND_TESTS)

@@ -16,7 +16,7 @@ from nullbands.core.messages import counted, format_pvalue
 from nullbands.core.recording.rounded import Counted
 from nullbands.core.statistics.curves import Curve, Spread, Trend
 from nullbands.core.wording.explanation import capitalized
-from nullbands.core.wording.summary import why_rejected
+from nullbands.core.wording.summary import null_sentence, why_rejected
 
 _INFLUENTIAL = 0.5  # Cook's distance
 _MOST_NAMED = 3
@@ -75,7 +75,7 @@ def describe(
     lines = [
         f"{heading(finding.request.data.name, found)} at the {100 * alpha:.3g}% level "
         f"({format_pvalue(result.pvalue, result.pvalue_floor, alpha)}, n = {result.n:,}).",
-        f"Null model: {result.null}.",
+        null_sentence(finding),
     ]
     # In the order in which they are best mended.
     for name, tell in (

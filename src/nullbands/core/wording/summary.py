@@ -58,6 +58,12 @@ def named(finding: Finding, text: str) -> str:
     return capitalized(text) if name is None or tests_residuals(finding) else f"{name}: {text}"
 
 
+def null_sentence(finding: Finding) -> str:
+    """Programs look for the result's own `null` in a summary, so it stands there too."""
+    words, null = null_in_words(finding), finding.result.null
+    return f"Null model: {words}{'' if words == null else f' [{null}]'}."
+
+
 def describe(finding: Finding, confidence: float) -> list[str]:
     """A headline with the verdict, then a sentence for each thing worth knowing."""
     result, alpha, chance = finding.result, 1 - confidence, Chance.of(finding)
@@ -67,7 +73,7 @@ def describe(finding: Finding, confidence: float) -> list[str]:
         f"level ({format_pvalue(result.pvalue, result.pvalue_floor, alpha)}, n = {result.n:,})."
     ]
     if result.null != "normal":
-        lines.append(f"Null model: {null_in_words(finding)}.")
+        lines.append(null_sentence(finding))
     if not finding.sample.standardized and not tests_residuals(finding):
         lines.append("Shape is measured against that distribution, on the values' normal scores.")
     if rejected:
