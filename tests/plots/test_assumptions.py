@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from matplotlib import dates
 from matplotlib.figure import Figure
 from scipy import signal, stats
+from sklearn.linear_model import Ridge
 from statsmodels.stats.outliers_influence import OLSInfluence
 
 import nullbands as nb
@@ -176,6 +177,14 @@ def test_a_trend_is_given_in_the_responses_units():
     assert f"{gap:.3g} above the fit where site is east" in summary
 
 
+def test_any_regressors_predictions_are_its_fitted_values():
+    y = LINE + FRAME["x"] ** 2 + NOISE
+    model = Ridge().fit(FRAME[["x"]][:40], y[:40])
+    plot = nb.TrendPlot.from_estimator(model, FRAME[["x"]][40:], y[40:], **FAST)
+    assert plot.reject
+    assert plot.x[-1] == pytest.approx(model.predict(FRAME[["x"]][40:]).max())
+
+
 def test_an_influential_row_is_named_and_not_tested():
     frame = FRAME.assign(y=LINE + NOISE)
     frame.loc[77, ["x", "y"]] = 9, 22
@@ -216,7 +225,7 @@ def test_dispersion_and_zeros():
         ),
         (lambda: ols(LINE + NOISE), {"order": False}, "order", "False"),
         (lambda: ols(NOISE, "y ~ site"), {}, "trend", "a mean of its own"),
-        (lambda: ols(NOISE, "y ~ 1"), {}, "spread", "all the same"),
+        (lambda: ols(NOISE, "y ~ 1"), {}, "spread", "no fitted values vary"),
     ],
 )
 def test_a_panel_that_means_nothing_is_left_out(make, options, panel, reason):

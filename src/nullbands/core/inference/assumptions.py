@@ -59,16 +59,29 @@ class Layout:
 
     @cached_property
     def response(self) -> Floats:
-        return floats(self.request.data.values[self.positions])
+        data = self.request.data
+        values = data.values if data.predicted is None else data.values + data.predicted
+        return floats(values[self.positions])
+
+    @cached_property
+    def _means(self) -> Floats:
+        """For each row that has a score."""
+        if (predicted := self.request.data.predicted) is not None:
+            return floats(predicted[self.positions])
+        if (fitted := self.fit.params.get("_fitted")) is not None:
+            return floats(fitted[0, self.scored])
+        return np.full(len(self.response), self.response.mean())
+
+    @property
+    def residuals(self) -> Floats:
+        """In the response's units."""
+        return self.response - self._means
 
     @cached_property
     def fitted(self) -> Floats | None:
-        """For each row that has a score; None unless they vary."""
-        if (fitted := self.fit.params.get("_fitted")) is None:
-            return None
-        values = floats(fitted[0, self.scored])
-        varies = np.ptp(values) > 1e-9 * np.ptp(self.response) + 1e-13 * np.abs(values).max()
-        return values if varies else None
+        """None unless they vary."""
+        noise = 1e-9 * np.ptp(self.response) + 1e-13 * np.abs(self._means).max()
+        return self._means if np.ptp(self._means) > noise else None
 
     def axis(self, against: Axis | None) -> Axis:
         """For each row that has a score, its place on the horizontal axis."""
@@ -132,7 +145,7 @@ class Layout:
         """Whether the fit gives each level of the axis a mean of its own."""
         if self.fitted is None:
             return False
-        means = smoothing.level_means(axis.values)((self.response - self.fitted)[None])
+        means = smoothing.level_means(axis.values)(self.residuals[None])
         return bool(np.abs(means).max() < 1e-6 * np.ptp(self.response))
 
     @property
@@ -169,7 +182,9 @@ def panel_tests(
     else:
         tests["shape"] = REGISTRY["qq"]
     if against is None and layout.fitted is None:
-        left_out |= dict.fromkeys(("trend", "spread"), "the fitted values are all the same")
+        left_out |= dict.fromkeys(
+            ("trend", "spread"), "no fitted values vary; name a column as against"
+        )
     else:
         axis = layout.axis(against)
         if layout.pins_the_trend(axis):

@@ -24,6 +24,7 @@ class Data:
     columns: Any = None  # labels of the samples in a batch
     model: Model | None = None  # of the fit that these responses came with
     table: Any = None  # that the fit was made from, where columns can be looked up
+    predicted: Floats | None = None  # by the fit of `residuals_of`
     residuals_of: str = ""  # the name of a fit whose model is unknown, if these are its residuals
 
     @property

@@ -1,5 +1,6 @@
 """Which of a model's assumptions fail, where, by how much, and the usual remedy."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -106,8 +107,11 @@ def _could_be_logged(layout: Layout) -> bool:
     return bool(layout.response.min() > 0) and "log(" not in str(layout.request.data.name)
 
 
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.3g}"
+def _number(value: float, span: float = math.inf) -> str:
+    """Three digits, or as many as place it within a `span` far from 0."""
+    digits = max(3, math.ceil(math.log10(abs(value) / span + 1)) + 2)
+    whole = 10 ** (digits - 1) <= abs(value) < 1e9
+    return f"{value:,.0f}" if whole else f"{value:,.{digits}g}"
 
 
 def _where(axis: Axis, rows: Ints) -> str:
@@ -115,13 +119,13 @@ def _where(axis: Axis, rows: Ints) -> str:
     name = "the column" if axis.name is None else str(axis.name)
     if axis.levels:
         return f"where {name} is {axis.levels[int(values[0])]}"
-    ends = [values.min(), values.max()]
+    ends, span = [values.min(), values.max()], np.nanmax(axis.values) - np.nanmin(axis.values)
     if axis.dates:
-        unit = "D" if np.ptp(axis.values[~np.isnan(axis.values)]) > 10 else "m"
+        unit = "D" if span > 10 else "m"
         times = (floats(ends) * 86400).astype("datetime64[s]")
         low, high = np.datetime_as_string(times, unit=unit)  # type: ignore[call-overload]
         return f"from {low} to {high}"
-    low, high = map(_number, ends)
+    low, high = (_number(end, span) for end in ends)
     name = "the fitted value" if name == FITTED else name
     return f"where {name} is {low if low == high else f'{low} to {high}'}"
 
@@ -135,14 +139,6 @@ def _rows_of(curve: Trend, first: int, last: int) -> Ints:
     return smoother.order[edges[first] : edges[last + 1]]
 
 
-def _residuals(layout: Layout) -> Floats:
-    """In the response's units."""
-    fitted = layout.fit.params.get("_fitted")
-    return floats(layout.response) - floats(
-        layout.response.mean() if fitted is None else fitted[0, layout.scored]
-    )
-
-
 def _trend(panel: Panel, layout: Layout) -> Iterator[str]:
     curve, axis, (_, sides) = panel.finding.test.function, panel.axis, panel.curve()
     assert isinstance(curve, Trend)
@@ -153,7 +149,7 @@ def _trend(panel: Panel, layout: Layout) -> Iterator[str]:
     clauses = []
     for first, last in runs[: _MOST_NAMED + 1]:
         rows, side = _rows_of(curve, int(first), int(last)), sides[first]
-        gap = float(_residuals(layout)[rows].mean())
+        gap = float(layout.residuals[rows].mean())
         # Among skewed responses, the mean can lie on the other side than most of them.
         size = _number(abs(gap)) if gap * side > 0 else "mostly"
         clauses.append(f"{size} {'above' if side > 0 else 'below'} the fit {_where(axis, rows)}")
@@ -186,7 +182,7 @@ def _spread(panel: Panel, layout: Layout) -> Iterator[str]:
             if not (local == -overall).any():
                 return
     wide, narrow = (_rows_of(curve, int(k), int(k)) for k in (ratios.argmax(), ratios.argmin()))
-    residuals, sizes = _residuals(layout), panel.finding.sample.squares_in_row_order[0]
+    residuals, sizes = layout.residuals, panel.finding.sample.squares_in_row_order[0]
     if model.standardized:
         most, least = (_number(np.sqrt(np.mean(residuals[rows] ** 2))) for rows in (wide, narrow))
         opening = "the residuals' sd is"

@@ -19,6 +19,7 @@ from nullbands.core.messages import (
 )
 from nullbands.core.models.circular import OnTheCircle
 from nullbands.core.models.simulated import Simulated
+from nullbands.core.recording.exact import EXACT
 from nullbands.core.wording.caption import subject_of
 from nullbands.core.wording.causes import OUTLIERS, Causes, find_causes
 from nullbands.core.wording.distributions import null_in_words, plain_name
@@ -61,7 +62,9 @@ def named(finding: Finding, text: str) -> str:
 def null_sentence(finding: Finding) -> str:
     """Programs look for the result's own `null` in a summary, so it stands there too."""
     words, null = null_in_words(finding), finding.result.null
-    return f"Null model: {words}{'' if words == null else f' [{null}]'}."
+    is_continuous = finding.fit.model.identical and finding.fit.model.recording in (None, EXACT)
+    also = f" [{null}]" if is_continuous and words != null else ""
+    return f"Null model: {words}{also}".removesuffix(".") + "."
 
 
 def describe(finding: Finding, confidence: float) -> list[str]:
