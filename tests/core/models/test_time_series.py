@@ -13,7 +13,9 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.stattools import levinson_durbin, pacf_burg
 
 import nullbands as nb
+from nullbands.core.inference.request import read_request
 from nullbands.core.models.stationary import autoregression, less_biased, partial_autocorrelations
+from nullbands.core.recording.exact import Points
 from tests.core.models.fitted_models import R, quietly, read, replicates
 from tests.support import rate_tolerance
 
@@ -215,6 +217,13 @@ def test_dependence_keeps_the_statistic_and_mends_the_size():
     assert plain.reject().mean() > 0.15
     rate = np.mean([result.reject() for result in found])
     assert rate == pytest.approx(0.05, abs=rate_tolerance(0.05, 300))
+
+
+def test_replicates_of_a_series_meet_a_grid_as_coarse_as_the_datas():
+    model = read_request(Y, dependence="ar").model
+    params = model.fitted(Points(Y[None]))[1]
+    draws = model.draw(params, np.random.default_rng(7), 5, len(Y))
+    np.testing.assert_allclose(draws.std(axis=1), Y.std())
 
 
 def test_dependence_goes_with_any_continuous_distribution():

@@ -32,6 +32,10 @@ class Stationary(Model):
 
     def respond(self, params: Params, errors: Floats) -> Floats:
         scores = autoregression(params["_partials"][0], errors)
+        if self.standardized:
+            # A persistent series shows only part of its variance. Without the observed sd,
+            # replicates would meet a coarser grid than the data did.
+            scores /= scores.std(axis=1, keepdims=True)
         return self.marginal.quantile(params, scores)
 
     def scores(self, params: Params, values: Floats) -> Floats:
