@@ -35,3 +35,16 @@ samples = rng.normal(width.mean(), width.std(), size=(100, 2000)).round(1)
 for resolution in (None, 0.1):
     rate = nb.normality_test(samples, resolution=resolution).reject().mean()
     print(f"resolution={resolution}: {rate:.1%} rejected")
+
+# %%
+# The same goes for a model's residuals. Here are the sepal widths of all three species, each about
+# its own mean. Every flower is spread over its own cell, so the sawtooth goes.
+
+iris = load_iris(as_frame=True).frame
+options = {"data": iris, "x": "sepal width (cm)", "groups": "target"}
+
+fig, (left, right) = plt.subplots(1, 2, figsize=(9, 4), layout="constrained", sharey=True)
+nb.msp_plot(**options, resolution=None, ax=left)
+nb.msp_plot(**options, ax=right)
+left.set_title("Taken as continuous")
+right.set_title("Taken as rounded (the default)")
