@@ -96,6 +96,7 @@ class Plot:
     _levels: tuple[Level, ...]
     _why_empty = "missing values"
     _source = ""
+    _finding: Finding | None = None  # of a test on one univariate sample
     result: GoodnessOfFitResult
 
     @classmethod
@@ -367,8 +368,8 @@ class Plot:
         if self._is_empty:
             return captions.not_tested(self._view(), self._why_empty)
         view = self._view().also(captions.POINTWISE, getattr(self, "_pointwise", False))
-        finding = getattr(self, "_finding", None)
-        view = view.also(captions.CENSORED, finding is not None and len(finding.censored))
+        censored = self._finding is not None and len(self._finding.censored)
+        view = view.also(captions.CENSORED, censored)
         confidences = [level.confidence for level in self._levels]
         return " ".join(
             [
@@ -403,7 +404,6 @@ class SamplePlot(Plot):
     """
 
     _request: Request
-    _finding: Finding | None
 
     def _null_in_words(self) -> str:
         return super()._null_in_words() if self._finding is None else null_in_words(self._finding)

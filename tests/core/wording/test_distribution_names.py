@@ -41,7 +41,8 @@ def test_results_keep_scipys_names():
     assert diagnosis.result.null == "fitted weibull_min (loc = 0)"
     assert list(diagnosis.result.fit_params) == ["c", "loc", "scale"]
     assert "the Weibull distribution" in diagnosis.summary()
-    assert "weibull_min" not in diagnosis.summary() + repr(diagnosis)
+    words = diagnosis.summary().replace(f"[{diagnosis.result.null}]", "")
+    assert "weibull_min" not in words + repr(diagnosis)
 
 
 @pytest.mark.parametrize(

@@ -76,8 +76,8 @@ def shared_levels(finding: Finding, confidence: float) -> list[Level]:
     ]
     if len(able) < len(levels):
         warn(
-            f"At confidence={confidence:g}, n_resamples is too small to set every band, so only "
-            f"{' or '.join(able)} can reject; pass "
+            f"At confidence={confidence:g}, n_resamples is too small to set the band of every "
+            f"panel, so only {' or '.join(able)} can reject; pass "
             f"n_resamples={round(20 * max(handicaps) / whole.alpha):,}."
         )
     return levels

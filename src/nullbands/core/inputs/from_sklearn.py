@@ -174,7 +174,8 @@ def _read_regressor(step: _Step, weights: Floats) -> Data:
         raise UnusableSample(
             f"The residuals have no spread: the {name} fits y perfectly. Pass held-out data."
         )
-    return replace(data, values=residuals, residuals_of="weighted " * bool(weighted) + name)
+    name = "weighted " * bool(weighted) + name
+    return replace(data, values=residuals, predicted=predicted, residuals_of=name)
 
 
 def _is_training_fit(step: _Step, model: Linear, predicted: Floats, root: Floats) -> bool:
