@@ -9,6 +9,7 @@ Data: income and food expenditure of 235 Belgian households in 1857, from Koenke
 (1982), as statsmodels ships them.
 """
 
+import numpy as np
 import statsmodels.formula.api as smf
 from statsmodels.datasets import engel
 
@@ -21,6 +22,6 @@ print(in_francs.summary())
 # %%
 # Logarithms mend most of it.
 
-model = smf.ols("np.log(foodexp) ~ np.log(income)", households).fit()
+model = smf.ols("log_foodexp ~ log_income", np.log(households).add_prefix("log_")).fit()
 in_logs = nb.diagnose_model(model, order=False)
 print(in_logs.summary())

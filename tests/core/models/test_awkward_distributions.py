@@ -1,6 +1,7 @@
 """Angles, finished distributions, scipy's random variables, and fits that degenerate."""
 
 import pickle
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -110,13 +111,36 @@ def test_beta_is_on_the_unit_interval_unless_freed():
     assert list(result.fit_params.values()) == pytest.approx(
         stats.beta.fit(x, floc=0, fscale=1), 1e-4
     )
-    with pytest.raises(ValueError, match=r"\[0, 1\].*\{'loc': None, 'scale': None\}"):
-        nb.goodness_of_fit(100 * x, "beta")
     percent = nb.goodness_of_fit(100 * x, "beta", known_params={"scale": 100}, n_resamples=19)
     assert percent.statistic == pytest.approx(result.statistic, 1e-3)
     ends = {"loc": None, "scale": None}
     freed = nb.goodness_of_fit(100 * x, "beta", known_params=ends, n_resamples=19)
     assert 0 != freed.fit_params["loc"] < 100 * x.min()
+
+
+@pytest.mark.parametrize(
+    ("known", "released"),
+    [
+        ({}, [2.12355, 2.70072, 10.06351, 4.35201]),
+        ({"a": 2, "b": 2.7}, None),
+        ({"loc": 0}, None),
+    ],
+)
+def test_a_beta_beyond_the_unit_interval_has_its_ends_fitted(known, released):
+    x = 10 + 5 * np.random.default_rng(0).beta(2, 3, 80)
+    said = pytest.warns(UserWarning, match=r"outside \[0, 1\], so both ends")
+    with nullcontext() if "loc" in known else said:
+        found = nb.goodness_of_fit(x, "beta", known_params=known, n_resamples=19).fit_params
+    assert found["loc"] < x.min() < x.max() < found["loc"] + found["scale"]
+    if released:
+        assert list(found.values()) == pytest.approx(released, 1e-3)
+
+
+def test_an_erlang_of_unknown_shape_is_a_gamma():
+    x = stats.erlang.rvs(3, size=60, random_state=0)
+    with pytest.warns(UserWarning, match="tested as dist='gamma'"):
+        found = nb.goodness_of_fit(x, "erlang", n_resamples=19).fit_params
+    assert list(found.values()) == pytest.approx(stats.gamma.fit(x, floc=0))
 
 
 def test_shapes_are_not_rounded_out_of_their_domain():

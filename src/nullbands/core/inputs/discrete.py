@@ -30,7 +30,7 @@ def read_any_distribution(dist: Any, known_params: Any, data: Data) -> Model:
     if isinstance(family, stats.rv_discrete):
         return _read_family(family, {} if known_params is None else known_params)
     if isinstance(dist, str) or not ((per_row := varies_by_row(dist)) or _is_discrete(dist)):
-        return read_distribution(dist, known_params)
+        return read_distribution(dist, known_params, data)
     if known_params:
         raise ValueError("A frozen distribution is fully specified; drop it or known_params.")
     return read_per_row(dist, data) if per_row else _read_frozen(dist)

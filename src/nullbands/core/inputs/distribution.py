@@ -9,7 +9,9 @@ import numpy as np
 from scipy import stats
 
 from nullbands.core.fitting import parameter_names
-from nullbands.core.messages import unknown
+from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.frozen import is_variable
+from nullbands.core.messages import unknown, warn
 from nullbands.core.models.base import Model
 from nullbands.core.models.circular import CircularFamily, SpecifiedCircular, is_on_the_circle
 from nullbands.core.models.family import Family
@@ -25,7 +27,7 @@ class _NewStyle:
         self.ppf, self.isf, self.support = variable.icdf, variable.iccdf, variable.support
 
 
-def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Model:
+def read_distribution(dist: Any, known_params: Mapping[str, Any] | None, data: Data) -> Model:
     if isinstance(dist, Model):
         return dist
     if isinstance(dist, str):
@@ -33,7 +35,7 @@ def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Mode
             return NORMAL
         dist = _by_name(dist)
     if isinstance(dist, stats.rv_continuous):
-        known = _read_known(dist, {} if known_params is None else known_params)
+        known = _read_known(dist, {} if known_params is None else known_params, data)
         if len(known) < len(parameter_names(dist)):
             return _read_family(dist, known)
         dist, known_params = dist(**known), None
@@ -49,12 +51,13 @@ def read_distribution(dist: Any, known_params: Mapping[str, Any] | None) -> Mode
 def _read_family(family: Any, known: dict[str, float]) -> Model:
     if family is stats.norm and not known:
         return NORMAL
+    if family.name == "erlang" and "a" not in known:
+        warn("A fitted shape is no whole number, so this erlang is tested as dist='gamma'.")
+        return Family(stats.gamma, known)
     if _counts_something(family) and (shape := parameter_names(family)[0]) not in known:
         raise ValueError(
             f"The shape of {family.name} is a whole number, which cannot be fitted; give it, as in "
-            f"known_params={{{shape!r}: 3}}"
-            + ", or use dist='gamma'" * (family.name == "erlang")
-            + "."
+            f"known_params={{{shape!r}: 3}}."
         )
     if not is_on_the_circle(family):
         return Family(family, known)
@@ -67,8 +70,8 @@ def _read_family(family: Any, known: dict[str, float]) -> Model:
 
 
 def _counts_something(family: Any) -> bool:
-    if family.numargs != 1 or family.name == "erlang":
-        return bool(family.name == "erlang")
+    if family.numargs != 1:
+        return False
     whole, broken = (np.isnan(family.support(shape)[0]) for shape in (3, 3.5))
     return bool(broken and not whole)
 
@@ -92,7 +95,7 @@ def _read_specified(dist: Any) -> Specified:
         if isinstance(dist.dist, stats.rv_histogram) and dist.dist.name == "Distribution":
             title = title.replace("Distribution", "histogram").removesuffix("(loc=0, scale=1)")
         return (SpecifiedCircular if is_on_the_circle(dist.dist) else Specified)(dist, title)
-    if hasattr(dist, "iccdf") and not isinstance(dist, type):
+    if is_variable(dist):
         return Specified(_NewStyle(dist), type(dist).__name__)
     raise TypeError(
         "dist must be the name of a scipy.stats family, the family itself, or a "
@@ -104,23 +107,39 @@ def _short(value: Any) -> str:
     return f"{float(value):.4g}" if isinstance(value, Real) else str(value)
 
 
-def _usually_known(family: Any, known_params: Mapping[str, Any]) -> dict[str, float]:
+def _usually_known(family: Any, known_params: Mapping[str, Any], data: Data) -> dict[str, float]:
     """The loc and scale that nobody means to fit, unless they say so."""
     if is_on_the_circle(family):
         return {"scale": 1.0}
     if isinstance(family, stats.rv_histogram | type(stats.loguniform)):
         return {"loc": 0.0, "scale": 1.0}
-    if type(family) is type(stats.beta):  # of proportions, unless it is said to begin elsewhere
-        elsewhere = isinstance(loc := known_params.get("loc"), Real) and loc != 0
-        return {} if elsewhere else {"loc": 0.0, "scale": 1.0}
+    if type(family) is type(stats.beta):
+        return {"loc": 0.0, "scale": 1.0} if _are_proportions(data, known_params) else {}
     return {"loc": 0.0} if family.a >= 0 and family.b == math.inf else {}
 
 
-def _read_known(family: Any, known_params: Mapping[str, Any]) -> dict[str, float]:
+def _are_proportions(data: Data, known_params: Mapping[str, Any]) -> bool:
+    """Whether a beta's ends are 0 and 1, as far as `known_params` leaves them open."""
+    loc, scale = known_params.get("loc", 0), known_params.get("scale", 1)
+    if isinstance(loc, Real) and loc != 0:
+        return False
+    top = scale if isinstance(scale, Real) else math.inf
+    if not np.any((data.values < 0) | (data.values > top)):
+        return True
+    if not {"loc", "scale"} & set(known_params):
+        warn(
+            "x has values outside [0, 1], so both ends of the beta are fitted. Give the ends if "
+            "they are known, as in known_params={'loc': 0, 'scale': 100}, or confirm the fit with "
+            "{'loc': None, 'scale': None}."
+        )
+    return False
+
+
+def _read_known(family: Any, known_params: Mapping[str, Any], data: Data) -> dict[str, float]:
     if not isinstance(known_params, Mapping):
         raise TypeError(f"known_params must be a dict such as {{'loc': 0}}; got {known_params!r}.")
     names = parameter_names(family)
-    known = _usually_known(family, known_params)
+    known = _usually_known(family, known_params, data)
     for name, value in known_params.items():
         if name not in names:
             raise unknown(f"{family.name} parameter", name, names)

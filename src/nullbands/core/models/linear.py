@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from nullbands.core.arrays import EPS, Floats, Ints, Mask, floats, row_dot
+from nullbands.core.arrays import Floats, Ints, Mask, floats, row_dot
 from nullbands.core.messages import UnusableSample
 from nullbands.core.models.base import Model, Null
 from nullbands.core.models.design import Design
 from nullbands.core.models.normal import sheppard_variance
-from nullbands.core.models.residuals import Residuals
+from nullbands.core.models.residuals import PERFECT_FIT, Residuals
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.sample import Sample
 
-_PERFECT_FIT = 200 * EPS
 # Where the plain tables keep their size on residuals; tests/validation measures it.
 _TABLE_FROM_N, _TABLE_UP_TO_LEVERAGE = 2000, 0.01
 _UNITS = "Studentized residual"
@@ -102,7 +101,7 @@ class LeastSquares(Residuals):
         if start is None:
             residuals = self.design.residuals(residuals)  # twice, for a large mean
         variance = row_dot(residuals, residuals) / self.design.degrees_of_freedom
-        ok = np.sqrt(variance) > _PERFECT_FIT * np.abs(whitened).max(axis=1)
+        ok = np.sqrt(variance) > PERFECT_FIT * np.abs(whitened).max(axis=1)
         if not isinstance(record, Points):
             steps = (record.upper - record.lower) / size
             variance = sheppard_variance(variance, steps**2 @ self._noise_weights / record.n)

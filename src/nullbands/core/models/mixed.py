@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from nullbands.core.arrays import CACHE_VALUES, EPS, Floats, Mask, floats, row_dot, slices
+from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, row_dot, slices
 from nullbands.core.messages import Trouble
+from nullbands.core.models.design import Design
 from nullbands.core.models.normal import sheppard_variance
-from nullbands.core.models.residuals import Residuals
+from nullbands.core.models.residuals import PERFECT_FIT, Residuals
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import EXACT, Points
 
-_PERFECT_FIT = 200 * EPS
 _NO_VARIANCE = 1e-8
 
 
@@ -30,7 +30,7 @@ class MixedDesign:
         identity = sparse.identity(self.effect_count, format="csr")
         self._shrinker = _inverse_by_blocks(self._transposed @ self.loadings + identity)
         # A basis of X, as rows, in which the estimates are uncorrelated and of unit variance.
-        basis = _orthonormal_rows(exog)
+        basis = Design(exog if exog.size else None, None, len(exog)).basis.T
         left, effects = self._shrunk(basis)
         root = np.linalg.cholesky(left @ left.T + effects @ effects.T)
         self._basis, self._basis_left, self._basis_effects = (
@@ -68,12 +68,6 @@ class MixedDesign:
         step = 16 * CACHE_VALUES // np.diff(self._shrinker.indptr).max()
         parts = (vectors[part] for part in slices(vectors.shape[0], step))
         return np.concatenate([((part @ self._shrinker) * part).sum(axis=1) for part in parts])
-
-
-def _orthonormal_rows(exog: Floats) -> Floats:
-    largest = np.abs(exog).max(axis=0)
-    columns = exog[:, largest > 0] / largest[largest > 0]
-    return floats(linalg.orth(columns, 1e-12).T if columns.size else columns.T)
 
 
 def _inverse_by_blocks(matrix: Any) -> Any:
@@ -133,7 +127,7 @@ class ConditionalResiduals(_OfMixedFit):
             rest, effects, residuals = self._design.solve(values / size - marginal)
             marginal += rest
         variance = (row_dot(residuals, residuals) + row_dot(effects, effects)) / self._divisor
-        ok, share = variance > _PERFECT_FIT**2, np.ones(len(values))
+        ok, share = variance > PERFECT_FIT**2, np.ones(len(values))
         if not isinstance(record, Points):
             steps = (record.upper - record.lower) / size
             share[ok] = (

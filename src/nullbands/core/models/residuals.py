@@ -1,9 +1,11 @@
 """What the models with normal errors share."""
 
-from nullbands.core.arrays import Floats, Mask
+from nullbands.core.arrays import EPS, Floats, Mask
 from nullbands.core.models.normal import OnNormalScale
 from nullbands.core.recording.base import Params, Record
 from nullbands.core.sample import Sample
+
+PERFECT_FIT = 200 * EPS  # an sd of residuals, relative to the responses
 
 
 class Residuals(OnNormalScale):

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nullbands.core.arrays import EPS, TINY, Floats, Ints, Mask, floats, row_dot
+from nullbands.core.arrays import TINY, Floats, Ints, Mask, floats, row_dot
 from nullbands.core.messages import Trouble, UnusableSample, counted, format_step
 from nullbands.core.models.design import Design
 from nullbands.core.models.lag_filters import Innovations, LagFilter
 from nullbands.core.models.normal import sheppard_variance
-from nullbands.core.models.residuals import Residuals
+from nullbands.core.models.residuals import PERFECT_FIT, Residuals
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import Points
 from nullbands.core.recording.grid import find_grid
@@ -18,7 +18,6 @@ from nullbands.core.recording.rounded import Rounded
 from nullbands.core.statistics.catalogue import MSP
 from nullbands.core.statistics.registry import step_limit
 
-_PERFECT_FIT = 200 * EPS
 _RIDGE = 1e-13  # AR and MA terms may cancel
 
 
@@ -111,7 +110,7 @@ class OneStepErrors(Residuals):
             step = np.linalg.solve(root.swapaxes(1, 2), gradient - self._gradient_left)
             refitted -= (step.swapaxes(1, 2) @ directions)[:, 0]
         variance = row_dot(refitted, refitted) / len(rows)
-        ok = np.sqrt(variance) * self._unit > _PERFECT_FIT * np.abs(observed.values).max()
+        ok = np.sqrt(variance) * self._unit > PERFECT_FIT * np.abs(observed.values).max()
         noise: Floats | float = 0.0
         if not isinstance(record, Points):
             steps = (record.upper - record.lower)[:, rows] / (self._unit * self._sd)

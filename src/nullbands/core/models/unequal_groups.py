@@ -5,16 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from nullbands.core.arrays import EPS, Floats, Ints, Mask, floats
+from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.messages import counted
 from nullbands.core.models.base import Model, Null
 from nullbands.core.models.normal import sheppard_variance
-from nullbands.core.models.residuals import Residuals
+from nullbands.core.models.residuals import PERFECT_FIT, Residuals
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import EXACT, Points
 
 _SMALLEST_GROUP = 3  # two values are always one sd either side of their mean
-_NO_SPREAD = 200 * EPS
 
 
 class UnequalGroups(Residuals):
@@ -67,7 +66,7 @@ class UnequalGroups(Residuals):
             squared_step = self._means(((record.upper - record.lower) / of_row) ** 2)
             # A group within one cell has some spread all the same.
             variance = np.maximum(sheppard_variance(variance, squared_step), squared_step / 16)
-        ok = variance[:, self._tested].min(axis=1) > _NO_SPREAD**2
+        ok = variance[:, self._tested].min(axis=1) > PERFECT_FIT**2
         sigmas, fitted = np.sqrt(variance) * unit, values - residuals * of_row
         sd = (sigmas * np.sqrt(shrinkage))[:, self._kept_codes]
         return {"_fitted": fitted, "_mean": fitted, "_sd": sd, "_sigmas": sigmas}, ok

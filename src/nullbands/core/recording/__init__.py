@@ -1,1 +1,1 @@
-"""What is seen of a response: its exact value, or the cell to which it was rounded."""
+"""What is seen of a response: its exact value, its cell, a count, or a limit that it passed."""

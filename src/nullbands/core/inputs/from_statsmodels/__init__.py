@@ -5,10 +5,10 @@ from typing import Any
 
 from nullbands.core.inputs.containers import is_table
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.from_statsmodels import dependent, generalized, least_squares
+from nullbands.core.inputs.from_statsmodels import generalized, least_squares, mixed, time_series
 from nullbands.core.inputs.from_statsmodels.common import refusal, unsupported
 
-_READERS = least_squares.READERS | generalized.READERS | dependent.READERS
+_READERS = least_squares.READERS | generalized.READERS | mixed.READERS | time_series.READERS
 _GEE = (
     "A GEE fit gives means and correlations but no distribution: there is no likelihood to check.",
     "To test the family, fit a GLM to one row of each cluster; for a normal response, fit MixedLM.",

@@ -27,9 +27,13 @@ def refusal(reason: str, way_out: str) -> TypeError:
 
 
 def check_has_data(results: Any) -> None:
-    if results.model.endog is None or results.model.exog is None:
+    if results.model.endog is None:
         kind = type(results.model).__name__
         raise ValueError(f"This {kind} result has had its data removed; fit the model again.")
+
+
+def check_fit(results: Any) -> None:
+    check_has_data(results)
     if not np.isfinite(np.asarray(results.params, dtype=np.float64)).all():
         raise ValueError(
             "This fit failed: its parameters are not finite. If the data have missing values, "

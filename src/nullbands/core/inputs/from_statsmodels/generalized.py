@@ -11,7 +11,7 @@ from nullbands.core.fitting import links
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.from_statsmodels.common import (
     Readers,
-    check_has_data,
+    check_fit,
     refusal,
     row_labels,
     unsupported,
@@ -42,7 +42,7 @@ _TRIALS = "For proportions, fit two columns, of successes and failures, with GLM
 
 
 def _read_rows(results: Any) -> Rows:
-    check_has_data(results)
+    check_fit(results)
     if type(results).__name__.startswith(("L1", "Regularized")) or hasattr(results, "constraints"):
         raise _not_maximum_likelihood(results)
     model = results.model

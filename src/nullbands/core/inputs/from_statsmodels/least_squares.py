@@ -9,7 +9,7 @@ from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs.data import Data, read_data
 from nullbands.core.inputs.from_statsmodels.common import (
     Readers,
-    check_has_data,
+    check_fit,
     refusal,
     row_labels,
 )
@@ -18,7 +18,7 @@ from nullbands.core.models.linear import Linear
 
 
 def _read_least_squares(results: Any) -> Data:
-    check_has_data(results)
+    check_fit(results)
     model, kind = results.model, type(results.model).__name__
     response, whitener = np.array(model.endog, dtype=np.float64), _whitener(model, kind)
     used = np.ones(len(response), dtype=bool)

@@ -9,7 +9,7 @@ from scipy import sparse
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.from_statsmodels.common import row_labels
+from nullbands.core.inputs.from_statsmodels.common import Readers, check_has_data, row_labels
 from nullbands.core.messages import UnusableSample, counted, listed, unknown
 from nullbands.core.models.mixed import ConditionalResiduals, MixedDesign, PredictedEffects
 
@@ -36,7 +36,7 @@ class _Effect:
         return bool(predicted <= _LEAST_RELIABILITY * (self.weights * self.weights).sum())
 
 
-def read_mixed(results: Any) -> Data:
+def _read_mixed(results: Any) -> Data:
     design, effects = _read_design(results)
     model = results.model
     words = f"mixed model of {counted(model.n_groups, 'group')}"
@@ -83,9 +83,8 @@ def _warnings(results: Any, design: MixedDesign, effects: list[_Effect]) -> list
 
 
 def _read_design(results: Any) -> tuple[MixedDesign, list[_Effect]]:
+    check_has_data(results)
     model = results.model
-    if model.endog is None or model.exog is None:
-        raise ValueError("This MixedLM result has had its data removed; fit the model again.")
     # fit_regularized alone leaves `reml` out.
     if not hasattr(results, "reml") or results.cov_pen is not None or model.fe_pen is not None:
         raise TypeError(
@@ -156,3 +155,6 @@ def _root(covariance: Floats) -> Floats:
     divisor = np.where(sd > 0, sd, 1)
     values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
     return floats(sd[:, None] * vectors * np.sqrt(np.maximum(values, 0)))
+
+
+READERS: Readers = {"MixedLM": _read_mixed}

@@ -8,7 +8,7 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.from_statsmodels.common import row_labels
+from nullbands.core.inputs.from_statsmodels.common import Readers, check_has_data, row_labels
 from nullbands.core.messages import counted
 from nullbands.core.models.lag_filters import Innovations
 from nullbands.core.models.time_series import Arima, Autoregression, Forecasts, OneStepErrors
@@ -22,7 +22,7 @@ _SPOILED_START = (
 )
 
 
-def read_autoregression(results: Any) -> Data:
+def _read_autoregression(results: Any) -> Data:
     model, params, values = results.model, floats(results.params), _response(results)
     lags, start = np.array(model.ar_lags or [], dtype=np.intp), model.hold_back
     # The coefficients are the deterministic terms', the lags' and then exog's.
@@ -44,7 +44,7 @@ def read_autoregression(results: Any) -> Data:
     return _data(model, values, Autoregression(forecasts, lags, name))
 
 
-def read_arima(results: Any) -> Data:
+def _read_arima(results: Any) -> Data:
     model, params, values = results.model, floats(results.params), _response(results)
     if model.state_regression:
         raise TypeError(
@@ -91,9 +91,7 @@ def read_arima(results: Any) -> Data:
 
 
 def _response(results: Any) -> Floats:
-    if results.model.endog is None:
-        kind = type(results.model).__name__
-        raise ValueError(f"This {kind} result has had its data removed; fit the model again.")
+    check_has_data(results)
     return np.array(results.model.endog, dtype=np.float64).ravel()
 
 
@@ -164,3 +162,6 @@ def _start_matters(model: Any, params: Floats, errors: Floats, kept: Mask, varia
         model.ssm.initialization, model.use_exact_diffuse = initialization, False
     compared = kept & (np.arange(len(kept)) >= exact.nobs_diffuse)
     return bool(((exact.forecasts_error[0] - errors)[compared] ** 2 > variance).any())
+
+
+READERS: Readers = {"AutoReg": _read_autoregression, "ARIMA": _read_arima, "SARIMAX": _read_arima}
