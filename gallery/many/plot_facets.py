@@ -1,6 +1,6 @@
 """
-Which of my subsets departs?
-============================
+Facet plot: which of my subsets departs?
+========================================
 
 :func:`~nullbands.facet_plot` gives each subset a panel. With twelve panels at 5% each, a false
 alarm somewhere is likely. ``familywise=True`` widens the bands so that the 5% holds for the whole

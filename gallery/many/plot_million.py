@@ -1,6 +1,6 @@
 """
-With a million points, does it matter?
-======================================
+Q-Q plot of a million points: does it matter?
+=============================================
 
 A large sample detects departures too small to care about. This one is simulated from Student's t
 with 60 degrees of freedom, which is very nearly normal.

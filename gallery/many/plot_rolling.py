@@ -1,6 +1,6 @@
 """
-When did the series stop being normal?
-======================================
+Rolling plot: when did the series stop being normal?
+====================================================
 
 :func:`~nullbands.rolling_test` tests every window of every series, and
 :func:`~nullbands.rolling_plot` follows the quantiles of those p-values through time.

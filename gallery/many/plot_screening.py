@@ -1,6 +1,6 @@
 """
-Which of 2,000 series are not normal?
-=====================================
+P-value plot: which of 2,000 series are not normal?
+===================================================
 
 One call tests every column. About 5% of normal columns are rejected by chance, so first ask
 whether the p-values as a whole are uniform. :func:`~nullbands.pvalue_plot` tests that.

@@ -1,6 +1,6 @@
 """
-What if my model is a time series?
-==================================
+Q-Q plot of a time series model's errors
+========================================
 
 Pass a fitted ``AutoReg``, ``ARIMA`` or ``SARIMAX``. Its standardized one-step errors are tested,
 without the start-up values, and every simulated series is refitted. Here the model is a

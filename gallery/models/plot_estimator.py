@@ -1,6 +1,6 @@
 """
-And with scikit-learn?
-======================
+Residual plots for scikit-learn models
+======================================
 
 ``from_estimator`` takes a fitted regressor. Least squares on its own training data gets the exact
 null, and an unpenalized Poisson, gamma or logistic regression is :doc:`refitted </glm>`. Any other

@@ -1,6 +1,6 @@
 """
-Are my forecast distributions calibrated?
-=========================================
+MSP plot of forecasts: are they calibrated?
+===========================================
 
 If each outcome comes from its forecast distribution, the forecast probabilities of the outcomes
 (their PIT values) are uniform. A frozen scipy distribution tests that with nothing fitted.

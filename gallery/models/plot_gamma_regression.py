@@ -1,6 +1,6 @@
 """
-Which family suits a positive response?
-=======================================
+Q-Q plots of gamma and inverse Gaussian regressions
+===================================================
 
 Three GLMs with the same log link differ in how the spread grows with the mean, and in how skewed
 the response is. Their quantile residuals are all on one scale.

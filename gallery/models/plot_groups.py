@@ -1,6 +1,6 @@
 """
-Does my ANOVA meet its assumption?
-==================================
+Residual plot of an ANOVA: are the errors normal?
+=================================================
 
 A one-way analysis of variance assumes normal errors around each group's mean, not a normal
 response. ``groups`` removes the means and calibrates the band for that layout. With

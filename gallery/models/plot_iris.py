@@ -1,6 +1,6 @@
 """
-Are my data jointly normal?
-===========================
+Mahalanobis Q-Q plot: are my data jointly normal?
+=================================================
 
 Two pictures of one four-dimensional sample. :func:`~nullbands.mahalanobis_plot` looks at each
 row's distance from the centre. ``skew_kurt_plot(multivariate=True)`` looks at the shape of each

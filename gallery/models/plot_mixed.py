@@ -1,6 +1,6 @@
 """
-Does my mixed model meet its assumptions?
-=========================================
+Q-Q plots of a mixed model's residuals and random effects
+=========================================================
 
 A mixed model assumes normal errors and normal random effects. A fitted ``MixedLM`` is tested by its
 standardized conditional residuals, or with ``effect`` by a random effect's predictions.

@@ -1,6 +1,6 @@
 """
-Are my regression errors normal?
-================================
+Residual plot of a regression: are the errors normal?
+=====================================================
 
 Pass the fitted model, not its residuals. Residuals are correlated and differ in variance, so
 nullbands studentizes them and simulates the band through your own design matrix.

@@ -1,6 +1,6 @@
 """
-Is my Poisson regression overdispersed?
-=======================================
+Q-Q plot of a Poisson regression: is it overdispersed?
+======================================================
 
 Pass the fitted model. Each count becomes a quantile residual, which is standard normal if the model
 is right, and the band comes from refitting the model to counts simulated from it.

@@ -1,6 +1,6 @@
 """
-My data are rounded. Does it matter?
-====================================
+MSP plot of rounded data: do ties matter?
+=========================================
 
 Yes: ties alone can make a test reject. By default nullbands finds the step and tests against a
 normal distribution rounded in the same way. ``resolution=None`` turns that off.

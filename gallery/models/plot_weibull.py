@@ -1,6 +1,6 @@
 """
-Are these lifetimes Weibull?
-============================
+Weibull probability plot: do these lifetimes fit?
+=================================================
 
 ``dist`` takes any continuous scipy family. Its parameters are fitted to the data and again to
 every simulated sample, so the band allows for the fitting.
@@ -19,14 +19,11 @@ families = {"Weibull": "weibull_min", "Exponential": "expon", "Lognormal": "logn
 
 fig, axes = plt.subplots(1, 3, figsize=(11, 3.8), layout="constrained", sharey=True)
 for ax, (title, dist) in zip(axes, families.items(), strict=True):
-    plot = nb.sp_plot(days, dist=dist, resolution=None, ax=ax)
+    plot = nb.sp_plot(days, dist=dist, ax=ax)
     ax.set_title(title)
     print(title, {name: round(value, 2) for name, value in plot.result.fit_params.items()})
 
 # %%
 # The Weibull fits, with a shape ``c`` near 1, and so does the exponential, which is the Weibull of
 # shape 1. The lognormal is narrowly rejected.
-#
-# The durations are whole days. Only the normal null can allow for rounding, and
-# ``resolution=None`` says that we accept them as continuous. That can make p too small, so the
-# narrow rejection is weak evidence.
+# The durations are whole days, which is allowed for where it matters; the label then says so.

@@ -1,6 +1,6 @@
 """
-Where do I start?
-=================
+Normality diagnostic plots: where to start
+==========================================
 
 With :func:`~nullbands.diagnose`. It draws four panels under one verdict: a normal sample leaves
 a band or the circle 5% of the time, all panels taken together.

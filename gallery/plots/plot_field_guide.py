@@ -1,6 +1,6 @@
 """
-What does each departure look like?
-===================================
+How to read a Q-Q plot: what each departure looks like
+======================================================
 
 A field guide: five departures from normality, each in four views. The samples are idealized, 200
 evenly spaced quantiles of each distribution, so that you see the shape without noise.

@@ -1,6 +1,6 @@
 """
-Are two populations mixed in my data?
-=====================================
+Fowlkes plot: are two populations mixed?
+========================================
 
 :func:`~nullbands.fowlkes_plot` draws the gap between fitted and empirical probability against the
 standardized value. It is most sensitive in the centre, where a mixture shows.

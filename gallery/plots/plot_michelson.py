@@ -1,6 +1,6 @@
 """
-Can I see five views at once?
-=============================
+Five normality plots of one sample
+==================================
 
 Are Michelson's 100 measurements of the speed of light compatible with a normal distribution?
 Each panel is a test of size 5%, which rejects exactly when a point lies outside the shaded area.

@@ -1,6 +1,6 @@
 """
-How strong is the evidence?
-===========================
+MSP plot: how strong is the evidence?
+=====================================
 
 :func:`~nullbands.msp_plot` transforms the probabilities so that all points vary about equally.
 Its band then has constant width, and the statistic is simply the height of the furthest point.

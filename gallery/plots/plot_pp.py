@@ -1,6 +1,6 @@
 """
-Does the view change the verdict?
-=================================
+P-P plot: does the view change the verdict?
+===========================================
 
 No. A band test is a pair of bounds on each ordered observation, and a view only changes the
 coordinates. Here one test, ``"qq"``, is drawn in four views, starting with

@@ -1,6 +1,6 @@
 """
-Is that bend in my Q-Q plot real?
-=================================
+Q-Q plot with a confidence band: is that bend real?
+===================================================
 
 The band of :func:`~nullbands.qq_plot` holds *every* point of a normal sample with probability
 95%, although the mean and variance are estimated. So one point outside is enough.

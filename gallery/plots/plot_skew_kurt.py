@@ -1,6 +1,6 @@
 """
-Is it the skew or the tails?
-============================
+Skewness-kurtosis plot: is it the skew or the tails?
+====================================================
 
 :func:`~nullbands.skew_kurt_plot` reduces each sample to one point. Its direction from the centre
 names the departure, and a point outside the region rejects. Each column of a table gets a point.

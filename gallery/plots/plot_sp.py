@@ -1,6 +1,6 @@
 """
-Which rows left the band?
-=========================
+S-P plot: which rows left the band?
+===================================
 
 :func:`~nullbands.sp_plot` draws the Q-Q test on a scale where the band is nearly even, so no part
 of the sample is squeezed. Like every band plot, it reports its points under your own index.

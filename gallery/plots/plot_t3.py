@@ -1,6 +1,6 @@
 """
-Did the transformation work?
-============================
+T3 plot: did the transformation work?
+=====================================
 
 :func:`~nullbands.t3_plot` draws the third derivative of the log of the empirical moment
 generating function, which is zero for a normal distribution. Its height at 0 measures skewness,

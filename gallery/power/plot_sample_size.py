@@ -1,6 +1,6 @@
 """
-How many observations do I need?
-================================
+Power plot: how many observations do I need?
+============================================
 
 A test that does not reject says little if it had little chance to.
 :func:`~nullbands.sample_size` finds the n at which it has an 80% chance, here against Student's t

@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-SECTIONS = ("pvalues", "families", "plots", "two_samples", "scaling", "power_study")
+SECTIONS = (
+    "pvalues",
+    "families",
+    "defaults",
+    "glm",
+    "mixed",
+    "counts",
+    "plots",
+    "two_samples",
+    "scaling",
+    "power_study",
+)
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SECTIONS):

@@ -40,7 +40,3 @@ def main():
             f"  cost {ours / ROWS / UNIT:6.0f}, assumed {null.cost:6.0f}"
             + "".join(f"  {fit / (ours / ROWS):4.0f}x scipy's fit" for fit in theirs)
         )
-
-
-if __name__ == "__main__":
-    main()

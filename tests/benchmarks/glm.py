@@ -71,7 +71,3 @@ def main():
     small()
     large()
     costs()
-
-
-if __name__ == "__main__":
-    main()

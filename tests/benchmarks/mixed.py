@@ -71,7 +71,3 @@ def main():
         warnings.simplefilter("ignore")
         costs(np.random.default_rng(0))
         large(np.random.default_rng(1))
-
-
-if __name__ == "__main__":
-    main()

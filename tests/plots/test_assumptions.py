@@ -1,6 +1,7 @@
 """Trend, spread and autocorrelation plots, and the figure that joins them."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -251,6 +252,42 @@ def test_shrinkage_does_not_reject_a_mixed_model():
         plot = nb.TrendPlot(fit, against=against, confidence=0.999, n_resamples=999)
         assert not plot.reject
         assert plot.band()[0][-5] > 0
+
+
+def test_a_trend_is_not_blamed_for_too_much_variance():
+    rng, mean = np.random.default_rng(4), np.exp(1.5 + FRAME["x"] ** 2 / 4)
+    diagnosis = nb.ModelDiagnosis(poisson(rng.poisson(mean * rng.gamma(2, 0.5, 120))), **FAST)
+    assert {"trend", "spread"} <= set(diagnosis.failed)
+    assert "Allow for the variance first" in diagnosis.summary()
+
+
+def test_an_autocorrelation_is_set_against_what_the_fit_leaves():
+    # Within a group of 4, residuals have correlation -1/3; and 3 in 4 neighbours share a group.
+    y = signal.lfilter([1], [1, -0.9], np.random.default_rng(5).normal(size=400))
+    summary = nb.ModelDiagnosis(y, groups=np.arange(400) // 4, **FAST).summary()
+    usual = re.search(r"at lag 1 \(a correct model gives (\S+)\)", summary)[1]
+    assert float(usual) == pytest.approx(-1 / 4, abs=0.015)
+
+
+@pytest.mark.parametrize(("name", "advised"), [("geology", True), ("log_y", False)])
+def test_a_logarithm_is_not_logged_again(name, advised):
+    y = pd.Series(LINE + FRAME["x"].to_numpy() ** 2 + NOISE, name=name)
+    assert ("logarithm of the" in nb.ModelDiagnosis(y, exog=EXOG, **FAST).summary()) == advised
+
+
+def test_the_shape_of_a_binary_response_is_said_to_show_little():
+    fit = sm.Logit(1.0 * (FRAME["x"] > NOISE), EXOG).fit(disp=0)
+    assert "0 or 1 has no shape beyond its mean" in nb.Diagnosis(fit, **FAST).summary()
+
+
+def test_no_p_value_is_claimed_for_a_mixed_model_that_was_not_fitted():
+    groups = np.arange(120) // 10
+    y = np.exp(0.7 * NOISE + 0.3 * np.cos(groups))
+    assert "With the logarithm" in nb.Diagnosis(y, groups=groups, **FAST).summary()
+    fit = sm.MixedLM(y + groups % 2, np.ones(120), groups).fit(method="powell")
+    summary = nb.Diagnosis(fit, **FAST).summary()
+    assert "right skew" in summary
+    assert "With the logarithm" not in summary
 
 
 def test_missing_values_and_errors():

@@ -11,7 +11,6 @@ from matplotlib.lines import Line2D
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slices
 from nullbands.core.inference.envelope_band import EnvelopeBand
-from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence, Level, Sides, band_sides
 from nullbands.core.messages import format_statistic, row_labels
@@ -63,7 +62,6 @@ class BandPlot(SamplePlot):
     _x_range: ClassVar[tuple[float, float] | None] = None
     _y_range: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     _pointwise_kinds: ClassVar[tuple[Any, ...]] = (False, True)
-    _pointwise: bool | str = False
     _scale: Scale = LINEAR  # of both axes
 
     def __init__(
@@ -127,11 +125,6 @@ class BandPlot(SamplePlot):
         return _ALL
 
     # The test's points
-
-    @property
-    def _found(self) -> Finding:
-        assert self._finding is not None
-        return self._finding
 
     @cached_property
     def _points(self) -> tuple[Floats, Floats]:

@@ -96,6 +96,7 @@ class Plot:
     _levels: tuple[Level, ...]
     _why_empty = "missing values"
     _source = ""
+    _pointwise: bool | str = False
     _finding: Finding | None = None  # of a test on one univariate sample
     result: GoodnessOfFitResult
 
@@ -367,7 +368,7 @@ class Plot:
         """
         if self._is_empty:
             return captions.not_tested(self._view(), self._why_empty)
-        view = self._view().also(captions.POINTWISE, getattr(self, "_pointwise", False))
+        view = self._view().also(captions.POINTWISE, self._pointwise)
         censored = self._finding is not None and len(self._finding.censored)
         view = view.also(captions.CENSORED, censored)
         confidences = [level.confidence for level in self._levels]
@@ -404,6 +405,11 @@ class SamplePlot(Plot):
     """
 
     _request: Request
+
+    @property
+    def _found(self) -> Finding:
+        assert self._finding is not None
+        return self._finding
 
     def _null_in_words(self) -> str:
         return super()._null_in_words() if self._finding is None else null_in_words(self._finding)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.calibration.envelope import Envelope
 from nullbands.core.inference.assumptions import Layout
-from nullbands.core.inference.finding import Finding, untested
+from nullbands.core.inference.finding import untested
 from nullbands.core.inference.request import Request
 from nullbands.core.inference.verdict import Confidence, Level, Sides, read_confidence, reconciled
 from nullbands.core.statistics.curves import Curve, curve_test
@@ -23,48 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class CurvePlot(SamplePlot):
+class CurveInBand(SamplePlot):
     """The curve is what is tested: `x`, `y` and `outside` have an entry for each of its points."""
-
-    _name: str
-    _title: str
-
-    def _examine_curve(
-        self,
-        request: Request,
-        make: Callable[[Layout], Statistic],
-        confidence: Confidence,
-        errors: str,
-    ) -> None:
-        test = None
-        with self._excusing(errors):
-            layout = Layout.of(request)
-            test = None if layout is None else make(layout)
-        if test is not None:
-            self._examine(request, test, confidence, errors)
-        else:
-            test = curve_test(self._name, Curve())
-            self._adopt(request, test, None)
-            self._set_result(untested(request, test), read_confidence(confidence))
-
-    def _places(self) -> Floats:
-        """Where the curve's points stand."""
-        raise NotImplementedError
-
-    def _boxes(self) -> Floats:
-        """For each point, half the width of a band of its own; 0 where it joins its neighbours."""
-        return np.zeros(len(self.x))
-
-    @property
-    def _found(self) -> Finding:
-        assert self._finding is not None
-        return self._finding
-
-    @property
-    def _envelope(self) -> Envelope:
-        envelope = self._found.calibration.envelope
-        assert envelope is not None
-        return envelope
 
     @cached_property
     def x(self) -> Floats:
@@ -74,16 +34,16 @@ class CurvePlot(SamplePlot):
     @cached_property
     def y(self) -> Floats:
         """The curve's height at each of `x`."""
-        if self._finding is None:
-            return np.empty(0)
-        curve = self._finding.test.function
-        assert isinstance(curve, Curve)
-        return floats(curve(self._finding.sample)[0])
+        return np.empty(0) if self._finding is None else self._heights()
+
+    def _places(self) -> Floats:
+        raise NotImplementedError
+
+    def _heights(self) -> Floats:
+        raise NotImplementedError
 
     def _limits(self, level: Level) -> tuple[Floats, Floats]:
-        if self._finding is None:
-            return np.empty(0), np.empty(0)
-        return self._envelope.limits(self._finding.calibration.critical(level.alpha))
+        raise NotImplementedError
 
     def _sides(self, level: Level) -> Sides:
         if not level.reject:
@@ -117,6 +77,51 @@ class CurvePlot(SamplePlot):
 
     def _count_outside(self) -> tuple[int, int]:
         return int(self.outside.sum()), len(self.x)
+
+
+class CurvePlot(CurveInBand):
+    """A curve whose band takes its centre and shape from the simulated null."""
+
+    _name: str
+    _title: str
+
+    def _examine_curve(
+        self,
+        request: Request,
+        make: Callable[[Layout], Statistic],
+        confidence: Confidence,
+        errors: str,
+    ) -> None:
+        test = None
+        with self._excusing(errors):
+            layout = Layout.of(request)
+            test = None if layout is None else make(layout)
+        if test is not None:
+            self._examine(request, test, confidence, errors)
+        else:
+            test = curve_test(self._name, Curve())
+            self._adopt(request, test, None)
+            self._set_result(untested(request, test), read_confidence(confidence))
+
+    def _boxes(self) -> Floats:
+        """For each point, half the width of a band of its own; 0 where it joins its neighbours."""
+        return np.zeros(len(self.x))
+
+    @property
+    def _envelope(self) -> Envelope:
+        envelope = self._found.calibration.envelope
+        assert envelope is not None
+        return envelope
+
+    def _heights(self) -> Floats:
+        curve = self._found.test.function
+        assert isinstance(curve, Curve)
+        return floats(curve(self._found.sample)[0])
+
+    def _limits(self, level: Level) -> tuple[Floats, Floats]:
+        if self._finding is None:
+            return np.empty(0), np.empty(0)
+        return self._envelope.limits(self._finding.calibration.critical(level.alpha))
 
     def _draw_bands(self, ax: Axes, style: Style) -> Floats:
         """The bands and the null's centre. Returns the points of their edges that are finite."""

@@ -1,35 +1,33 @@
 """Ghosh's T3 plot."""
 
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MultipleLocator
 
-from nullbands.core.arrays import Floats, Mask
+from nullbands.core.arrays import Floats, floats
 from nullbands.core.help import documented
 from nullbands.core.inference.request import Options, read_request
-from nullbands.core.inference.verdict import Confidence, Level, Sides, reconciled
+from nullbands.core.inference.verdict import Confidence, Level
 from nullbands.core.statistics import mgf
 from nullbands.core.statistics.registry import resolve
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, SamplePlot, compute_and_draw, read_plot_request
+from nullbands.plots.base import Plot, compute_and_draw, read_plot_request
+from nullbands.plots.curve_plot import CurveInBand
 from nullbands.plots.drawing.axes import few_ticks, with_name
-from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.drawing.band import draw_band
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.keywords import PlotKeywords
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @documented(read_request)
 @data_may_come_first
-class T3Plot(SamplePlot):
+class T3Plot(CurveInBand):
     """The third derivative of the log empirical moment generating function, with a band.
 
     For a normal distribution it is 0 everywhere. Its height at t = 0 shows skew, and its slope
@@ -78,47 +76,18 @@ class T3Plot(SamplePlot):
         if test != "ghosh":
             raise ValueError(f"The T3 plot draws the 'ghosh' test only, not {test!r}.")
         self._examine(read_plot_request(x, data, options), resolve(test), confidence, errors)
-        found = self._finding
-        self.x = np.empty(0) if found is None else mgf.GRID.copy()
-        self.y = np.empty(0) if found is None else mgf.t3_curve(found.sample)[0]
 
-    def _half_width(self, level: Level) -> Floats:
+    def _places(self) -> Floats:
+        return mgf.GRID.copy()
+
+    def _heights(self) -> Floats:
+        return floats(mgf.t3_curve(self._found.sample)[0])
+
+    def _limits(self, level: Level) -> tuple[Floats, Floats]:
         if self._finding is None:
-            return np.empty(0)
-        return self._finding.calibration.critical(level.alpha) * mgf.NULL_SD
-
-    def _sides(self, level: Level) -> Sides:
-        if not level.reject:
-            return np.zeros(len(self.x), dtype=np.int8)
-        return reconciled(-self._half_width(level) - self.y, self.y - self._half_width(level))
-
-    @property
-    def outside(self) -> Mask:
-        """Which points of the curve lie outside the band."""
-        return np.asarray(self._sides(self._levels[0]) != 0)
-
-    def band(self, confidence: float | None = None) -> tuple[Floats, Floats]:
-        """The band's lower and upper edge at each of `x`.
-
-        Parameters
-        ----------
-        confidence : float, optional
-            By default the level that gives the verdict.
-        """
-        level = self._level(confidence)
-        half_width = self._half_width(level)
-        return agree(self.x, self.y, -half_width, half_width, self._sides(level))
-
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each point of the curve: x, y, the band and `outside`."""
-        import pandas as pd
-
-        lower, upper = self.band()
-        columns = {"x": self.x, "y": self.y, "lower": lower, "upper": upper}
-        return pd.DataFrame({**columns, "outside": self.outside})
-
-    def _count_outside(self) -> tuple[int, int]:
-        return int(self.outside.sum()), len(self.x)
+            return np.empty(0), np.empty(0)
+        half_width = self._finding.calibration.critical(level.alpha) * mgf.NULL_SD
+        return -half_width, half_width
 
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
         x, y = self.x, self.y

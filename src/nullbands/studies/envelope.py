@@ -19,7 +19,7 @@ from nullbands.studies.study import Study
 
 _RATIOS = {
     family: Statistic(
-        f"{family} envelope", "Likelihood ratio", "LR", function, "upper", 10, detects,
+        f"{family} envelope", "Likelihood ratio", function, "upper", 10, detects,
         "Paolella (2015)",
     )
     for family, function, detects in (

@@ -5,14 +5,21 @@ import sys
 import pandas as pd
 
 from tests.validation.size import (
+    assumptions,
+    budget,
     causes,
+    censoring,
+    counts,
     designs,
     diagnosis,
     extrapolation,
     families,
+    glm,
+    mixed,
     multivariate,
     rounding,
     tables,
+    transforms,
 )
 
 SECTIONS = {
@@ -20,6 +27,19 @@ SECTIONS = {
     "extrapolation": extrapolation.measure,
     "rounding": rounding.measure,
     "plain-rounding": rounding.measure_plain_null,
+    "rounded-regressions": rounding.measure_regressions,
+    "rounded-families": rounding.measure_families,
+    "rounded-power": rounding.measure_power,
+    "below-the-floor": budget.measure,
+    "box-cox": transforms.measure,
+    "glm": glm.measure,
+    "mixed": mixed.measure,
+    "mixed-power": mixed.measure_power,
+    "counts": counts.measure,
+    "censoring": censoring.measure,
+    "models": assumptions.measure,
+    "models-power": assumptions.measure_power,
+    "overdispersion": assumptions.measure_overdispersion,
     "designs": designs.measure,
     "families": families.measure,
     "climbed-families": families.measure_climbed,

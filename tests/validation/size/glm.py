@@ -1,10 +1,8 @@
-"""Size and power on generalized linear models: `python -m tests.validation.size.glm [n [case]]`.
+"""Size and power on generalized linear models.
 
 A case gives a family, a new design and `count` samples on it, drawn by numpy. Each sample has a
-simulated null of its own. `n` may also be "rounded" or "power".
+simulated null of its own.
 """
-
-import sys
 
 import numpy as np
 from scipy import special
@@ -170,7 +168,7 @@ def rates(case, n, found):
         yield Rate(case, test.name, n, 0.05, column.mean(), se, np.inf)
 
 
-def measure(sizes=(*SIZES, "rounded", "power"), containing=""):
+def measure(sizes=(*SIZES, "rounded", "power")):
     for n in sizes:
         if n == "power":
             for name, case in ALTERNATIVES.items():
@@ -179,11 +177,4 @@ def measure(sizes=(*SIZES, "rounded", "power"), containing=""):
             yield from rates("gamma, shape 5, rounded", 100, one_by_one(ROUNDED, 100, 1200, 19))
         else:
             for name, case in NULLS.items():
-                if containing in name:
-                    yield from rates(name, n, in_batches(case, n, *SIZES[n]))
-
-
-if __name__ == "__main__":
-    sizes = [int(word) if word.isdigit() else word for word in sys.argv[1:2]]
-    for rate in measure(sizes, *sys.argv[2:]) if sizes else measure():
-        print(f"{rate.case:36}{rate.test:4}{rate.n:5}{rate.size:8.3f} +- {rate.se:.3f}", flush=True)
+                yield from rates(name, n, in_batches(case, n, *SIZES[n]))

@@ -3,7 +3,6 @@
 Every sample is fitted anew, and tested on 19 replicates from a seed of its own.
 """
 
-import sys
 import warnings
 from functools import cache
 
@@ -32,7 +31,7 @@ def box_pierce(sample):
 
 
 SHAPE = [REGISTRY["msp"], REGISTRY["qq"]]
-SERIES = [*SHAPE, Statistic("box_pierce", "Box-Pierce", "Q", box_pierce, "upper", 10, "", "")]
+SERIES = [*SHAPE, Statistic("box_pierce", "Box-Pierce", box_pierce, "upper", 10, "", "")]
 
 
 @cache
@@ -183,12 +182,4 @@ def measure_power(count=600):
     def draw():
         return intercepts(rng, 100, np.asarray, "balanced", rng.standard_t(4, 100) / 2**0.5)
 
-    return np.mean(_pvalues(draw, [DIAGNOSIS], count, 499) <= 0.05)
-
-
-if __name__ == "__main__":
-    names = sys.argv[1:] or [*(case.__name__ for case in CASES), "power"]
-    for r in measure([case for case in CASES if case.__name__ in names]):
-        print(f"{r.case:25}{r.test:12}{r.n:5}{r.size:7.3f} (s.e. {r.se:.3f})", flush=True)
-    if "power" in names:
-        print(f"power of diagnose {measure_power():.3f}")
+    yield {"power": np.mean(_pvalues(draw, [DIAGNOSIS], count, 499) <= 0.05)}

@@ -1,12 +1,8 @@
-"""Size on rounded samples, and the power that is left.
-
-`python -m tests.validation.size.rounding` prints the tables for regressions and families.
-"""
+"""Size on rounded samples, and the power that is left."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy import linalg, stats
 
 from nullbands.core.calibration.plans import PLANS
@@ -157,8 +153,3 @@ def measure_power(n=150, count=2000):
             found = own_null_pvalues(cells, VERDICTS, 1, groups=groups)
             rates = {test.name: np.mean(p <= 0.05) for test, (p, _) in found.items()}
             yield {"case": case, "step": step, **rates}
-
-
-if __name__ == "__main__":
-    for section in (measure_regressions, measure_families, measure_power):
-        print(pd.DataFrame(section()).round(4).to_string(index=False))

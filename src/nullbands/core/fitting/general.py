@@ -34,9 +34,7 @@ def fit_general(
         if len(rows := np.flatnonzero(~settled)):
             guess = guesser(family, samples[rows], data[rows], values)
             params[rows], settled[rows] = refine(family, data[rows], values, guess)
-            if (
-                guesser is _scipys_fit
-            ):  # it is a maximum already, if one that a climb cannot confirm
+            if guesser is _scipys_fit:  # a maximum already, though a climb may not confirm it
                 settled[rows] = is_admissible(family, samples[rows], params[rows])
     params[~settled] = np.nan
     if start is None and data.counts is not None:

@@ -209,4 +209,4 @@ def joint_test(tests: list[Statistic], tests_dispersion: bool) -> Statistic:
     least = min(handicaps[test.name] for test in tests)
     combine = Handicaps(tuple(handicaps[test.name] / least for test in tests))
     function = JoinedPvalues(tuple(tests), combine)
-    return Statistic("model", "Joint", "T", function, "lower", 5, "any misfit", "nullbands")
+    return Statistic("model", "Joint", function, "lower", 5, "any misfit", "nullbands")

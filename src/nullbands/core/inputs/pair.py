@@ -93,9 +93,8 @@ def _two_levels(levels: list[Any], order: Sequence[Any] | None) -> list[Any]:
     if order is None:
         if len(levels) == 2:
             return levels
-        found = f"groups has {counted(len(levels), 'level')}" + f" ({listed(levels)})" * bool(
-            levels
-        )
+        names = f" ({listed(levels)})" if levels else ""
+        found = f"groups has {counted(len(levels), 'level')}{names}"
         if len(levels) < 2:
             raise UnusableSample(f"{found}, and the plot compares two.")
         raise ValueError(f"{found}; choose two, as in order={levels[:2]!r}.")

@@ -64,9 +64,8 @@ class FrozenFamily(Frozen):
 
     def support(self) -> tuple[Floats, Floats]:
         with np.errstate(invalid="ignore"):
-            low, high = np.broadcast_arrays(*self.family.support(*self.arguments), *self.arguments)[
-                :2
-            ]
+            ends = self.family.support(*self.arguments)
+        low, high, *_ = np.broadcast_arrays(*ends, *self.arguments)
         return floats(low), floats(high)
 
     def draw(self, rng: np.random.Generator, size: int, n: int) -> Floats:

@@ -43,13 +43,13 @@ def _diagnosis(table_suffix: str, *band_tests: Statistic) -> Statistic:
     joined = combined.JoinedPvalues((THULIN, *band_tests), handicaps)
     source = f"{_PAOLELLA} and {_THULIN}"
     return Statistic(
-        "diagnosis", "Joint", "T", joined, "lower", 5, _ANY, source, table_suffix=table_suffix
+        "diagnosis", "Joint", joined, "lower", 5, _ANY, source, table_suffix=table_suffix
     )
 
 
 def _joint_kurtosis(alternative: str, tail: Tail) -> Statistic:
     return Statistic(
-        "bonett_seier_joint", "Joint kurtosis", "z", partial(geary.joint, alternative=alternative),
+        "bonett_seier_joint", "Joint kurtosis", partial(geary.joint, alternative=alternative),
         tail, 5, _KURTOSIS, _BONETT,
         partial(geary.joint_approximation, alternative=alternative),
         geary.joint_components,
@@ -59,37 +59,37 @@ def _joint_kurtosis(alternative: str, tail: Tail) -> Statistic:
     )  # fmt: skip
 
 
-# Each entry reads: name, title, symbol, function, tail, minimum n, what it detects, source;
+# Each entry reads: name, title, function, tail, minimum n, what it detects, source;
 # then its source's approximation, components, plane, and the rounding that it bears.
 # fmt: off
 MSP = Statistic(
-    "msp", "MSP", "T", bands.MSP, "upper", 3, "any departure, most skew", _PAOLELLA,
+    "msp", "MSP", bands.MSP, "upper", 3, "any departure, most skew", _PAOLELLA,
     tolerated_step=_TAIL_STEP,
 )
 _JARQUE_BERA = Statistic(
-    "jarque_bera", "Jarque-Bera", "JB", moments.jarque_bera, "upper", 4,
+    "jarque_bera", "Jarque-Bera", moments.jarque_bera, "upper", 4,
     "skew, long tails", "Jarque and Bera (1987)", chi_square_2, moments.jarque_bera_components,
     Plane("skewness", "kurtosis", "ellipse"), **_OF_MOMENTS,
 )
 _THULIN_Z2 = Statistic(
-    "thulin_z2", "Thulin Z2", "Z", independence.thulin_z2, "both", 4, _SKEW, _THULIN,
+    "thulin_z2", "Thulin Z2", independence.thulin_z2, "both", 4, _SKEW, _THULIN,
     components=moments.shape_components, **_OF_MOMENTS,
 )
 _THULIN_Z3 = Statistic(
-    "thulin_z3", "Thulin Z3", "Z", independence.thulin_z3, "both", 5, _KURTOSIS, _THULIN,
+    "thulin_z3", "Thulin Z3", independence.thulin_z3, "both", 5, _KURTOSIS, _THULIN,
     components=moments.shape_components, **_OF_MOMENTS,
 )
 THULIN = Statistic(
-    "thulin", "Thulin", "X",
+    "thulin", "Thulin",
     combined.JoinedScores((_THULIN_Z2, _THULIN_Z3), combined.sum_of_squares), "upper", 5,
     _SHAPE, f"nullbands, from the two statistics of {_THULIN}", plane=_SCORE_PLANE, **_OF_MOMENTS,
 )
 _QQ = Statistic(
-    "qq", "Q-Q", "T", bands.QQ, "lower", 3, "any departure, most in the tails", _PAOLELLA,
+    "qq", "Q-Q", bands.QQ, "lower", 3, "any departure, most in the tails", _PAOLELLA,
     tolerated_step=_TAIL_STEP,
 )
 _FOWLKES = Statistic(
-    "fowlkes", "Fowlkes", "D", bands.FOWLKES, "upper", 3, _CENTRE, _PAOLELLA,
+    "fowlkes", "Fowlkes", bands.FOWLKES, "upper", 3, _CENTRE, _PAOLELLA,
     tolerated_step=_SUPREMUM_STEP,
 )
 DIAGNOSIS = _diagnosis("-msp-qq", MSP, _QQ)
@@ -106,75 +106,75 @@ CATALOGUE = (
     _QQ,
     _FOWLKES,
     Statistic(
-        "ad_sup", "Weighted Kolmogorov", "AD", edf.ad_sup, "upper", 3, _TAILS, _PAOLELLA,
+        "ad_sup", "Weighted Kolmogorov", edf.ad_sup, "upper", 3, _TAILS, _PAOLELLA,
         tolerated_step=(0.3, 0.3),
     ),
     Statistic(
-        "cramer_von_mises", "Cramér-von Mises", "W²", edf.cramer_von_mises, "upper", 3,
+        "cramer_von_mises", "Cramér-von Mises", edf.cramer_von_mises, "upper", 3,
         _CENTRE, _PAOLELLA, tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "watson", "Watson", "U²", edf.watson, "upper", 3, _CENTRE, _PAOLELLA,
+        "watson", "Watson", edf.watson, "upper", 3, _CENTRE, _PAOLELLA,
         tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "lilliefors", "Lilliefors", "D", edf.lilliefors, "upper", 3, _CENTRE, "Lilliefors (1967)",
+        "lilliefors", "Lilliefors", edf.lilliefors, "upper", 3, _CENTRE, "Lilliefors (1967)",
         tolerated_step=_SUPREMUM_STEP,
     ),
     Statistic(
-        "anderson_darling", "Anderson-Darling", "A²", edf.anderson_darling, "upper", 3,
+        "anderson_darling", "Anderson-Darling", edf.anderson_darling, "upper", 3,
         _ANY, "Anderson and Darling (1954)", tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "pearson_chi2", "Pearson chi-square", "X²", edf.pearson_chi2, "upper", 5,
+        "pearson_chi2", "Pearson chi-square", edf.pearson_chi2, "upper", 5,
         "gaps, heaps, several modes", "Pearson (1900)", edf.pearson_approximation,
     ),
     Statistic(
-        "ghosh", "Ghosh T3", "T", mgf.ghosh, "upper", 4, "skew, long tails", "Ghosh (1996)",
+        "ghosh", "Ghosh T3", mgf.ghosh, "upper", 4, "skew, long tails", "Ghosh (1996)",
         **_OF_MOMENTS,
     ),
     Statistic(
-        "stengos_wu_kl1", "Stengos-Wu KL1", "KL", entropy.stengos_wu_kl1, "upper", 5,
+        "stengos_wu_kl1", "Stengos-Wu KL1", entropy.stengos_wu_kl1, "upper", 5,
         _SHAPE, _STENGOS, chi_square_2, **_OF_MOMENTS,
     ),
     Statistic(
-        "stengos_wu_kl2", "Stengos-Wu KL2", "KL", entropy.stengos_wu_kl2, "upper", 5,
+        "stengos_wu_kl2", "Stengos-Wu KL2", entropy.stengos_wu_kl2, "upper", 5,
         _SHAPE, _STENGOS, chi_square_2, **_OF_MOMENTS,
     ),
     Statistic(
-        "msp_jb", "MSP + Jarque-Bera", "T",
+        "msp_jb", "MSP + Jarque-Bera",
         combined.JoinedPvalues((MSP, _JARQUE_BERA), combined.log_product), "lower", 4,
         "skew, long tails", _PAOLELLA,
     ),
     _JARQUE_BERA,
     Statistic(
-        "dagostino_pearson", "D'Agostino-Pearson", "K²", moments.dagostino_pearson, "upper", 8,
+        "dagostino_pearson", "D'Agostino-Pearson", moments.dagostino_pearson, "upper", 8,
         _SHAPE, "D'Agostino and Pearson (1973)",
         chi_square_2, moments.dagostino_pearson_components, _SCORE_PLANE, **_OF_MOMENTS,
     ),
     Statistic(
-        "skewness", "Skewness", "z", moments.skewness, "both", 8, _SKEW, "D'Agostino (1970)",
+        "skewness", "Skewness", moments.skewness, "both", 8, _SKEW, "D'Agostino (1970)",
         standard_normal, moments.shape_components, **_OF_MOMENTS,
     ),
     Statistic(
-        "kurtosis", "Kurtosis", "z", moments.kurtosis, "both", 5, _KURTOSIS,
+        "kurtosis", "Kurtosis", moments.kurtosis, "both", 5, _KURTOSIS,
         "Anscombe and Glynn (1983)", standard_normal, moments.shape_components, **_OF_MOMENTS,
     ),
     Statistic(
-        "doornik_hansen", "Doornik-Hansen", "E", moments.doornik_hansen, "upper", 8,
+        "doornik_hansen", "Doornik-Hansen", moments.doornik_hansen, "upper", 8,
         _SHAPE, "Doornik and Hansen (1994)",
         chi_square_2, moments.doornik_hansen_components, _SCORE_PLANE, **_OF_MOMENTS,
     ),
     Statistic(
-        "apd", "APD", "X", second_power.apd, "upper", 10, _SHAPE, _DESGAGNE,
+        "apd", "APD", second_power.apd, "upper", 10, _SHAPE, _DESGAGNE,
         chi_square_2, second_power.apd_components, _SCORE_PLANE, **_OF_MOMENTS,
     ),
     Statistic(
-        "epd", "EPD", "Z", second_power.epd, "both", 10, _KURTOSIS, _DESGAGNE,
+        "epd", "EPD", second_power.epd, "both", 10, _KURTOSIS, _DESGAGNE,
         standard_normal, second_power.epd_components, **_OF_MOMENTS,
     ),
     Statistic(
-        "bonett_seier", "Bonett-Seier", "z", geary.bonett_seier, "both", 4,
+        "bonett_seier", "Bonett-Seier", geary.bonett_seier, "both", 4,
         "a sharp or flat peak", _BONETT, standard_normal, geary.components, **_OF_GEARY,
     ),
     replace(
@@ -188,46 +188,46 @@ CATALOGUE = (
     _THULIN_Z3,
     THULIN,
     Statistic(
-        "lin_mudholkar", "Lin-Mudholkar", "Z", independence.lin_mudholkar, "both", 4,
+        "lin_mudholkar", "Lin-Mudholkar", independence.lin_mudholkar, "both", 4,
         _SKEW, "Lin and Mudholkar (1980)", **_OF_MOMENTS,
     ),
     Statistic(
-        "mudholkar_z3", "Mudholkar Z3", "Z", independence.mudholkar_z3, "both", 5,
+        "mudholkar_z3", "Mudholkar Z3", independence.mudholkar_z3, "both", 5,
         _KURTOSIS, "Mudholkar, Marchetti and Lin (2002)", **_OF_MOMENTS,
     ),
     Statistic(
-        "shapiro_wilk", "Shapiro-Wilk", "W", correlation.shapiro_wilk, "lower", 3,
+        "shapiro_wilk", "Shapiro-Wilk", correlation.shapiro_wilk, "lower", 3,
         _ANY, "Shapiro and Wilk (1965); Royston (1992)",
         correlation.RoystonLaw, tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "shapiro_francia", "Shapiro-Francia", "W'", correlation.shapiro_francia, "lower", 5,
+        "shapiro_francia", "Shapiro-Francia", correlation.shapiro_francia, "lower", 5,
         "any departure, most long tails", "Shapiro and Francia (1972); Royston (1993)",
         correlation.shapiro_francia_approximation, tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "chen_shapiro", "Chen-Shapiro", "QH*", correlation.chen_shapiro, "upper", 3,
+        "chen_shapiro", "Chen-Shapiro", correlation.chen_shapiro, "upper", 3,
         _ANY, "Chen and Shapiro (1995)", tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "bcmr", "BCMR", "R", correlation.bcmr, "upper", 3,
+        "bcmr", "BCMR", correlation.bcmr, "upper", 3,
         _ANY, "del Barrio, Cuesta-Albertos, Matrán and Rodríguez-Rodríguez (1999)",
         tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "coin", "Coin", "β²", correlation.coin, "upper", 5, _KURTOSIS, "Coin (2008)",
+        "coin", "Coin", correlation.coin, "upper", 5, _KURTOSIS, "Coin (2008)",
         tolerated_step=(0.3, 0.3),
     ),
     Statistic(
-        "zhang_wu_za", "Zhang-Wu ZA", "Z", edf.zhang_wu_za, "upper", 3, _ANY, _ZHANG,
+        "zhang_wu_za", "Zhang-Wu ZA", edf.zhang_wu_za, "upper", 3, _ANY, _ZHANG,
         tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "zhang_wu_zc", "Zhang-Wu ZC", "Z", edf.zhang_wu_zc, "upper", 3, _ANY, _ZHANG,
+        "zhang_wu_zc", "Zhang-Wu ZC", edf.zhang_wu_zc, "upper", 3, _ANY, _ZHANG,
         tolerated_step=_SUM_STEP,
     ),
     Statistic(
-        "vasicek", "Vasicek", "K", entropy.vasicek, "lower", 5,
+        "vasicek", "Vasicek", entropy.vasicek, "lower", 5,
         "short tails, sharp edges", "Vasicek (1976)",
     ),
 )

@@ -129,11 +129,11 @@ class SortedValues(Curve):
 def curve_test(name: str, curve: Curve) -> Statistic:
     """`name` is that of the assumption which the curve tests."""
     title = "Autocorrelation" if name == "order" else name.capitalize()
-    return Statistic(name, title, "T", curve, "upper", 5, name, "", tolerated_step=_TOLERATED_STEP)
+    return Statistic(name, title, curve, "upper", 5, name, "", tolerated_step=_TOLERATED_STEP)
 
 
 ENVELOPE = Statistic(
-    "envelope", "Envelope", "T", SortedValues(), "upper", 3, "any departure",
+    "envelope", "Envelope", SortedValues(), "upper", 3, "any departure",
     "Atkinson (1981) and Myllymäki et al. (2017)",
     tolerated_step=(0.22, 0.43),
 )  # fmt: skip

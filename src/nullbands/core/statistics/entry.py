@@ -40,7 +40,6 @@ class Statistic:
 
     name: str
     title: str
-    symbol: str
     function: Callable[[Sample], Floats] | Composite
     tail: Tail
     min_n: int

@@ -17,9 +17,8 @@ TestName: TypeAlias = str | Sequence[str]
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 REGISTRY = {statistic.name: statistic for statistic in CATALOGUE}
-_NAMED = REGISTRY | {
-    ENVELOPE.name: ENVELOPE
-}  # it is for `simulate`, and joins no list of all tests
+# The envelope is for `simulate`, and joins no list of all tests.
+_NAMED = REGISTRY | {ENVELOPE.name: ENVELOPE}
 _SYNONYMS = {
     **dict.fromkeys(("ks", "kolmogorov_smirnov"), "lilliefors"),
     **{"sw": "shapiro_wilk", "ad": "anderson_darling", "jb": "jarque_bera"},
@@ -84,7 +83,6 @@ def _combination(parts: tuple[Statistic, ...]) -> Statistic:
     return Statistic(
         name="+".join(part.name for part in parts),
         title=" + ".join(part.title for part in parts),
-        symbol="T",
         function=JoinedPvalues(parts, log_product),
         tail="lower",
         min_n=max(part.min_n for part in parts),

@@ -1,6 +1,7 @@
 """Which of a model's assumptions fail, where, by how much, and the usual remedy."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -16,12 +17,14 @@ from nullbands.core.inputs.axis import Axis
 from nullbands.core.messages import counted, format_pvalue
 from nullbands.core.recording.rounded import Counted
 from nullbands.core.statistics.curves import Curve, Spread, Trend
+from nullbands.core.wording.caption import joined
 from nullbands.core.wording.explanation import capitalized
 from nullbands.core.wording.summary import null_sentence, why_rejected
 
 _INFLUENTIAL = 0.5  # Cook's distance
 _MOST_NAMED = 3
 _CLEAR_SCORE = 2.5
+_NOTABLE_CORRELATION = 0.1
 
 
 class Panel(NamedTuple):
@@ -40,12 +43,8 @@ class Panel(NamedTuple):
         return heights, reconciled(lower - heights, heights - upper)
 
 
-def _joined(words: list[str], conjunction: str = "and") -> str:
-    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if words[1:] else words[0]
-
-
 def verdict(failed: list[str]) -> str:
-    return f"fails in {_joined(failed)}" if failed else "no departure detected"
+    return f"fails in {joined(failed)}" if failed else "no departure detected"
 
 
 def heading(name: object, found: str) -> str:
@@ -58,7 +57,7 @@ def omissions(left_out: Mapping[str, str]) -> list[str]:
     for name, reason in left_out.items():
         by_reason.setdefault(reason, []).append(name)
     return [
-        f"{capitalized(_joined(names))} {'are' if names[1:] else 'is'} left out: {reason}."
+        f"{capitalized(joined(names))} {'are' if names[1:] else 'is'} left out: {reason}."
         for reason, names in by_reason.items()
     ]
 
@@ -72,7 +71,7 @@ def describe(
 ) -> list[str]:
     result, alpha = finding.result, 1 - confidence
     failed = [name for name, panel in panels.items() if panel.level.reject]
-    found = verdict(failed) + ("" if failed else f" in {_joined(list(panels), 'or')}")
+    found = verdict(failed) + ("" if failed else f" in {joined(list(panels), 'or')}")
     lines = [
         f"{heading(finding.request.data.name, found)} at the {100 * alpha:.3g}% level "
         f"({format_pvalue(result.pvalue, result.pvalue_floor, alpha)}, n = {result.n:,}).",
@@ -89,8 +88,7 @@ def describe(
             lines.append(f"{name.capitalize()}: {' '.join(tell(panels[name], layout))}")
     if failed and _counts(layout) and {"shape", "spread"} & set(failed):
         lines += _zeros(finding, layout)
-    if failed[1:] and (first := next((n for n in ("trend", "spread") if n in failed), None)):
-        lines.append(f"Mend the {first} first: it can make the other panels fail too.")
+    lines += _what_comes_first(failed, panels, layout)
     if not failed:
         lines.append(
             f"This does not show that the model is right: with {counted(result.n, 'row')} a real "
@@ -99,12 +97,25 @@ def describe(
     return [*lines, *_influence(finding), *omissions(left_out)]
 
 
+def _what_comes_first(failed: list[str], panels: Mapping[str, Panel], layout: Layout) -> list[str]:
+    causes = [name for name in ("trend", "spread") if name in failed]
+    if len(causes) == 2 and layout.tests_dispersion and panels["spread"].curve()[1][-1] > 0:
+        return [
+            "Too much variance can make the trend fail, and a missing curve adds variance. Allow "
+            "for the variance first, and see whether the trend remains."
+        ]
+    if causes and failed[1:]:
+        return [f"Mend the {causes[0]} first: it can make the other panels fail too."]
+    return []
+
+
 def _counts(layout: Layout) -> bool:
     return isinstance(layout.fit.record.recording, Counted) and not layout.fit.model.binary
 
 
 def _could_be_logged(layout: Layout) -> bool:
-    return bool(layout.response.min() > 0) and "log(" not in str(layout.request.data.name)
+    is_logged = re.search(r"(?i)(?<![a-z])(log|ln)(?![a-z])", str(layout.request.data.name))
+    return bool(layout.response.min() > 0) and not is_logged
 
 
 def _number(value: float, span: float = math.inf) -> str:
@@ -216,10 +227,15 @@ def _overall(ratio: float, too_much: bool, counts: bool) -> Iterator[str]:
 
 def _order(panel: Panel, layout: Layout) -> Iterator[str]:
     heights, sides = panel.curve()
-    lags = np.flatnonzero(sides)
-    named = [f"{heights[k]:.2f} at lag {k + 1}" for k in lags[:_MOST_NAMED]]
+    envelope, lags = panel.finding.calibration.envelope, np.flatnonzero(sides)
+    assert envelope is not None
+    named = [
+        f"{heights[k]:z.2f} at lag {k + 1}"
+        + f" (a correct model gives {usual:.2f})" * bool(abs(usual) >= _NOTABLE_CORRELATION)
+        for k, usual in zip(lags[:_MOST_NAMED], envelope.centre[lags], strict=False)
+    ]
     more = f" ({len(lags)} lags are outside)" * (len(lags) > _MOST_NAMED)
-    yield f"the autocorrelation is {_joined(named)}{more}."
+    yield f"the autocorrelation is {joined(named)}{more}."
     if layout.fit.model.in_time_order:
         yield "Try more AR or MA terms, or seasonal ones."
     else:
@@ -260,7 +276,7 @@ def _influence(finding: Finding) -> list[str]:
     index, rows = finding.request.data.index, finding.positions[worst]
     names = [str(row if index is None else index[row]) for row in rows]
     return [
-        f"{'Rows' if names[1:] else 'Row'} {_joined(names)} {'are' if names[1:] else 'is'} "
-        f"influential (Cook's distance {_joined([f'{d:.2g}' for d in cook[worst]])}). That "
+        f"{'Rows' if names[1:] else 'Row'} {joined(names)} {'are' if names[1:] else 'is'} "
+        f"influential (Cook's distance {joined([f'{d:.2g}' for d in cook[worst]])}). That "
         "describes the fit and is no test."
     ]

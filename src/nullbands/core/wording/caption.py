@@ -55,9 +55,9 @@ CENSORED = "at Kaplan-Meier positions, with censored values as ticks"
 POINTWISE = "with pointwise limits (dashed) that play no part in the verdict"
 
 
-def joined(words: Iterable[str]) -> str:
+def joined(words: Iterable[str], conjunction: str = "and") -> str:
     *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def subject_of(name: object, units: str) -> str:

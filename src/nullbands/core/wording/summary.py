@@ -83,6 +83,8 @@ def describe(finding: Finding, confidence: float) -> list[str]:
         lines += [*why_rejected(finding, chance, alpha), *_size(finding, chance)]
     else:
         lines += [_moments(chance), *_what_may_hide(finding, chance, alpha)]
+    if finding.fit.model.binary:
+        lines.append("A response of 0 or 1 has no shape beyond its mean, so this test sees little.")
     if tests_residuals(finding):
         lines.append(
             "Only the residuals' distribution was looked at. For trend, unequal spread and "
@@ -158,7 +160,8 @@ def _logarithm(finding: Finding, alpha: float) -> list[str]:
     values = request.data.values
     if not model.standardized or isinstance(model, Simulated) or request.data.residuals_of:
         return []
-    if np.any(values <= 0):
+    # A mixed model or a series is refitted only near the library's fit to the response itself.
+    if model.fitted_hold_errors or np.any(values <= 0):
         return []
     logged = replace(
         request,
