@@ -25,5 +25,5 @@ for ax, (title, dist) in zip(axes, families.items(), strict=True):
 
 # %%
 # The Weibull fits, with a shape ``c`` near 1, and so does the exponential, which is the Weibull of
-# shape 1. The lognormal is narrowly rejected.
-# The durations are whole days, which is allowed for where it matters; the label then says so.
+# shape 1. So few values cannot rule out the lognormal either. The durations are whole days, which
+# the null allows for, as the label says.

@@ -71,7 +71,15 @@ def _check_labelling(annotate: Any, identify: Any) -> None:
 
 
 def _parts(note: str) -> list[str]:
-    return wrapped(note, _NARROW_LABEL).split("\n")
+    """Narrow lines, broken between clauses where they can be."""
+    first, *clauses = note.split(", ")
+    lines = [first]
+    for clause in clauses:
+        if len(lines[-1]) + len(clause) + 2 <= _NARROW_LABEL:
+            lines[-1] += f", {clause}"
+        else:
+            lines[-1:] = f"{lines[-1]},", clause
+    return wrapped("\n".join(lines), _NARROW_LABEL + 1).split("\n")
 
 
 def most_extreme(extremity: Floats, count: int | None) -> Ints:

@@ -142,6 +142,6 @@ def null_pvalues(name, n, count, seed, n_resamples=199):
     return found
 
 
-def measure(count=2000):
+def measure(count=5400):
     for seed, name in enumerate(MODELS, 1300):
         yield rate(name, "diagnose_model", N, null_pvalues(name, N, count, seed), 0.01)

@@ -7,7 +7,7 @@ from nullbands.core.statistics.registry import REGISTRY
 from tests.validation.size.rates import pvalues, rate
 
 TESTS = [REGISTRY[name] for name in ("qq", "msp", "anderson_darling")]
-SAMPLES, REPLICATES, SINGLE_SAMPLES = 20_000, 9999, 2000
+SAMPLES, REPLICATES, SINGLE_SAMPLES = 20_000, 9999, 5400
 
 
 def _in_one_batch(law, n, **options):

@@ -20,7 +20,7 @@ from tests.validation.size.rates import Rate
 
 SLOPES = np.array([0.3, -0.2, 0.1])
 TESTS = [REGISTRY[name] for name in ("qq", "msp")]
-SIZES = {30: (4000, 19), 100: (4000, 19), 1000: (1200, 19)}  # n: samples, and replicates for each
+SIZES = {30: (4000, 19), 100: (4000, 19), 1000: (4000, 19)}  # n: samples, and replicates for each
 
 
 def covariates(rng, n, slopes=SLOPES):
@@ -174,7 +174,7 @@ def measure(sizes=(*SIZES, "rounded", "power")):
             for name, case in ALTERNATIVES.items():
                 yield from rates(f"power: {name}", 100, one_by_one(case, 100, 1000, 199))
         elif n == "rounded":
-            yield from rates("gamma, shape 5, rounded", 100, one_by_one(ROUNDED, 100, 1200, 19))
+            yield from rates("gamma, shape 5, rounded", 100, one_by_one(ROUNDED, 100, 4000, 19))
         else:
             for name, case in NULLS.items():
                 yield from rates(name, n, in_batches(case, n, *SIZES[n]))

@@ -131,14 +131,14 @@ def unequal_groups(rng, n, seen):
 
 
 CASES = {  # the tests, and how many samples; half as many at n = 1000
-    intercepts: (SHAPE, 2000),
-    slopes: (SHAPE, 2000),
-    effects: (SHAPE, 2000),
-    autoreg: (SERIES, 2000),
-    arma: (SERIES, 1000),
-    integrated: (SERIES, 1000),
-    dependence: (SHAPE, 2000),
-    unequal_groups: (SHAPE, 2000),
+    intercepts: (SHAPE, 5400),
+    slopes: (SHAPE, 5400),
+    effects: (SHAPE, 5400),
+    autoreg: (SERIES, 5400),
+    arma: (SERIES, 2000),
+    integrated: (SERIES, 2000),
+    dependence: (SHAPE, 5400),
+    unequal_groups: (SHAPE, 5400),
 }
 
 
@@ -175,7 +175,7 @@ def measure(cases=CASES):
                 yield from measure_case(case, n, step)
 
 
-def measure_power(count=600):
+def measure_power(count=2000):
     """Of `diagnose`, on 10 groups of 10 with t(4) errors; both variances are 1."""
     rng = np.random.default_rng(13)
 

@@ -193,7 +193,7 @@ def panel_tests(
             tests["trend"] = layout.trend(axis)
         tests["spread"] = layout.spread(axis)
     if time is False:
-        left_out["order"] = "order is False"
+        left_out["order"] = "order=False was passed"
     elif time is None and not layout.fit.model.in_time_order and layout.sorted_by_response:
         left_out["order"] = "the rows are sorted by the response; name a time column as order"
     else:
