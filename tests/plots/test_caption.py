@@ -45,6 +45,12 @@ def test_a_caption_says_what_is_drawn_promised_and_found(kind, x):
         )
 
 
+def test_counts_that_share_a_point_are_not_called_points():
+    counts = np.repeat([0, 1, 2, 9], [40, 5, 5, 10])
+    assert "Of 60 values, " in nb.QQBandPlot(counts, dist="poisson", n_resamples=199).caption()
+    assert "Of 80 points, " in nb.QQBandPlot(np.exp(NORMAL)).caption()
+
+
 def test_options_show_in_the_caption():
     options = {"detrend": True, "log": True, "pointwise": True, "confidence": (0.95, 0.99)}
     text = nb.QQBandPlot(np.exp(NORMAL), dist="lognorm", n_resamples=199, **options).caption()

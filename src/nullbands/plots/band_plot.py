@@ -17,6 +17,7 @@ from nullbands.core.messages import format_statistic, row_labels
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.statistics.registry import REGISTRY, resolve
+from nullbands.core.wording.caption import points_outside
 from nullbands.core.wording.summary import unseen_outliers
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import SamplePlot, most_extreme, read_plot_request
@@ -235,6 +236,10 @@ class BandPlot(SamplePlot):
 
     def _count_outside(self) -> tuple[int, int]:
         return int(np.count_nonzero(self._sides)), len(self._sides)
+
+    def _seen(self) -> str:
+        share_points = np.any(self._ranks[1:] == self._ranks[:-1])
+        return points_outside(*self._count_outside(), "value" if share_points else "point")
 
     def _statistic_words(self) -> str | None:
         is_drawn = self._band_test is self._constant_for  # as a distance from the line

@@ -102,17 +102,17 @@ def promise(
     return f"{drawn}: {level} of samples from {model} lie wholly inside {inside}{also}."
 
 
-def points_outside(outside: int, total: int) -> str:
+def points_outside(outside: int, total: int, noun: str = "point") -> str:
     if total == 1:
-        return f"The point lies {'outside' if outside else 'inside'}"
+        return f"The {noun} lies {'outside' if outside else 'inside'}"
     if not outside:
-        return "No point lies outside"
-    return f"Of {total:,} points, {outside:,} {'lies' if outside == 1 else 'lie'} outside"
+        return f"No {noun} lies outside"
+    return f"Of {total:,} {noun}s, {outside:,} {'lies' if outside == 1 else 'lie'} outside"
 
 
 def joint_outside(outside: int, total: int, leaves_circle: bool) -> str:
     side = "outside" if leaves_circle else "inside"
-    return f"{points_outside(outside, total)} a band, and the shape lies {side} the circle"
+    return f"{points_outside(outside, total, 'value')} a band, and the shape lies {side} the circle"
 
 
 def outcome(seen: str, test: str, result: GoodnessOfFitResult, confidence: float) -> str:

@@ -237,7 +237,8 @@ def _size(finding: Finding, chance: Chance) -> list[str]:
     if len(scores) < 200:
         return [line]
     beyond = np.mean(np.abs(scores) > special.ndtri(0.995))
+    share = f"{beyond:.2%}" if beyond else "none"
     return [
         line,
-        f"In the tails, {beyond:.2%} of the {_noun(finding)} lie outside the fitted 99% range.",
+        f"In the tails, {share} of the {_noun(finding)} lie outside the fitted 99% range.",
     ]
