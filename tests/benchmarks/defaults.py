@@ -18,6 +18,7 @@ def jobs(n):
     for name, x, options in (
         ("groups of ten", y, {"groups": groups}),
         ("rounded regression", np.round(y), {"exog": exog}),
+        ("Weibull", lifetimes, {"dist": "weibull_min"}),
         ("gamma", lifetimes, {"dist": "gamma"}),
         ("Student's t", y, {"dist": "t"}),
     ):
@@ -28,6 +29,8 @@ def jobs(n):
 
 
 def main():
+    for _, job in jobs(50):
+        job()  # imports and tables are loaded once
     for n in (100, 100_000):
         (_, peer), *ours = jobs(n)
         (unit,) = best_times(peer, rounds=3)

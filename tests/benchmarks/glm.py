@@ -18,8 +18,8 @@ SEEDS = count()  # a new one for each call, so that no simulation is reused
 cpu_times = partial(best_times, timer=time.process_time)
 
 
-def ours(fit, test="qq", **options):
-    return normality_test(fit, test, rng=next(SEEDS), workers=1, progress=False, **options)
+def ours(fit, test="qq", workers=1, **options):
+    return normality_test(fit, test, rng=next(SEEDS), workers=workers, progress=False, **options)
 
 
 def poisson(n, columns):
@@ -41,15 +41,16 @@ def small():
 
 def large():
     refit = poisson(100_000, 10)
-    fit, theirs = refit(), cpu_times(refit, rounds=3)[0]
+    fit = refit()
     for test in ("msp", "qq"):
-        start = time.process_time()
-        ours(fit, test)
-        whole = time.process_time() - start
-        peak = peak_bytes(partial(ours, fit, test, n_resamples=19))
+        default, alone, theirs = best_times(
+            partial(ours, fit, test, None), partial(ours, fit, test), refit, rounds=2
+        )
+        peak = peak_bytes(partial(ours, fit, test, None, n_resamples=19))
         print(
-            f"Poisson, n = 1e5, 10 columns, {test}: {duration(whole)}, or {whole / theirs:.0f} of "
-            f"statsmodels' fits (goal 60); {peak / 1e6:.0f} MB (goal 500)"
+            f"Poisson, n = 1e5, 10 columns, {test}: {duration(default)}, or {default / theirs:.0f} "
+            f"of statsmodels' fits (goal 60), {alone / theirs:.0f} on one thread; "
+            f"{peak / 1e6:.0f} MB (goal 500)"
         )
 
 

@@ -15,6 +15,8 @@ TINY = 1e-300
 CACHE_VALUES = 2**16  # a few arrays of this many floats stay in the processor's cache
 _LEAST_SPREAD = 2 * EPS  # relative to the values; anything less is rounding error
 _SMALLEST = 1e-321
+_SERIAL_PRODUCT = 2**18  # multiplications, up to which OpenBLAS keeps to the calling thread
+_SHORTEST_PIECE = 256
 
 
 def floats(values: Any) -> Floats:
@@ -31,6 +33,21 @@ def slices(count: int, step: int) -> Iterator[slice]:
 def row_dot(left: Floats, right: Floats) -> Floats:
     """Sum of products along the last axis, with no temporary array."""
     return floats(np.einsum("...i,...i->...", left, right))
+
+
+def product(left: Floats, right: Floats) -> Floats:
+    """`left @ right` for a matrix `right`, in pieces along its longer axis.
+
+    For a larger piece BLAS wakes threads of its own, which then spin and starve a simulation's.
+    """
+    inner, outer = right.shape
+    longer = max(inner, outer)
+    step = _SERIAL_PRODUCT * longer // max(left.shape[-2] * right.size, 1)
+    if not _SHORTEST_PIECE <= step < longer:
+        return left @ right
+    if outer > inner:
+        return np.concatenate([left @ right[:, part] for part in slices(outer, step)], axis=-1)
+    return floats(sum(left[..., part] @ right[part] for part in slices(inner, step)))
 
 
 def row_sum(values: Floats) -> Floats:

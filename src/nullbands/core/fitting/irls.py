@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from nullbands.core.arrays import EPS, Floats, Ints, Mask, floats, row_dot
+from nullbands.core.arrays import EPS, Floats, Ints, Mask, floats, product, row_dot
 
 _MAX_ITERATIONS, _MAX_HALVINGS = 200, 40
 _TOLERANCE = 1e-10  # of the deviance that a step promises: the step is 1e-5 standard errors
@@ -63,12 +63,12 @@ def irls(likelihood: Likelihood, basis: Floats, start: Floats, slack: float) -> 
 
 def _scoring_step(now: Working, basis: Floats) -> tuple[Floats, Floats]:
     """The change in the predictors, and the fall in deviance that it promises."""
-    gradient = now.score @ basis.T
-    information = (now.information[:, None, :] * basis) @ basis.T
+    gradient = product(now.score, basis.T)
+    information = product(now.information[:, None, :] * basis, basis.T)
     diagonal = np.einsum("sii->si", information)
     diagonal += 4 * EPS * diagonal.sum(axis=1, keepdims=True) + 1e-290  # never singular
     step = floats(np.linalg.solve(information, gradient[..., None])[..., 0])
-    return step @ basis, row_dot(gradient, step)
+    return product(step, basis), row_dot(gradient, step)
 
 
 def _search(

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from nullbands.core.arrays import Floats, Ints, floats, row_dot
+from nullbands.core.arrays import Floats, Ints, floats, product, row_dot
 from nullbands.core.messages import counted
 
 _FULL_LEVERAGE = 1 - 1e-8
@@ -46,7 +46,7 @@ class Design:
 
     def residuals(self, responses: Floats) -> Floats:
         centred = self._without_group_means(responses)
-        return centred - (centred @ self.basis) @ self.basis.T
+        return centred - product(product(centred, self.basis), self.basis.T)
 
     def describe(self, whitened_constant: Floats | None) -> str:
         constant = np.ones(self.rows) if whitened_constant is None else whitened_constant

@@ -104,7 +104,9 @@ class LeastSquares(Residuals):
         ok = np.sqrt(variance) > PERFECT_FIT * np.abs(whitened).max(axis=1)
         if not isinstance(record, Points):
             steps = (record.upper - record.lower) / size
-            variance = sheppard_variance(variance, steps**2 @ self._noise_weights / record.n)
+            variance = sheppard_variance(
+                variance, row_dot(steps**2, self._noise_weights) / record.n
+            )
         residuals *= size
         sigma = np.sqrt(variance) * size[:, 0]
         return {

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, row_dot, slices
+from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, product, row_dot, slices
 from nullbands.core.messages import Trouble
 from nullbands.core.models.design import Design
 from nullbands.core.models.normal import sheppard_variance
@@ -46,9 +46,10 @@ class MixedDesign:
     def solve(self, responses: Floats) -> tuple[Floats, Floats, Floats]:
         """The fixed part, the predicted u and the conditional residuals."""
         left, effects = self._shrunk(responses)
-        coefficients = left @ self._basis.T
-        left -= coefficients @ self._basis_left
-        return coefficients @ self._basis, effects - coefficients @ self._basis_effects, left
+        coefficients = product(left, self._basis.T)
+        left -= product(coefficients, self._basis_left)
+        effects = effects - product(coefficients, self._basis_effects)
+        return product(coefficients, self._basis), effects, left
 
     def draw(self, rng: np.random.Generator, size: int, noise: float = 1.0) -> Floats:
         """A u + noise e."""

@@ -46,7 +46,7 @@ class Continuous(Family):
         y, mean = record.values, self.link.mean(predictor)
         precision = self.weights / mean**self.power
         if self.by_deviance:
-            dispersion = self.deviance(y, mean) @ self.weights / freedom
+            dispersion = row_dot(self.deviance(y, mean), self.weights) / freedom
         else:
             dispersion = row_dot((y - mean) ** 2, precision) / freedom
         varies = np.abs(y - mean).max(axis=1) > _PERFECT_FIT * np.abs(mean).max(axis=1)

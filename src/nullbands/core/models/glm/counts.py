@@ -140,7 +140,7 @@ class Binomial(Counts):
         success, failure = self.link.mean(predictor), self.link.complement(predictor)
         slope = self.link.slope(predictor, success)
         gain, rest = self.weights * slope / (success * failure), 1 - y
-        loss = -(y * np.log(success) + rest * np.log(failure)) @ self.weights
+        loss = -row_dot(y * np.log(success) + rest * np.log(failure), self.weights)
         return Working(loss, np.ones(len(y)), gain * (y * failure - rest * success), gain * slope)
 
     def is_certain(self, predictor: Floats) -> Mask:

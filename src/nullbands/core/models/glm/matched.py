@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, floats, row_dot
+from nullbands.core.arrays import Floats, floats, product, row_dot
 from nullbands.core.fitting.links import Link
 
 _DAMPING = (1.0, 1.0, 0.7, 0.5, 0.5, 0.3)
@@ -25,10 +25,10 @@ def draw_matched(
     best, least = np.empty(uniforms.shape), np.full(size, np.inf)
     for damping in _DAMPING:
         draws = floats(uniforms < link.mean(predictor))
-        score = (draws - success) @ weighted.T
+        score = product(draws - success, weighted.T)
         step = score @ inverse
         distance = row_dot(score, step)
         nearer = distance < least
         best[nearer], least[nearer] = draws[nearer], distance[nearer]
-        predictor = predictor - (damping * step) @ basis
+        predictor = predictor - product(damping * step, basis)
     return best

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.arrays import Floats, Ints, Mask, floats, product
 from nullbands.core.fitting.irls import STILL_MOVING, Solution, Working, irls
 from nullbands.core.messages import UnusableSample, counted
 from nullbands.core.models.base import Model
@@ -123,7 +123,7 @@ class GLM(Model):
 
     def _first_predictor(self, y: Floats, dispersion: Floats) -> Floats:
         wanted = self.link.predictor(self.family.first_means(y)) - self._offset
-        predictor = self._offset + (wanted @ self._basis.T) @ self._basis
+        predictor = self._offset + product(product(wanted, self._basis.T), self._basis)
         possible = np.isfinite(self.family.working(y, predictor, dispersion[:, None]).loss)
         return np.where(possible[:, None], predictor, self._guess)
 
