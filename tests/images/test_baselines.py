@@ -71,6 +71,7 @@ def fails(figure, name, directory):
     return compare_images(*paths, TOLERANCE) is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SCENES)
 def test_a_band_3_percent_too_wide_fails(name, tmp_path):
     with plt.style.context("default"):

@@ -56,10 +56,10 @@ def assert_the_picture_is_the_test(plot, confidence):
 def covered_points(text):
     """How many markers of its Axes a text covers, once the figure is laid out."""
     text.figure.canvas.draw()
-    return _points_in(text.get_window_extent(), text.axes)
+    return points_in(text.get_window_extent(), text.axes)
 
 
-def _points_in(box, ax):
+def points_in(box, ax):
     return sum(
         box.count_contains(ax.transData.transform(points.get_offsets()))
         for points in ax.collections
@@ -99,7 +99,7 @@ def faults_of(figure):
             faults.append(f"{text.get_text()!r} sticks out")
         if any(box.overlaps(other.bbox) for other in figure.axes if other is not ax):
             faults.append(f"{text.get_text()!r} is in another Axes")
-        if is_inner and _points_in(box, ax):
+        if is_inner and points_in(box, ax):
             faults.append(f"{text.get_text()!r} covers a point")
     return faults
 

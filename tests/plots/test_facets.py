@@ -11,7 +11,7 @@ import pytest
 import seaborn as sns
 
 import nullbands as nb
-from tests.plots.drawn import assert_the_picture_is_the_test, covered_points
+from tests.plots.drawn import assert_the_picture_is_the_test, points_in
 
 
 @pytest.fixture
@@ -27,7 +27,9 @@ def table():
 
 
 def assert_labels_are_clear(ax):
-    assert not any(map(covered_points, ax.texts))
+    if ax.figure.stale:
+        ax.figure.canvas.draw()
+    assert not any(points_in(text.get_window_extent(), ax) for text in ax.texts)
     boxes = [text.get_window_extent().padded(-0.5) for text in ax.texts]
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 

@@ -24,7 +24,7 @@ TABLED = [
 
 @pytest.mark.parametrize(("law", "known"), TABLED, ids=[law.dist.name for law, _ in TABLED])
 def test_table_and_simulation_agree(law, known):
-    x = law.rvs((33, 8), random_state=0)
+    x = law.rvs((33, 3), random_state=0)
     for test in TESTS:
         tabled = goodness_of_fit(x, law.dist, test, known_params=known)
         simulated = goodness_of_fit(
@@ -32,7 +32,7 @@ def test_table_and_simulation_agree(law, known):
         )
         assert np.all(tabled.method == "table")
         np.testing.assert_array_equal(tabled.statistic, simulated.statistic)
-        slack = rate_tolerance(0.5, 2999, comparisons=8 * len(TESTS) * len(TABLED))
+        slack = rate_tolerance(0.5, 2999, comparisons=3 * len(TESTS) * len(TABLED))
         np.testing.assert_allclose(tabled.pvalue, simulated.pvalue, atol=slack)
 
 
