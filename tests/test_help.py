@@ -47,7 +47,7 @@ x = np.zeros(9)
 plot: nb.MSPPlot = nb.msp_plot(x, dist="gamma", n_resamples="auto", color="k", identify=3)
 nb.qq_plot(pd.DataFrame(), x="a", log=True).caption().upper()
 failed: list[str] = nb.diagnose_model(x, groups=x, order=False).failed
-nb.facet_plot({}, "a", kind="qq", detrend=True, event="died")
+nb.facet_plot({}, x="a", kind="qq", detrend=True, event="died")
 nb.normality_test(x, nan_policy="raise").to_frame().head()
 nb.msp_plot(x, n_resample=99)  # wrong
 nb.msp_plot(x, nan_policy="drop")  # wrong

@@ -70,7 +70,8 @@ def test_each_window_ends_at_its_row_of_the_series(name, where):
     np.testing.assert_allclose(
         ax.lines[-2].get_xydata()[:, 0], rows[WINDOW - 1 :: step], rtol=1e-15
     )
-    assert top.xaxis.get_major_formatter() is formatter
+    kept = top.xaxis.get_major_formatter()
+    assert (kept.labels if name == "years" else kept) is formatter  # plain numbers are spaced
     assert top.get_ylim()[0] <= VALUES.min()
 
 

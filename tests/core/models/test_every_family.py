@@ -73,14 +73,16 @@ def test_fitted(name):
         return
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        # scipy's own, from the quadrature of genhyperbolic's CDF, like its IntegrationWarning.
+        warnings.filterwarnings("ignore", "Infinite values encountered in scipy.special.kve")
         plot = nb.QQBandPlot(
             x, dist=name, test="msp", confidence=0.8, n_resamples=19, progress=False
         )
+        assert np.isfinite(plot.x).all()
     said = [
         str(warning.message) for warning in caught if warning.category is not IntegrationWarning
     ]
     assert all("degenerate fit" in words or "simulated samples" in words for words in said), said
-    assert np.isfinite(plot.x).all()
     assert plot.outside.any() == plot.reject
     assert plot.statistic < 0.2  # the 99.9% point with nothing fitted is 0.21
 

@@ -140,6 +140,8 @@ def from_replicates(
     if not settings.cut_short or len(values) < _FEWEST_TO_EXTRAPOLATE or not finite:
         return Calibration.from_simulation(values, tail)
     scale = scale or Scale("log" if values.min() > 0 else "asinh")
+    if scale.kind == "level":  # a least tail probability; the knee is clear of its last tie
+        return Calibration.simulated(ProportionalTail(values, 0.999 * values.min()), tail)
     return Calibration.simulated(Extrapolated(values, scale, n), tail)
 
 

@@ -56,9 +56,9 @@ class Extrapolated(Empirical):
 
 
 class ProportionalTail(Empirical):
-    """For the least of several extrapolated p-values: below `knee`, its CDF is a multiple of it.
+    """For the least of several p-values: below `knee`, its CDF is a multiple of it.
 
-    There some part has passed all its replicates, so their count says nothing.
+    There it, or one of its parts, has passed all the replicates, so their count says nothing.
     """
 
     def __init__(self, values: Floats, knee: float) -> None:

@@ -126,7 +126,7 @@ def share_missed(
     """How often the test accepts errors of this shape; None if the model cannot draw them."""
     null, test = _stand_in(finding.null), finding.test
     model, errors = null.model, departure(size, math.sqrt(null.n / finding.null.n))
-    if model.respond(null.params, np.zeros((1, null.rows))) is None:
+    if model.respond(null.params, np.linspace(-1, 1, null.rows)[None]) is None:
         return None
     calibration = finding.calibration
     if null is not finding.null:

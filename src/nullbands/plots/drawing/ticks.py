@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import Formatter, NullFormatter
+from matplotlib.ticker import Formatter, LogFormatter, NullFormatter, ScalarFormatter
 
 from nullbands.core.arrays import Floats, Mask, floats
 
@@ -111,6 +111,12 @@ def _evenly(values: list[float], spans: Floats, seen: Any) -> list[int]:
     return []
 
 
+def _is_default(axis: Axis) -> bool:
+    """The formatter is asked too, since a twin shares its date ticks and not its units."""
+    plain = isinstance(axis.get_major_formatter(), ScalarFormatter | LogFormatter | SpacedFormatter)
+    return plain and axis.isDefault_majloc and not axis.have_units()
+
+
 @contextmanager
 def spacing_ticks(ax: Axes) -> Iterator[None]:
     """Space the labels of matplotlib's default ticks, and of those that the block sets."""
@@ -119,7 +125,7 @@ def spacing_ticks(ax: Axes) -> Iterator[None]:
     yield
     for axis, earlier in zip(axes, before, strict=True):
         ticks = axis.get_major_locator()
-        if ticks is earlier and (axis.have_units() or not axis.isDefault_majloc):
+        if ticks is earlier and not _is_default(axis):
             continue
         for minor, labels, set_labels in (
             (False, axis.get_major_formatter(), axis.set_major_formatter),
