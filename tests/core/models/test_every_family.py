@@ -29,7 +29,8 @@ SHAPES = {
 }
 REFUSED = {
     **dict.fromkeys(("irwinhall", "ksone", "kstwo"), "whole number, which cannot be"),
-    "crystalball": "scipy's cdf gives NaN at the best fit",  # these draws show no power tail
+    # These draws show no power tail, and are best fitted by the variance-gamma limit.
+    **dict.fromkeys(("crystalball", "genhyperbolic"), "scipy's cdf breaks down at the best fit"),
 }
 ANGLES = {"vonmises", "wrapcauchy"}
 STANDARD = {*ANGLES, "beta", "loguniform", "reciprocal", "vonmises_line"}  # loc 0, scale 1
@@ -68,21 +69,20 @@ def test_fitted(name):
         pytest.skip("fitted as a gamma")
     law, x = own_draws(name)
     if name in REFUSED:
-        with pytest.raises(ValueError, match=REFUSED[name]):
+        ignored = warnings.catch_warnings(action="ignore")  # scipy's, as its quadrature fails
+        with ignored, pytest.raises(ValueError, match=REFUSED[name]):
             nb.goodness_of_fit(x, name)
         return
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        # scipy's own, from the quadrature of genhyperbolic's CDF, like its IntegrationWarning.
-        warnings.filterwarnings("ignore", "Infinite values encountered in scipy.special.kve")
         plot = nb.QQBandPlot(
             x, dist=name, test="msp", confidence=0.8, n_resamples=19, progress=False
         )
-        assert np.isfinite(plot.x).all()
     said = [
         str(warning.message) for warning in caught if warning.category is not IntegrationWarning
     ]
     assert all("degenerate fit" in words or "simulated samples" in words for words in said), said
+    assert np.isfinite(plot.x).all()
     assert plot.outside.any() == plot.reject
     assert plot.statistic < 0.2  # the 99.9% point with nothing fitted is 0.21
 

@@ -166,6 +166,11 @@ def test_the_gap_that_chance_gives_is_the_nulls(n, law, options, critical):
     assert Chance.of(finding).gap.quantile(0.95) * np.sqrt(n) == pytest.approx(critical, rel=0.12)
 
 
+def test_a_series_that_passes_is_told_what_may_hide():
+    series = np.random.default_rng(0).normal(size=60)
+    assert "missed" in nb.Diagnosis(series, dependence="ar", n_resamples=199).summary()
+
+
 def test_dependence_widens_the_gap_that_chance_gives():
     def repeated(rng, size):
         return np.repeat(rng.normal(size=(size, 25)), 16, axis=1) + rng.normal(0, 0.01, (size, 400))

@@ -20,7 +20,13 @@ from nullbands.core.fitting import (
 from nullbands.core.messages import Trouble
 from nullbands.core.models import degenerate
 from nullbands.core.models.base import Model, Null, take
-from nullbands.core.models.scores import draws, normal_scores, outside_support, quantiles
+from nullbands.core.models.scores import (
+    draws,
+    normal_scores,
+    outside_support,
+    quantiles,
+    tails_add_up,
+)
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.sample import Sample
@@ -98,7 +104,11 @@ class Family(Model):
     def fitted(self, record: Record, start: Params | None = None) -> tuple[Mask, Params, Sample]:
         ok, params, sample = super().fitted(record, start)
         if isinstance(record, Points) and ok.any():
-            if not (valid := ~np.isnan(row_sum(sample.scores))).all():
+            valid = ~np.isnan(row_sum(sample.scores))
+            if cdf_cost(self.family) >= _PYTHON_COST:
+                columns = self._matrix(params).T[:, :, None]
+                valid &= tails_add_up(self.family, record.ordered[ok], *columns)
+            if not valid.all():
                 ok[ok] = valid
                 params = take(params, valid)
                 sample = record[ok].scored(self, params)
@@ -172,7 +182,7 @@ class Family(Model):
         if found.all():
             at = ", ".join(f"{name} = {params[name].item():.3g}" for name in self._free)
             return (
-                f"could not be fitted by {self.name}: scipy's cdf gives NaN at the best fit "
+                f"could not be fitted by {self.name}: scipy's cdf breaks down at the best fit "
                 f"({at}); fix some parameters with known_params"
             )
         return (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from nullbands.core.arrays import TINY, Floats, floats
+from nullbands.core.arrays import TINY, Floats, Mask, floats
 from nullbands.core.messages import counted
 
 
@@ -19,6 +19,14 @@ def normal_scores(distribution: Any, values: Floats, *params: Floats) -> Floats:
             at_high = (np.broadcast_to(param, values.shape)[high] for param in params)
             scores[high] = -special.ndtri(np.maximum(distribution.sf(values[high], *at_high), TINY))
     return scores
+
+
+def tails_add_up(distribution: Any, ordered: Floats, *params: Floats) -> Mask:
+    """For each row, at its ends and middle. A quadrature that misses the peak loses that mass."""
+    probes = ordered[:, [0, ordered.shape[1] // 2, -1]]
+    with np.errstate(all="ignore"):
+        total = distribution.cdf(probes, *params) + distribution.sf(probes, *params)
+    return np.asarray(np.all(np.abs(total - 1) < 0.02, axis=1))
 
 
 def outside_support(row: Floats, low: float, high: float, name: str) -> str:
