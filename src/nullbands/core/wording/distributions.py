@@ -163,7 +163,11 @@ def with_values(
     'Weibull, shape 2.3, scale 98'
     >>> with_values("norm", {"loc": 25, "scale": 0.4321}, 0.58, ["loc"])
     'normal with mean 25 (given), sd 0.43'
+    >>> with_values("nbinom", {"n": math.inf, "p": 1.0}, 0)
+    'negative binomial at its Poisson limit'
     """
+    if scipy_name == "nbinom" and values["n"] == math.inf:
+        return f"{plain_name(scipy_name)} at its Poisson limit"
     words = {"loc": "location"}
     if len(shapes := values.keys() - _IMPLIED.keys() - {"df"}) == 1 and len(values) == 3:
         words[shapes.pop()] = "shape"
