@@ -97,7 +97,11 @@ def _glm(family, response):
 def _mixed(rng, exog):
     groups = np.arange(len(exog)) // 10
     y = exog[:, 1] + rng.normal(size=groups[-1] + 1)[groups] + rng.normal(size=len(exog))
-    return sm.MixedLM(y, exog[:, :2], groups).fit(), {}
+    model = sm.MixedLM(y, exog[:, :2], groups)
+    try:
+        return model.fit(), {}
+    except np.linalg.LinAlgError:  # rarely, statsmodels' gradient meets a singular matrix
+        return model.fit(method="powell"), {}
 
 
 def _autoregression(rng, exog):
