@@ -20,4 +20,6 @@ def test_a_product_in_pieces_is_the_whole_product(left, right):
     rng = np.random.default_rng(0)
     left, right = rng.normal(size=left), rng.normal(size=right)
     expected = np.einsum("...ij,jk->...ik", left, right)
-    np.testing.assert_allclose(product(left, right), expected, atol=1e-9, strict=True)
+    found = product(left, right)
+    assert (found.shape, found.dtype) == (expected.shape, expected.dtype)
+    np.testing.assert_allclose(found, expected, atol=1e-9)

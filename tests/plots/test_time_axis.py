@@ -1,6 +1,7 @@
 """rolling_plot beside a series that pandas or matplotlib has drawn."""
 
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,12 @@ OFFSETS = pd.offsets
 
 def stamps(freq, start="2020-03-02", tz=None):
     return pd.date_range(start, periods=N, freq=freq, tz=tz)
+
+
+def draw_with_pandas(series, ax):
+    with warnings.catch_warnings():  # pandas 2.1 warns of its own use of business days
+        warnings.filterwarnings("ignore", r"Period with BDay|PeriodDtype\[B\]", FutureWarning)
+        return series.plot(ax=ax)
 
 
 QUICK = {"business days": stamps("B"), "month ends": stamps(OFFSETS.MonthEnd())}
@@ -62,7 +69,7 @@ def test_each_window_ends_at_its_row_of_the_series(name, where):
     series, step = pd.Series(VALUES, INDEXES[name]), 1 if where == "same" else 3
     top = new_axes()
     ax = top.figure.add_subplot(212, sharex=top) if where == "below" else top
-    series.plot(ax=top)
+    draw_with_pandas(series, top)
     ax = top.twinx() if where == "twin" else ax
     rows, formatter = top.lines[0].get_xydata()[:, 0], top.xaxis.get_major_formatter()
     rows = rows[::-1] if top.lines[0].get_xydata()[0, 1] != VALUES[0] else rows
@@ -100,14 +107,14 @@ def test_any_index_on_a_new_axes(name):
 
 def test_arrow_dates():
     index = pd.Index(pd.arrays.ArrowExtensionArray(pa.array(stamps("B").date)))
-    ax = pd.Series(VALUES, stamps("B")).plot(ax=new_axes())
+    ax = draw_with_pandas(pd.Series(VALUES, stamps("B")), new_axes())
     nb.rolling_plot(pd.Series(VALUES, index), WINDOW, ax=ax)
     assert ax.lines[1].get_xydata()[-1, 0] == ax.lines[0].get_xydata()[-1, 0]
 
 
 @pytest.mark.parametrize("index", [None, stamps("B").astype(str)], ids=["positions", "text"])
 def test_rows_without_dates_are_refused_on_a_date_axis(index):
-    ax = pd.Series(VALUES, stamps("B")).plot(ax=new_axes())
+    ax = draw_with_pandas(pd.Series(VALUES, stamps("B")), new_axes())
     with pytest.raises(ValueError, match="DatetimeIndex"):
         nb.rolling_plot(pd.Series(VALUES, index), WINDOW, ax=ax)
     assert len(ax.lines) == 1

@@ -163,7 +163,7 @@ def test_factors(kind, role, gaps):
         [Decimal("NaN" if level is None else level) for level in entries(LEVEL, GAPS)],
         [("a", float("nan") if level is None else level) for level in entries(LEVEL, GAPS)],
         pd.MultiIndex.from_arrays([["a"] * N, entries(LEVEL, GAPS)]),
-        pd.cut(pd.Series(entries(LEVEL, GAPS)), 5),
+        pd.Series(pd.cut(np.array(entries(LEVEL, GAPS), dtype=float), 5)),
     ],
     ids=["dates", "zoned dates", "Decimal", "tuples", "MultiIndex", "intervals"],
 )

@@ -75,7 +75,7 @@ def is_factor(column: Any) -> bool:
 
 def as_list(column: Any) -> list[Any]:
     """The entries as Python objects."""
-    for method in ("to_pylist", "to_list", "tolist"):
+    for method in ("to_pylist", "tolist", "to_list"):
         if hasattr(column, method):
             return list(getattr(column, method)())
     return list(np.asanyarray(column).tolist() if hasattr(column, "__array__") else column)
