@@ -184,7 +184,7 @@ def test_what_cannot_be_tested():
 
 def test_partial_autocorrelations_are_burgs():
     found = np.trim_zeros(partial_autocorrelations(Y[None])[0], "b")
-    expected = pacf_burg(Y, 19).pacf[1:]
+    expected = pacf_burg(Y, 19)[0][1:]
     aic = np.r_[0, 80 * np.log(np.cumprod(1 - expected**2)) + 2 * np.arange(1, 20)]
     np.testing.assert_allclose(found, expected[: aic.argmin()])
 
