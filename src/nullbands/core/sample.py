@@ -84,8 +84,11 @@ class Sample:
         self.standardized = True
         return mean, sd
 
-    def coarseness(self) -> Floats:
-        """For each sample, the step, in sd, of a rounding that would disturb a test as much."""
+    def coarseness(self, echo: float) -> Floats:
+        """For each sample, the step, in sd, of a rounding that would disturb a test as much.
+
+        `echo` is the model's.
+        """
         return np.zeros(len(self))
 
     @property

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import linalg, signal, stats
+from statsmodels.regression.linear_model import GLS
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import arma_acf
@@ -18,6 +19,7 @@ from nullbands.core.models.stationary import autoregression, less_biased, partia
 from nullbands.core.recording.exact import Points
 from tests.core.models.fitted_models import R, quietly, read, replicates
 from tests.support import rate_tolerance
+from tests.validation.size import mixed
 
 _RNG = np.random.default_rng(0)
 X = _RNG.normal(size=(80, 2))
@@ -157,6 +159,43 @@ def test_a_rounded_random_walk():
     found = nb.normality_test(results, n_resamples=99)
     assert found.null.endswith("rounded to 1")
     assert found.pvalue > 0.01
+
+
+@pytest.mark.parametrize("case", [mixed.autoreg, mixed.integrated_autoreg])
+def test_rounding_is_not_taken_for_autocorrelation(case):
+    """Replicates of the fitted lags, which rounding biases, would reject most of these."""
+    found = mixed.order_pvalues(case, 1000, 1.5, 20, seed=5, n_resamples=39)
+    assert np.sum(found <= 0.05) <= stats.binom.ppf(0.999, 20, 0.05)
+
+
+def test_a_missing_lag_shows_through_rounding():
+    y = signal.lfilter([1], [1, -1.2, 0.4], np.random.default_rng(6).normal(size=1000)).round()
+    plot = nb.AutocorrelationPlot(AutoReg(y, 1).fit(), n_resamples=99)
+    assert plot.result.null.endswith("rounded to 1")
+    assert plot.pvalue == 0.01
+
+
+@pytest.mark.parametrize(("step", "allowed_for"), [(0.6, True), (0.2, False)])
+def test_a_smeared_grid_counts_where_its_noise_is_autocorrelated(step, allowed_for):
+    """In the errors, lag 1 gets -0.9 step^2 / 12: 0.8 and 0.1 of its standard error."""
+    rng, n = np.random.default_rng(7), 1000
+    x = rng.normal(size=n)
+    y = step * np.round((3 * x + signal.lfilter([1], [1, -0.9], rng.normal(size=n))) / step)
+    known = GLS(y, np.column_stack([np.ones(n), x]), linalg.toeplitz(0.9 ** np.arange(n)))
+    for results in known.fit(), ARIMA(y, x, order=(1, 0, 0)).filter([0, 3, 0.9, 1]):
+        null = nb.AutocorrelationPlot(results, n_resamples=39).result.null
+        assert ("rounded" in null) == allowed_for
+
+
+@pytest.mark.parametrize("name", STATE_SPACE)
+def test_any_specification_can_be_rounded(name):
+    kind, y, options = STATE_SPACE[name]
+    with quietly():
+        unfitted = kind(y.round(), **options)
+        results = unfitted.filter(unfitted.start_params, cov_type="none")
+    plot = nb.AutocorrelationPlot(results, resolution=1, n_resamples=39)
+    assert plot.result.null.endswith("rounded to 1")
+    assert 0 < plot.pvalue <= 1
 
 
 def test_rounding_that_a_trend_hides_is_warned_of():

@@ -12,6 +12,7 @@ from statsmodels.regression.mixed_linear_model import MixedLM
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 
+from nullbands import AutocorrelationPlot
 from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import read_request
 from nullbands.core.statistics.catalogue import DIAGNOSIS
@@ -120,6 +121,10 @@ def integrated(rng, n, seen):
     return _arima(seen(y), (0, 1, 1), [-0.5])
 
 
+def integrated_autoreg(rng, n, seen):
+    return _arima(seen(_arma(rng, n, [1, -1.5, 0.5])), (1, 1, 0), [0.4])
+
+
 def dependence(rng, n, seen):
     return seen(_arma(rng, n, [1, -0.8])), {"dependence": "ar"}
 
@@ -173,6 +178,27 @@ def measure(cases=CASES):
         for step in (0,) if case is effects else (0, STEP):
             for n in (30, 100, 1000):
                 yield from measure_case(case, n, step)
+
+
+def order_pvalues(case, n, step, count, seed, n_resamples=99):
+    """Of `acf_plot` on rounded series."""
+    rng, found = np.random.default_rng([seed, n]), np.empty(count)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for run in range(count):
+            fit, _ = case(rng, n, lambda y: step * np.round(y / step))
+            found[run] = AutocorrelationPlot(
+                fit, n_resamples=n_resamples, rng=rng, workers=1
+            ).pvalue
+    return found
+
+
+def measure_order(cases=(autoreg, arma, integrated_autoreg), count=2000):
+    for case in cases:
+        for step in (STEP, 1.5):
+            for n in (100, 1000):
+                found = order_pvalues(case, n, step, count, 14)
+                yield rate(f"{case.__name__}, step {step}", "order", n, found, 0.01)
 
 
 def measure_power(count=2000):

@@ -196,7 +196,7 @@ def _rounded_where_it_matters(
             if not ok.any():
                 continue
             rows, record = grid.rows[here[ok]], record if ok.all() else record[ok]
-            matters = sample.coarseness() > limits[:, None]
+            matters = sample.coarseness(model.echo) > limits[:, None]
             exact[:, rows] = ~matters
             for chosen, group in _by_choice(matters, tests):
                 if chosen.all():

@@ -36,6 +36,7 @@ class Model:
     standardized = False  # the fit gives the scores mean 0 and variance 1
     bounded = False  # the support may have an edge, where even the finest rounding shows
     mixes_rows = False  # a row's score depends on its neighbours' responses
+    echo = 0.0  # the autocorrelation that rounding then leaves, for each unit of its variance
     fixes_variance = False  # no dispersion is fitted, so the scores' overall size can be tested
     binary = False  # the response is 0 or 1
     fitted_hold_errors = False  # fitted values are made of other rows' errors, or of their own

@@ -10,7 +10,7 @@ from nullbands.core.messages import UnusableSample
 from nullbands.core.models.base import Model, Null
 from nullbands.core.models.design import Design
 from nullbands.core.models.normal import sheppard_variance
-from nullbands.core.models.residuals import PERFECT_FIT, Residuals
+from nullbands.core.models.residuals import PERFECT_FIT, Residuals, echo_of
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.sample import Sample
@@ -18,6 +18,7 @@ from nullbands.core.sample import Sample
 # Where the plain tables keep their size on residuals; tests/validation measures it.
 _TABLE_FROM_N, _TABLE_UP_TO_LEVERAGE = 2000, 0.01
 _UNITS = "Studentized residual"
+_PULSES = 64  # rows whose rounding is followed through the whitening
 
 
 class Linear(Model):
@@ -70,7 +71,9 @@ class LeastSquares(Residuals):
         self._noise_weights = self._factors**2
         if self.mixes_rows:
             self._noise_weights = self._noise_weights.sum(axis=0)
+            pulses = self._factors.T[:: design.rows // _PULSES + 1]
             self._factors = self._factors.diagonal()
+            self.echo = echo_of(pulses / np.sqrt(np.mean(self._factors**2)))
         self._residual_sd = np.sqrt(1 - design.leverage)
         self._colourer: Floats | None = None
 

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import scipy
 
-from nullbands.core.arrays import TINY, Floats, Ints, Mask, floats, row_dot
+from nullbands.core.arrays import TINY, Floats, Mask, floats, row_dot
+from nullbands.core.fitting.whittle import Factor, before_rounding
 from nullbands.core.messages import Trouble, UnusableSample, counted, format_step
 from nullbands.core.models.design import Design
 from nullbands.core.models.lag_filters import Innovations, LagFilter
 from nullbands.core.models.normal import sheppard_variance
-from nullbands.core.models.residuals import PERFECT_FIT, Residuals
+from nullbands.core.models.residuals import PERFECT_FIT, Residuals, echo_of
 from nullbands.core.recording.base import Params, Record, Recording
 from nullbands.core.recording.exact import Points
 from nullbands.core.recording.grid import find_grid
@@ -41,7 +44,8 @@ class OneStepErrors(Residuals):
 
     The step aims at the gradient that the observed fit left, which is near zero. So the observed
     errors stay the library's own, and replicates are bound as they are, whatever the estimator.
-    Replicates share the observed start-up values. A subclass gives the lags' directions.
+    Replicates share the observed start-up values. Those of a rounded series are drawn from the lags
+    that it had before rounding. A subclass gives the lags' directions.
     """
 
     units = "Standardized one-step error"
@@ -49,11 +53,19 @@ class OneStepErrors(Residuals):
     fitted_hold_errors = in_time_order = True
 
     def __init__(
-        self, forecasts: Forecasts, lag_count: int, name: str, warnings: Sequence[str] = ()
+        self,
+        forecasts: Forecasts,
+        factors: Sequence[Factor],
+        name: str,
+        warnings: Sequence[str] = (),
     ) -> None:
+        self._factors = [factor for factor in factors if len(factor.lags)]
+        lag_count = sum(len(factor.lags) for factor in factors)
         self._observed, self._lag_count, self._warnings = forecasts, lag_count, warnings
         self._filter, self._rows = forecasts.filter, np.flatnonzero(forecasts.kept)
         self._start = len(forecasts.values) - int(self._filter.present.sum())
+        present = np.flatnonzero(self._filter.present)
+        self._times = present[self._rows - self._start]
         self.kept = None if forecasts.kept.all() else forecasts.kept
         self.description = f"normal, one-step errors of {name}"
         self._sd = forecasts.sd[self._rows]
@@ -73,9 +85,17 @@ class OneStepErrors(Residuals):
             self._gradient(forecasts.values[None], errors)[0] if lag_count else 0.0
         )
         # An error holds the rounding of every value that went into its forecast.
-        pulse = np.zeros((1, len(forecasts.values) - self._start))
-        pulse[0, pulse.shape[1] // 2] = 1
-        self._noise_gain = np.sum(self._filter.errors(pulse) ** 2)
+        pulse = np.zeros((1, len(present)))
+        pulse[0, len(present) // 2] = 1
+        self._response = np.zeros(len(self._filter.present))
+        self._response[present] = self._filter.errors(pulse)[0]
+        self.echo = echo_of(self._response[None])
+
+    def _over_time(self, errors: Floats) -> Floats:
+        """The kept errors, with zeros at the other times."""
+        series = np.zeros((len(errors), len(self._filter.present)))
+        series[:, self._times] = errors
+        return series
 
     def _directions(self, values: Floats, errors: Floats) -> Floats:
         """What each lag's coefficient does to the kept errors: (samples, lags, rows)."""
@@ -94,8 +114,12 @@ class OneStepErrors(Residuals):
         return floats(np.linalg.solve(root, directions @ errors[..., None])), directions, root
 
     def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        errors = rng.standard_normal((size, len(self._rows))) * (params["_sigma"] * self._sd)
+        errors = rng.standard_normal((size, len(self._rows)))
+        if "_above" in params:
+            lags = params["_above"][0], params["_below"][0]
+            errors = scipy.signal.lfilter(*lags, self._over_time(errors))[:, self._times]
         changes = np.zeros((size, n))
+        errors *= params["_sigma"] * self._sd
         changes[:, self._rows] = errors - self._observed.errors[self._rows]
         changes[:, self._start :] = self._filter.values(changes[:, self._start :])
         return changes + self._observed.values
@@ -117,12 +141,24 @@ class OneStepErrors(Residuals):
             noise = row_dot(steps, steps) / len(rows)
         sigma, own = (
             np.sqrt(sheppard_variance(variance, floats(noise * gain))) * self._unit
-            for gain in (self._noise_gain, 1.0)
+            for gain in (self._response @ self._response, 1.0)
         )
         fitted = np.array(values)
         fitted[:, rows] -= refitted * (self._unit * self._sd)
         sd = own[:, None] * self._sd
-        return {"_fitted": fitted, "_mean": fitted, "_sd": sd, "_sigma": sigma}, ok
+        params = {"_fitted": fitted, "_mean": fitted, "_sd": sd, "_sigma": sigma}
+        if start is None and self._factors and np.any(noise) and ok.all():
+            params |= self._unrounded_lags(refitted, floats(noise), sigma / self._unit)
+        return params, ok
+
+    def _unrounded_lags(self, errors: Floats, squared_step: Floats, sigma: Floats) -> Params:
+        """For the observed series, the filter that gives errors the correlation that they had."""
+        filled = np.sqrt(len(self._times) / len(self._response))
+        series = self._over_time(errors)[0] / (sigma * filled)
+        above, below = before_rounding(
+            self._factors, series, self._response * np.sqrt(squared_step / 12) / sigma
+        )
+        return {"_above": above[None], "_below": below[None]}
 
     def spread(self, points: Points) -> Floats:
         params, ok = self.fit(points)
@@ -156,58 +192,36 @@ class OneStepErrors(Residuals):
         step = float(of_changes.width[0])
         rounding = replace(Rounded.to_nearest(step), origin=points.values[:, :1])
         sample = self.fitted(rounding.record(points, identical=False))[2]
-        return step if len(sample) and sample.coarseness()[0] > limit else 0.0
+        return step if len(sample) and sample.coarseness(self.echo)[0] > limit else 0.0
 
 
 class Autoregression(OneStepErrors):
     """The errors are linear in the coefficients, so that the step is least squares exactly."""
 
-    def __init__(self, forecasts: Forecasts, lags: Ints, name: str) -> None:
-        self._lagged = np.flatnonzero(forecasts.kept) - lags[:, None]
-        super().__init__(forecasts, len(lags), name)
+    def __init__(self, forecasts: Forecasts, factor: Factor, name: str) -> None:
+        self._lagged = np.flatnonzero(forecasts.kept) - factor.lags[:, None]
+        super().__init__(forecasts, [factor], name)
 
     def _directions(self, values: Floats, errors: Floats) -> Floats:
         return floats((values / self._unit).take(self._lagged, axis=1))
 
 
 class Arima(OneStepErrors):
-    """`factors` are the AR and MA lag polynomials, each with the lags that were fitted."""
+    """Any product of AR and MA lag polynomials."""
 
-    def __init__(
-        self,
-        forecasts: Forecasts,
-        factors: Sequence[tuple[Floats, Ints]],
-        name: str,
-        warnings: Sequence[str],
-    ) -> None:
-        present = forecasts.filter.present
-        self._times = np.flatnonzero(present)[forecasts.kept[len(forecasts.kept) - present.sum() :]]
-        self._factors = [
-            (LagFilter.constant(_invertible(polynomial), len(present)), lags)
-            for polynomial, lags in factors
-            if len(lags)
-        ]
-        super().__init__(forecasts, sum(len(lags) for _, lags in factors), name, warnings)
+    @cached_property
+    def _divisors(self) -> list[LagFilter]:
+        length = len(self._filter.present)
+        return [LagFilter.constant(factor.invertible(), length) for factor in self._factors]
 
     def _directions(self, values: Floats, errors: Floats) -> Floats:
         """Lags of the errors divided by each polynomial, as in Box and Pierce (1970)."""
-        series = np.zeros((len(errors), len(self._filter.present)))
-        series[:, self._times] = errors
-        found = []
-        for factor, lags in self._factors:
-            padded = np.pad(factor.undo(series), ((0, 0), (lags.max(), 0)))
+        series, found = self._over_time(errors), []
+        for factor, divisor in zip(self._factors, self._divisors, strict=True):
+            lags = factor.lags
+            padded = np.pad(divisor.undo(series), ((0, 0), (lags.max(), 0)))
             found.append(padded.take(self._times + (lags.max() - lags[:, None]), axis=1))
         return np.concatenate(found, axis=1)
 
     def cost(self, recording: Recording) -> float:
         return super().cost(recording) + 0.6 * len(self._factors)
-
-
-def _invertible(polynomial: Floats) -> Floats:
-    """The lag polynomial with the same autocorrelations that one can divide by."""
-    roots = np.roots(polynomial)  # the reciprocals of those in the lag
-    explosive = np.abs(roots) > 1 + 1e-6
-    if not explosive.any():
-        return polynomial
-    roots[explosive] = 1 / roots[explosive].conj()
-    return floats(np.poly(roots).real)

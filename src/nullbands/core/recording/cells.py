@@ -96,7 +96,7 @@ class CellSample(Sample):
         mean, square = interval_moments(self.lower, self.upper)
         return np.take_along_axis(mean, columns, 1), np.take_along_axis(square, columns, 1)
 
-    def coarseness(self) -> Floats:
+    def coarseness(self, echo: float) -> Floats:
         """The fullest cell decides, unless an outermost one runs into the support's edge."""
         seen, width = self.counts > 0, self.upper - self.lower
         mass = np.where(seen, special.ndtr(self.upper) - special.ndtr(self.lower), 0.0)

@@ -15,7 +15,7 @@ _FAR = 30.0  # rows beyond this score stand at their middle
 _NARROWEST = 1e-7
 _BY_CHANCE = 2.0  # times the mean for scattered phases, which pass it 7 times in 100
 _COARSEST_SMEARED = 0.7  # in sd; beyond it, evenly spread phases take over 0.5 points off the size
-_HARMFUL_KURTOSIS = 0.15  # in standard errors
+_HARMFUL_KURTOSIS, _HARMFUL_CORRELATION = 0.15, 0.3  # in standard errors
 
 
 def mid_probability_score(lower: Floats, upper: Floats) -> Floats:
@@ -118,14 +118,17 @@ class IntervalSample(Sample):
     def sorted_rows(self) -> Ints:
         return np.argsort(mid_probability_score(self.lower[0], self.upper[0]), kind="stable")
 
-    def coarseness(self) -> Floats:
+    def coarseness(self, echo: float) -> Floats:
         """Fitted values that vary widely smear a grid, and then only a coarse one matters.
 
         A smeared grid still adds uniform noise, whose short tails a large sample would detect.
+        Where the model mixes rows, it would also detect the noise's autocorrelation.
         """
         width = self.upper - self.lower
         step = np.sqrt(self.mean(width, width))
         left = step if self._centres is None else unsmeared_step(self._centres() % 1, width)
         kurtosis = 1.2 * (step**2 / 12) ** 2 * math.sqrt(self.n / 24)
+        correlation = echo * step**2 / 12 * math.sqrt(self.n)
         coarse = (step > _COARSEST_SMEARED) | (kurtosis > _HARMFUL_KURTOSIS)
+        coarse |= correlation > _HARMFUL_CORRELATION
         return np.where(width.max(axis=1) > _FAR / 2, np.inf, np.where(coarse, step, left))

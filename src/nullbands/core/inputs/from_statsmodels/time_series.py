@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
+from nullbands.core.fitting.whittle import Factor
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.from_statsmodels.common import Readers, check_has_data, row_labels
 from nullbands.core.messages import counted
@@ -41,7 +42,7 @@ def _read_autoregression(results: Any) -> Data:
         Innovations(ar, np.ones((1, length)), np.ones(length, dtype=bool)),
     )
     name = f"an autoregression on {counted(len(lags), 'lag')}"
-    return _data(model, values, Autoregression(forecasts, lags, name))
+    return _data(model, values, Autoregression(forecasts, Factor(ar, lags), name))
 
 
 def _read_arima(results: Any) -> Data:
@@ -68,14 +69,16 @@ def _read_arima(results: Any) -> Data:
     usual = np.median(variances[kept])
     kept &= (variances < _VAGUE * usual) | (start == 0)
     factors = _factors(model, params, free)
-    ar = reduce(np.convolve, [factors["ar"][0], factors["ar.S"][0], *_differences(model)])
+    stationary = factors["ar"].polynomial, factors["ar.S"].polynomial
+    ar = reduce(np.convolve, [*stationary, *_differences(model)])
     design, transition = filtered.design[0, :, 0], filtered.transition[:, :, 0]
     covariances = np.einsum("ijt,j->it", filtered.predicted_state_cov[:, :, start:-1], design)
     gains = transition @ covariances / np.where(present, variances, 1)[start:]
     innovations = Innovations.of_kalman_filter(ar, design, transition, gains, present[start:])
     del filtered
     if model.measurement_error:  # its variance moves the MA terms of the equivalent ARIMA model
-        factors["ma"] = innovations.last_weights, np.arange(1, len(innovations.last_weights))
+        weights = innovations.last_weights
+        factors["ma"] = Factor(weights, np.arange(1, len(weights)), moving_average=True)
         del factors["ma.S"]
     forecasts = Forecasts(
         values[present],
@@ -117,7 +120,7 @@ def _polynomial(lags: Ints, coefficients: Floats) -> Floats:
     return polynomial
 
 
-def _factors(model: Any, params: Floats, free: Mask) -> dict[str, tuple[Floats, Ints]]:
+def _factors(model: Any, params: Floats, free: Mask) -> dict[str, Factor]:
     """Each of the four lag polynomials, with its lags whose coefficients were fitted."""
     places: dict[str, dict[int, int]] = {"ar": {}, "ar.S": {}, "ma": {}, "ma.S": {}}
     for place in range(model.k_trend + model.k_exog, len(params)):
@@ -126,8 +129,9 @@ def _factors(model: Any, params: Floats, free: Mask) -> dict[str, tuple[Floats, 
     factors = {}
     for kind, by_lag in places.items():
         lags, where = np.array(list(by_lag), dtype=np.intp), list(by_lag.values())
-        sign = -1 if kind.startswith("ar") else 1
-        factors[kind] = _polynomial(lags, sign * params[where]), lags[free[where]]
+        moving = kind.startswith("ma")
+        polynomial = _polynomial(lags, params[where] if moving else -params[where])
+        factors[kind] = Factor(polynomial, lags[free[where]], moving)
     return factors
 
 
