@@ -17,6 +17,7 @@ from sklearn.linear_model import Ridge
 from statsmodels.stats.outliers_influence import OLSInfluence
 
 import nullbands as nb
+from nullbands.core.statistics.smoothing import own_orders
 from tests.plots.drawn import assert_the_picture_is_the_test, beyond, new_axes
 from tests.support import rate_tolerance
 from tests.validation.size import assumptions
@@ -252,6 +253,14 @@ def test_shrinkage_does_not_reject_a_mixed_model():
         plot = nb.TrendPlot(fit, against=against, confidence=0.999, n_resamples=999)
         assert not plot.reject
         assert plot.band()[0][-5] > 0
+
+
+def test_tied_fitted_values_are_taken_in_the_order_of_their_rows():
+    """As in a rounded autoregression, where their last digits would sort them by their errors."""
+    rng = np.random.default_rng(14)
+    levels = rng.integers(-4, 5, (3, 200))
+    fitted = 50 + 0.7 * levels + 1e-14 * rng.normal(size=levels.shape)
+    np.testing.assert_array_equal(own_orders(fitted), np.argsort(levels, axis=1, kind="stable"))
 
 
 def test_a_trend_is_not_blamed_for_too_much_variance():

@@ -34,7 +34,7 @@ SECTIONS = {
     "box-cox": transforms.measure,
     "glm": glm.measure,
     "mixed": mixed.measure,
-    "rounded-series": mixed.measure_order,
+    "series-order": mixed.measure_order,
     "mixed-power": mixed.measure_power,
     "counts": counts.measure,
     "censoring": censoring.measure,

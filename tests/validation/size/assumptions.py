@@ -8,6 +8,7 @@ from scipy import signal, stats
 from statsmodels.stats import diagnostic
 
 from nullbands import ModelDiagnosis
+from tests.validation.size import mixed
 from tests.validation.size.rates import rate
 
 N = 100
@@ -104,9 +105,16 @@ def _mixed(rng, exog):
         return model.fit(method="powell"), {}
 
 
-def _autoregression(rng, exog):
-    series = signal.lfilter([1], [1, -0.7], rng.normal(size=len(exog) + 50))[50:]
-    return sm.tsa.AutoReg(series, 1).fit(), {}
+def _autoregression(seen=np.asarray):
+    def draw(rng, exog):
+        series = signal.lfilter([1], [1, -0.7], rng.normal(size=len(exog) + 50))[50:]
+        return sm.tsa.AutoReg(seen(series), 1).fit(), {}
+
+    return draw
+
+
+def _arma(rng, exog):
+    return mixed.arma(rng, len(exog), np.asarray)
 
 
 def _groups(rng, exog):
@@ -130,7 +138,9 @@ MODELS = {
         sm.families.Gamma(sm.families.links.Log()), lambda rng, x: rng.gamma(3, _poisson_mean(x))
     ),
     "random intercepts": _mixed,
-    "autoregression": _autoregression,
+    "autoregression": _autoregression(),
+    "autoregression, rounded to 1 sd": _autoregression(np.round),
+    "ARMA(1, 1)": _arma,
 }
 
 

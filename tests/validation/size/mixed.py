@@ -165,10 +165,14 @@ def _pvalues(draw, tests, count, n_resamples=19):
     return np.transpose(found)
 
 
+def _rounding(step):
+    return (lambda y: step * np.round(y / step)) if step else np.asarray
+
+
 def measure_case(case, n, step):
     rng, (tests, count) = np.random.default_rng([12, n]), CASES[case]
-    seen = (lambda y: step * np.round(y / step)) if step else (lambda y: y)
-    found = _pvalues(lambda: case(rng, n, seen), tests, count // 2 if n == 1000 else count)
+    count //= 2 if n == 1000 else 1
+    found = _pvalues(lambda: case(rng, n, _rounding(step)), tests, count)
     name = case.__name__ + ", rounded" * bool(step)
     return [rate(name, test.name, n, p, 0.01) for test, p in zip(tests, found, strict=True)]
 
@@ -180,22 +184,21 @@ def measure(cases=CASES):
                 yield from measure_case(case, n, step)
 
 
-def order_pvalues(case, n, step, count, seed, n_resamples=99):
-    """Of `acf_plot` on rounded series."""
+def order_pvalues(case, n, step, count, seed, n_resamples=199):
+    """Of `acf_plot`."""
     rng, found = np.random.default_rng([seed, n]), np.empty(count)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for run in range(count):
-            fit, _ = case(rng, n, lambda y: step * np.round(y / step))
-            found[run] = AutocorrelationPlot(
-                fit, n_resamples=n_resamples, rng=rng, workers=1
-            ).pvalue
+            fit, _ = case(rng, n, _rounding(step))
+            plot = AutocorrelationPlot(fit, n_resamples=n_resamples, rng=rng, workers=1)
+            found[run] = plot.pvalue
     return found
 
 
 def measure_order(cases=(autoreg, arma, integrated_autoreg), count=2000):
     for case in cases:
-        for step in (STEP, 1.5):
+        for step in (0, STEP, 1.5):
             for n in (100, 1000):
                 found = order_pvalues(case, n, step, count, 14)
                 yield rate(f"{case.__name__}, step {step}", "order", n, found, 0.01)

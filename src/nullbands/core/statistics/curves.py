@@ -9,7 +9,7 @@ from scipy import special
 from nullbands.core.arrays import Floats, Ints, floats, read_only, row_dot
 from nullbands.core.sample import Sample
 from nullbands.core.statistics.entry import Statistic
-from nullbands.core.statistics.smoothing import Smoother
+from nullbands.core.statistics.smoothing import Smoother, own_orders
 
 _LOCAL_SHARE = 1 / 12  # of the overall spread's level, for each point of the spread's curve
 _LAG_DECAY = 1.5  # lag k gets 1 / k^this of the first lag's level
@@ -57,7 +57,7 @@ class Trend(Curve):
             return self.smoother(self.heights(sample))
         if "own order" not in sample.memo:
             fitted = sample.params["_fitted"].take(self.own_axis, axis=1)
-            sample.memo["own order"] = np.argsort(fitted, axis=1)
+            sample.memo["own order"] = own_orders(fitted)
         return self.smoother(self.heights(sample), sample.memo["own order"])
 
 

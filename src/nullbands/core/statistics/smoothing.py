@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints, floats
+from nullbands.core.arrays import TINY, Floats, Ints, floats
 
 MOST_LEVELS = 10  # an axis with so few values gets a mean for each
 _BINS = 40
+_NOISE = 1e-9  # of their range: fitted values that should be equal differ in their last digits
 _BANDWIDTH, _NARROWEST = 0.11, 0.025  # the kernel's sd at n = 100, as a share of the ranks
 
 
@@ -41,8 +42,17 @@ def _in_order(axis: Floats) -> tuple[Ints, Floats, Ints]:
     """The rows that are not NaN in rising order, their values, and where each new value begins."""
     order = np.argsort(axis, kind="stable")[: np.count_nonzero(~np.isnan(axis))]
     ordered = axis[order]
-    noise = 1e-9 * np.ptp(ordered)  # fitted values that should be equal differ in their last digits
+    noise = _NOISE * np.ptp(ordered)
     return order, ordered, np.flatnonzero(np.diff(ordered, prepend=-np.inf) > noise)
+
+
+def own_orders(axes: Floats) -> Ints:
+    """Each sample's rows in rising order. Ties go by row: their last digits follow the errors."""
+    n = axes.shape[1]
+    above = axes - axes.min(axis=1, keepdims=True)
+    levels = np.rint(above / (_NOISE * above.max(axis=1, keepdims=True) + TINY))
+    orders: Ints = np.sort(levels.astype(np.int64) * n + np.arange(n), axis=1) % n
+    return orders
 
 
 def level_means(axis: Floats) -> Smoother:
