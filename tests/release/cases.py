@@ -1,4 +1,4 @@
-"""Calls whose outcome is pinned. `python -m tests.release.record` ran them at commit a1b02c6."""
+"""Calls whose outcome is pinned at commit a1b02c6, and what is pinned of a result."""
 
 import inspect
 
@@ -75,6 +75,15 @@ def described(result):
         "fit_params": {name: plain(value) for name, value in result.fit_params.items()},
         "critical_value": plain(result.critical_value(0.05)),
         "columns": result.to_frame().columns.tolist(),
+    }
+
+
+def described_whole(result):
+    """Also what only a result's laws and labels know."""
+    return described(result) | {
+        "critical_values": np.ravel([result.critical_value(a) for a in (1e-5, 0.3)]).tolist(),
+        "labels": [str(label) for label in result.to_frame().index],
+        "extrapolated": "tail extrapolated" in repr(result),
     }
 
 
