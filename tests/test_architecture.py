@@ -38,7 +38,7 @@ def test_imports_point_one_way_and_use_no_private_name(layer):
 
 CORE_FOLDERS = [
     *("statistics", "fitting", "recording", "models"),
-    *("inputs", "calibration", "inference", "wording"),
+    *("inputs", "readers", "calibration", "inference", "diagnosis", "wording"),
 ]
 
 

@@ -11,7 +11,9 @@ import pytest
 import nullbands
 from nullbands.core.inference.request import Options, read_request
 
-CALLABLES = sorted(set(nullbands.__all__) - {"distributions", "GoodnessOfFitResult"})
+CALLABLES = sorted(
+    set(nullbands.__all__) - {"distributions", "GoodnessOfFitResult", "NullbandsWarning"}
+)
 
 
 def described(target):

@@ -9,6 +9,7 @@ from nullbands.core.inference.multivariate import multivariate_normality_test
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.rolling import rolling_test
 from nullbands.core.inference.univariate import goodness_of_fit, normality_test
+from nullbands.core.messages import NullbandsWarning
 
 if TYPE_CHECKING:
     from nullbands.plots.acf import AutocorrelationPlot, acf_plot
@@ -46,6 +47,7 @@ __all__ = [
     "MSPPlot",
     "MahalanobisQQPlot",
     "ModelDiagnosis",
+    "NullbandsWarning",
     "PPBandPlot",
     "QQBandPlot",
     "SkewKurtDiagram",

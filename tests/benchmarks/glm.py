@@ -9,7 +9,7 @@ import statsmodels.api as sm
 
 from nullbands import normality_test
 from nullbands.core.inputs.data import Data
-from nullbands.core.recording.exact import EXACT
+from nullbands.core.inputs.recording import read_recording
 from tests.benchmarks.timing import best_times, duration, peak_bytes
 from tests.validation.size.glm import NULLS, glm_of
 
@@ -64,8 +64,8 @@ def costs(n=200, replicates=499):
         job = partial(ours, Data(y.astype(float), model=model), n_resamples=replicates)
         seconds = cpu_times(job, rounds=1)[0]
         spent = seconds / replicates / len(y) / unit
-        recording = model.recording or EXACT
-        print(f"{case:30}cost {spent:4.0f}, assumed {recording.cost + model.cost(recording):4.0f}")
+        recording = read_recording(None, model, "auto")
+        print(f"{case:30}cost {spent:4.0f}, assumed {recording.cost + model.traits.cost:4.0f}")
 
 
 def main():

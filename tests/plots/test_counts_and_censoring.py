@@ -94,7 +94,7 @@ def test_the_band_needs_no_mending_to_agree_with_the_points(kind, data, view, te
     plot = in_view(view, x, test=test, confidence=confidence, **options, **QUICK)
     critical = plot._found.calibration.critical(1 - confidence)
     assume(not np.isclose(critical, plot.statistic, rtol=1e-3, atol=1e-12))
-    inner = (plot._scores > -5) & (plot._scores < 5)
+    inner = (plot._residuals > -5) & (plot._residuals < 5)
     for limit in plot.band():
         assert (np.abs(limit - plot.y)[inner] > 1e-12).all()
 

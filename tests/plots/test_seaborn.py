@@ -28,7 +28,11 @@ TABLE = pd.DataFrame(
 
 def takes_x_then_data(name):
     member = getattr(nb, name)
-    names = list(inspect.signature(member).parameters) if callable(member) else []
+    names = (
+        list(inspect.signature(member).parameters)
+        if callable(member) and name != "NullbandsWarning"
+        else []
+    )
     return names[:1] == ["x"] and "data" in names
 
 

@@ -101,6 +101,8 @@ def interface():
     for module in (nb, nb.distributions):
         for name in module.__all__:
             member, path = getattr(module, name), f"{module.__name__}.{name}"
+            if member is getattr(nb, "NullbandsWarning", None):  # it has no signature
+                continue
             ours = inspect.isfunction(member) or inspect.isclass(member)
             found[path] = parameters(member) if ours else []
             for key in dir(member) if inspect.isclass(member) else ():

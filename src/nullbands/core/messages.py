@@ -20,6 +20,19 @@ _MISPLACED = {
 }
 
 
+class NullbandsWarning(UserWarning):
+    """The class of every warning that nullbands gives.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import nullbands
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", nullbands.NullbandsWarning)
+    ...     result = nullbands.normality_test([1, 2, 3] * 20)
+    """
+
+
 class UnusableSample(ValueError):
     """One sample cannot be tested. Among many samples it becomes a warning."""
 
@@ -28,7 +41,7 @@ class UnusableSample(ValueError):
 class Trouble:
     """What is wrong with one sample of a batch, in words that follow its name."""
 
-    row: int
+    sample: int
     message: str
     fatal: bool = True
 
@@ -52,7 +65,7 @@ def warn(message: str) -> None:
         if package not in ("nullbands", "contextlib"):
             break
         level += 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(message, NullbandsWarning, stacklevel=level)
 
 
 @contextmanager

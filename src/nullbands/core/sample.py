@@ -2,8 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping
-from types import MappingProxyType
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,70 +23,70 @@ T = TypeVar("T")
 
 
 class Sample:
-    """Samples of one size, a row each, as the sorted normal scores Phi^-1(F(x; fitted)).
+    """Samples of one size, a row each, as the sorted quantile residuals Phi^-1(F(x; fitted)).
 
-    Under the normal null the scores are the standardized data (divisor n). Statistics average
+    Under the normal null the residuals are the standardized data (divisor n). Statistics average
     through `mean` and read rank-wise constants through `at_ranks`, so that a null model may stand
-    in for a huge sample with fewer, weighted columns. `unsorted` gives the scores in the order
+    in for a huge sample with fewer, weighted columns. `unsorted` gives the residuals in the order
     of the rows, and is called only if a statistic asks for them.
     """
 
-    params: Mapping[str, Floats] = MappingProxyType({})  # of the fits, a row for each sample
+    means: Callable[[], Floats]  # `Model.mean` of the fits, where a model made them
     as_given: Floats | None = None  # the sorted values, where a user's simulator draws their like
 
     def __init__(
         self,
-        scores: Floats,
+        residuals: Floats,
         *,
         standardized: bool = True,
         unsorted: Callable[[], Floats] | None = None,
     ) -> None:
-        self._scores, self._unsorted = scores, unsorted
+        self._residuals, self._unsorted = residuals, unsorted
         self.standardized = standardized
-        self.n: int = scores.shape[-1]
+        self.n: int = residuals.shape[-1]
         self.memo: dict[object, Any] = {}
 
     @classmethod
-    def of_rows(cls, scores: Floats) -> "Sample":
-        """From scores in the order of their rows."""
-        return cls(sorted_copy(scores), standardized=False, unsorted=scores.view)
+    def of_rows(cls, residuals: Floats) -> "Sample":
+        """From residuals in the order of their rows."""
+        return cls(sorted_copy(residuals), standardized=False, unsorted=residuals.view)
 
     def __len__(self) -> int:
-        return len(self._scores)
+        return len(self._residuals)
 
     @property
-    def scores(self) -> Floats:
-        return self._scores
+    def residuals(self) -> Floats:
+        return self._residuals
 
     @property
     def in_row_order(self) -> Floats:
-        """A score for each row, never rescaled. For an interval, its mean normal score."""
+        """A residual for each row, never rescaled. For an interval, its mean quantile residual."""
         return _row_moments(self)[0]
 
     @property
     def squares_in_row_order(self) -> Floats:
-        """A squared score for each row. For an interval, the mean of the square."""
-        scores, squares = _row_moments(self)
-        return scores**2 if squares is None else squares
+        """A squared residual for each row. For an interval, the mean of the square."""
+        residuals, squares = _row_moments(self)
+        return residuals**2 if squares is None else squares
 
     def _row_moments(self) -> tuple[Floats, Floats | None]:
         assert self._unsorted is not None
         return self._unsorted(), None
 
     def sorted_rows(self) -> Ints:
-        """For the first sample, the row to which each sorted score belongs."""
+        """For the first sample, the row to which each sorted residual belongs."""
         return np.argsort(self.in_row_order[0], kind="stable")
 
     def rescale(self) -> tuple[Floats, Floats]:
-        """Standardize the sorted scores, and return the mean and sd that they had."""
-        self._scores, mean, sd = standardize(self._scores)
+        """Standardize the sorted residuals, and return the mean and sd that they had."""
+        self._residuals, mean, sd = standardize(self._residuals)
         self.standardized = True
         return mean, sd
 
-    def coarseness(self, echo: float) -> Floats:
+    def coarseness(self, noise_autocorrelation: float) -> Floats:
         """For each sample, the step, in sd, of a rounding that would disturb a test as much.
 
-        `echo` is the model's.
+        `noise_autocorrelation` is the model's.
         """
         return np.zeros(len(self))
 
@@ -103,13 +102,13 @@ class Sample:
 
     @property
     def z(self) -> Floats:
-        """The scores with mean 0 and variance 1 (divisor n)."""
-        return self.scores if self.standardized else _restandardized(self)
+        """The residuals with mean 0 and variance 1 (divisor n)."""
+        return self.residuals if self.standardized else _restandardized(self)
 
     @property
-    def unbiased_scores(self) -> Floats:
-        """The scores with divisor n - 1, where the fit is a mean and a standard deviation."""
-        return self.scores * math.sqrt(1 - 1 / self.n) if self.standardized else self.scores
+    def unbiased_residuals(self) -> Floats:
+        """The residuals with divisor n - 1, where the fit is a mean and a standard deviation."""
+        return self.residuals * math.sqrt(1 - 1 / self.n) if self.standardized else self.residuals
 
     @property
     def complete(self) -> "Sample":
@@ -117,15 +116,15 @@ class Sample:
         return self
 
     def tied_points(self) -> tuple[Floats, Floats] | None:
-        """Scores and mid-ranks of the distinct values, where the null model expects ties."""
+        """Residuals and mid-ranks of the distinct values, where the null model expects ties."""
         return None
 
     def points(self) -> tuple[Floats, Floats]:
-        """The score and rank of every observation of the first sample, as band tests see them."""
-        return self.scores[0], self.ranks
+        """The residual and rank of each observation of the first sample, as bands see them."""
+        return self.residuals[0], self.ranks
 
     def adapted(self, band: T) -> T:
-        """A band test as it bounds `points`, if `tied_points` gave it other scores to judge."""
+        """A band test as it bounds `points`, if `tied_points` gave it other residuals to judge."""
         return band
 
     def at_ranks(self, constants: Floats) -> Floats:
@@ -138,7 +137,7 @@ class Sample:
 
     def pieces(self) -> Iterator["Sample"]:
         """Runs of columns short enough to bound memory. Their means add up to the whole's."""
-        width = self.scores.shape[-1]
+        width = self.residuals.shape[-1]
         if width <= 2 * CACHE_VALUES:
             return iter([self])
         return (_Piece(self, columns) for columns in slices(width, CACHE_VALUES))
@@ -146,7 +145,7 @@ class Sample:
 
 class _Piece(Sample):
     def __init__(self, whole: Sample, columns: slice) -> None:
-        super().__init__(whole.scores[:, columns], standardized=whole.standardized)
+        super().__init__(whole.residuals[:, columns], standardized=whole.standardized)
         self.n, self._columns = whole.n, columns
 
     @property
@@ -174,7 +173,7 @@ def _row_moments(sample: Sample) -> tuple[Floats, Floats | None]:
 
 @once_per_sample
 def _restandardized(sample: Sample) -> Floats:
-    centred = sample.scores - sample.mean(sample.scores)[:, None]
+    centred = sample.residuals - sample.mean(sample.residuals)[:, None]
     sd = np.sqrt(sample.mean(centred, centred))
     return floats(centred / np.where(sd > 0, sd, 1.0)[:, None])
 

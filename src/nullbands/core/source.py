@@ -7,7 +7,7 @@ import numpy as np
 
 from nullbands.core.parallel import BLOCK_VALUES
 
-_MOST_BLOCK_ROWS = 2500  # small samples too get several blocks, for the workers to share
+_MOST_BLOCK_SAMPLES = 2500  # small samples too get several blocks, for the workers to share
 
 
 class Source:
@@ -15,8 +15,8 @@ class Source:
 
     n: int
 
-    def simulate(self, rng: np.random.Generator, rows: int) -> Any:
-        """A batch of fitted samples; fewer than `rows` if some could not be fitted."""
+    def simulate(self, rng: np.random.Generator, size: int) -> Any:
+        """A batch of fitted samples; fewer than `size` if some could not be fitted."""
         raise NotImplementedError
 
     @property
@@ -35,8 +35,8 @@ class Source:
         return self.width
 
     @property
-    def block_rows(self) -> int:
-        return max(1, min(BLOCK_VALUES // self.width, _MOST_BLOCK_ROWS))
+    def block_samples(self) -> int:
+        return max(1, min(BLOCK_VALUES // self.width, _MOST_BLOCK_SAMPLES))
 
     @property
     def gains_from_threads(self) -> bool:

@@ -106,12 +106,12 @@ class BandPlot(SamplePlot):
     def _x_at(self, where: Where) -> Floats:
         raise NotImplementedError
 
-    def _height(self, scores: Floats, where: Where) -> Floats:
+    def _height(self, residuals: Floats, where: Where) -> Floats:
         """The y at which these normal scores would be drawn, at the given observations."""
         raise NotImplementedError
 
     def _y_at(self, where: Where) -> Floats:
-        return self._height(self._scores[where], where)
+        return self._height(self._residuals[where], where)
 
     def _centre(self, x: Floats) -> Floats:
         """The reference line."""
@@ -134,7 +134,7 @@ class BandPlot(SamplePlot):
         return self._band_test.points(self._finding.sample)
 
     @property
-    def _scores(self) -> Floats:
+    def _residuals(self) -> Floats:
         return self._points[0]
 
     @property
@@ -149,9 +149,9 @@ class BandPlot(SamplePlot):
 
     def _sides_at(self, level: Level) -> Sides:
         if not level.reject:
-            return np.zeros(len(self._scores), dtype=np.int8)
+            return np.zeros(len(self._residuals), dtype=np.int8)
         critical = self._found.calibration.critical(level.alpha)
-        return band_sides(self._band_test, self._scores, self._ranks, critical)
+        return band_sides(self._band_test, self._residuals, self._ranks, critical)
 
     @cached_property
     def _sides(self) -> Sides:
@@ -167,7 +167,7 @@ class BandPlot(SamplePlot):
     def _in_chunks(self, coordinate: Callable[[Where], Floats], where: Where) -> Floats:
         if not isinstance(where, slice):
             return coordinate(where)
-        values = np.empty(len(self._scores))
+        values = np.empty(len(self._residuals))
         for part in slices(len(values), CACHE_VALUES):
             values[part] = coordinate(part)
         return values
@@ -246,7 +246,7 @@ class BandPlot(SamplePlot):
         return f"largest gap {format_statistic(self.statistic)}" if is_drawn else None
 
     def _extremity(self) -> Floats:
-        return np.abs(self._scores)
+        return np.abs(self._residuals)
 
     def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
         if not count or self._finding is None:
@@ -260,8 +260,8 @@ class BandPlot(SamplePlot):
         return unseen_outliers(self._found, self._sides) if open_ended else []
 
     def _drawn(self, thin: bool) -> tuple[Ints, Floats, Floats]:
-        if not thin or len(self._scores) < THIN_FROM:
-            return np.arange(len(self._scores)), self.x, self.y
+        if not thin or len(self._residuals) < THIN_FROM:
+            return np.arange(len(self._residuals)), self.x, self.y
         where = self._candidates()
         x, y = self._in_chunks(self._x_at, where), self._in_chunks(self._y_at, where)
         kept = thinned(self._scale.place(x), self._scale.place(y), self._sides[where] != 0)

@@ -16,7 +16,6 @@ from nullbands.core.inference.finding import Finding, examine, untested
 from nullbands.core.inference.request import Options, Request, read_request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.verdict import Confidence, Level, level_of, read_confidence
-from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.inputs.tables import select_column, select_samples
 from nullbands.core.messages import (
     UnusableSample,
@@ -27,6 +26,7 @@ from nullbands.core.messages import (
     format_pvalue,
     warn,
 )
+from nullbands.core.readers.from_sklearn import read_estimator
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption as captions
 from nullbands.core.wording.distributions import null_in_words, without_values
@@ -347,8 +347,8 @@ class Plot:
         return self._null_without_values()
 
     def _null_without_values(self) -> str:
-        null = self.result.null
-        return without_values(null) if isinstance(null, str) else "null varies by sample"
+        null, *others = without_values(self.result)
+        return "null varies by sample" if others else null
 
     def _view(self) -> captions.View:
         return captions.View(f"{self._title} plot")

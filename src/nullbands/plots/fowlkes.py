@@ -44,10 +44,10 @@ class FowlkesMPPlot(BandPlot):
     _constant_for = bands.FOWLKES
 
     def _x_at(self, where: Where) -> Floats:
-        return self._scores[where]
+        return self._residuals[where]
 
-    def _height(self, scores: Floats, where: Where) -> Floats:
-        return bands.FOWLKES.deviation(scores, self._ranks[where], self.n)
+    def _height(self, residuals: Floats, where: Where) -> Floats:
+        return bands.FOWLKES.deviation(residuals, self._ranks[where], self.n)
 
     def _view(self) -> caption.View:
         return caption.FOWLKES

@@ -86,7 +86,7 @@ class MahalanobisQQPlot(QQBandPlot):
 
     def _extremity(self) -> Floats:
         """A short distance is nothing extreme."""
-        return self._scores
+        return self._residuals
 
     def _axis_labels(self) -> tuple[str, str]:
         return Words("Expected squared distance", "Expected"), super()._axis_labels()[1]

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure, SubFigure
 from nullbands.core.inference.finding import Finding, untested
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import level_of
-from nullbands.core.inputs.from_sklearn import read_estimator
 from nullbands.core.messages import format_level, format_pvalue
+from nullbands.core.readers.from_sklearn import read_estimator
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording.distributions import null_in_words
 from nullbands.plots.drawing.axes import title_figure

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.plane import Scatter
 from nullbands.core.inference.request import Request
-from nullbands.core.models.simulated import Simulated
+from nullbands.core.models.base import CallsTheUser
 
 
 def _left_behind(*_: Any) -> NoReturn:
@@ -19,12 +19,12 @@ def _left_behind(*_: Any) -> NoReturn:
 
 def lost_in_pickling(request: Request | None) -> Any:
     """The user's simulator, if it is a lambda or a local function."""
-    if request is None or not isinstance(request.model, Simulated):
+    if request is None or not isinstance(request.model, CallsTheUser):
         return None
     try:
-        pickle.dumps(request.model.simulator)
+        pickle.dumps(request.model.users_function())
     except (pickle.PicklingError, AttributeError, TypeError):
-        return request.model.simulator
+        return request.model.users_function()
     return None
 
 

@@ -47,8 +47,8 @@ class PPBandPlot(BandPlot):
     def _x_at(self, where: Where) -> Floats:
         return plotting_positions(self._ranks[where], self.n)
 
-    def _height(self, scores: Floats, where: Where) -> Floats:
-        return floats(special.ndtr(scores))
+    def _height(self, residuals: Floats, where: Where) -> Floats:
+        return floats(special.ndtr(residuals))
 
     def _centre(self, x: Floats) -> Floats:
         return x

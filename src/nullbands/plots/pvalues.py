@@ -49,7 +49,7 @@ class PValuePlot(_OfPValues, MSPPlot):
 
     def _extremity(self) -> Floats:
         """The smallest p-values are those to name."""
-        return -self._scores
+        return -self._residuals
 
     def _axis_labels(self) -> tuple[str, str]:
         expected = with_name("Expected p-value", self._request.data.name)
@@ -65,8 +65,8 @@ class LogPValuePlot(_OfPValues):
     @cached_property
     def _points(self) -> tuple[Floats, Floats]:
         """Mirrored, so that both coordinates rise. Every band is its own mirror image."""
-        scores, ranks = super()._points
-        return -scores[::-1], self.n + 1 - ranks[::-1]
+        residuals, ranks = super()._points
+        return -residuals[::-1], self.n + 1 - ranks[::-1]
 
     @cached_property
     def _rows(self) -> Ints:
@@ -75,8 +75,8 @@ class LogPValuePlot(_OfPValues):
     def _x_at(self, where: Where) -> Floats:
         return floats(-np.log10(plotting_positions(self.n + 1 - self._ranks[where], self.n)))
 
-    def _height(self, scores: Floats, where: Where) -> Floats:
-        return floats(special.log_ndtr(-scores) / -math.log(10))
+    def _height(self, residuals: Floats, where: Where) -> Floats:
+        return floats(special.log_ndtr(-residuals) / -math.log(10))
 
     def _centre(self, x: Floats) -> Floats:
         return x
@@ -86,7 +86,7 @@ class LogPValuePlot(_OfPValues):
 
     def _extremity(self) -> Floats:
         """`identify` names the smallest p-values, and never those near 1."""
-        return self._scores
+        return self._residuals
 
     @property
     def inflation(self) -> float:

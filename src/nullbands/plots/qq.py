@@ -106,8 +106,8 @@ class QQBandPlot(BandPlot):
             return values
         return values / self._x_at(where) if self._scale is LOG else values - self._x_at(where)
 
-    def _height(self, scores: Floats, where: Where) -> Floats:
-        return self._levelled(self._found.quantile(scores), where)
+    def _height(self, residuals: Floats, where: Where) -> Floats:
+        return self._levelled(self._found.quantile(residuals), where)
 
     def _y_at(self, where: Where) -> Floats:
         if self._found.test is ENVELOPE and self._found.fit.record.counts is not None:

@@ -38,10 +38,10 @@ class StabilizedPlot(BandPlot):
     def _x_at(self, where: Where) -> Floats:
         return bands.stabilize(plotting_positions(self._ranks[where], self.n))
 
-    def _height(self, scores: Floats, where: Where) -> Floats:
+    def _height(self, residuals: Floats, where: Where) -> Floats:
         if self._horizontal:
-            return bands.MSP.deviation(scores, self._ranks[where], self.n)
-        return bands.stabilize(special.ndtr(scores))
+            return bands.MSP.deviation(residuals, self._ranks[where], self.n)
+        return bands.stabilize(special.ndtr(residuals))
 
     def _centre(self, x: Floats) -> Floats:
         return np.zeros(len(x)) if self._horizontal else x

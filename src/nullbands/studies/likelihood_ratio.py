@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.fitting.ascent import LOC, LOG_SCALE, SHAPE, Expansion, maximise
+from nullbands.core.fitting.damped_newton import LOC, LOG_SCALE, SHAPE, Expansion, maximise
 from nullbands.core.fitting.student import fit_student
 from nullbands.core.sample import Sample
 

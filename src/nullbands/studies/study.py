@@ -120,7 +120,7 @@ class Study:
         return cells
 
     def _parts(self, cell: _Cell) -> Iterator[slice]:
-        return slices(self.settings.n_resamples, cell.population.block_rows)
+        return slices(self.settings.n_resamples, cell.population.block_samples)
 
     def _blocks(self, cell: _Cell) -> Iterator[_Block]:
         n, width = cell.population.n, cell.population.width

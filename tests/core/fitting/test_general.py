@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from nullbands.core.fitting import fit_rows, general
+from nullbands.core.fitting import fit_samples, general
 from nullbands.core.fitting.densities import QUICK_DENSITIES, log_density
 
 SHAPES = {
@@ -61,15 +61,15 @@ def test_no_less_likely_than_scipys_fit(frozen, known, without_scipy):
     with np.errstate(all="ignore"):
         theirs = [family.fit(x, **{f"f{k}": v for k, v in known.items()}) for x in samples]
     for start in (None, np.array(frozen.args, dtype=float)):
-        params, _ = fit_rows(family, samples, known, start)
+        params, _ = fit_samples(family, samples, known, start)
         assert (height(family, samples, params) > height(family, samples, theirs) - 1e-3).all()
 
 
 @pytest.mark.parametrize("shape", [0.7, 1.3, 6, 1e6])
 def test_small_weibull_samples_settle_from_any_start(shape, without_scipy):
     samples = draw(stats.weibull_min(shape), (100, 20))
-    given, ok = fit_rows(stats.weibull_min, samples, {}, np.array([shape, 0, 1]))
-    own, _ = fit_rows(stats.weibull_min, samples, {})
+    given, ok = fit_samples(stats.weibull_min, samples, {}, np.array([shape, 0, 1]))
+    own, _ = fit_samples(stats.weibull_min, samples, {})
     assert ok.all()
     fitted = [stats.weibull_min.cdf(samples, *p.T[..., None]) for p in (given, own)]
     # A few samples have both a smooth maximum and a spike on their lowest value.
@@ -78,27 +78,27 @@ def test_small_weibull_samples_settle_from_any_start(shape, without_scipy):
 
 def test_a_weibull_reaches_its_gumbel_limit(without_scipy):
     samples = -draw(stats.expon(), (5, 50))[:, ::-1]  # more skewed than any Weibull
-    params, _ = fit_rows(stats.weibull_min, samples, {})
+    params, _ = fit_samples(stats.weibull_min, samples, {})
     limit = height(stats.gumbel_l, samples, [stats.gumbel_l.fit(x) for x in samples])
     assert_allclose(height(stats.weibull_min, samples, params), limit, atol=1e-3)
 
 
 def test_a_skew_normal_reaches_its_half_normal_limit():
     samples = draw(stats.expon(), (5, 50))
-    params, _ = fit_rows(stats.skewnorm, samples, {})
+    params, _ = fit_samples(stats.skewnorm, samples, {})
     limit = height(stats.halfnorm, samples, [stats.halfnorm.fit(x) for x in samples])
     assert_allclose(height(stats.skewnorm, samples, params), limit, atol=1e-3)
 
 
 def test_an_infinite_density_puts_loc_on_the_minimum_and_the_rest_give_the_shape():
     samples = draw(stats.gamma(0.5, 3), (3, 40))
-    params, _ = fit_rows(stats.gamma, samples, {})
+    params, _ = fit_samples(stats.gamma, samples, {})
     assert_allclose(params, [stats.gamma.fit(x[1:], floc=x[0]) for x in samples], rtol=1e-3)
 
 
 def test_a_long_replicate_loses_nothing_by_being_condensed():
     samples, truth = draw(stats.genextreme(-0.1), (1, 20_000)), np.array([-0.1, 0, 1])
-    whole, condensed = (fit_rows(stats.genextreme, samples, {}, s)[0] for s in (None, truth))
+    whole, condensed = (fit_samples(stats.genextreme, samples, {}, s)[0] for s in (None, truth))
     assert_allclose(*(height(stats.genextreme, samples, p) for p in (whole, condensed)), atol=1e-3)
 
 
@@ -111,12 +111,12 @@ def test_a_long_replicate_loses_nothing_by_being_condensed():
 )
 def test_a_known_shape_may_be_infinite(family, known, same):
     samples = draw(same(3, 2), (2, 40))
-    params, _ = fit_rows(family, samples, known)
+    params, _ = fit_samples(family, samples, known)
     assert_allclose(params[:, -2:], [same.fit(x) for x in samples], rtol=1e-4)
 
 
 @pytest.mark.parametrize("kappa", [1e3, 1e9])
 def test_tight_angles_have_the_normal_fits_variance(kappa):
     angles = draw(stats.norm(2, kappa**-0.5), (3, 30))
-    params, _ = fit_rows(stats.vonmises, angles, {"scale": 1})
+    params, _ = fit_samples(stats.vonmises, angles, {"scale": 1})
     assert_allclose(1 / params[:, 0], angles.var(axis=1), rtol=2 / kappa + 1e-9)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from nullbands.core.fitting import fit_rows, is_vectorised, parameter_names
+from nullbands.core.fitting import fit_samples, is_vectorised, parameter_names
 from nullbands.core.fitting.batch import own_fitter
 from nullbands.core.fitting.student import MAX_DF
 
@@ -61,7 +61,7 @@ def log_likelihood(family, samples, params):
 def test_agrees_with_scipy(name, known):
     family, samples = getattr(stats, name), draw(name, (2, 80))
     assert is_vectorised(family, known)
-    params, ok = fit_rows(family, samples, known)
+    params, ok = fit_samples(family, samples, known)
     assert ok.all()
     fixed = {f"f{key}": value for key, value in known.items()}
     with np.errstate(all="ignore"):
@@ -75,7 +75,7 @@ def test_agrees_with_scipy(name, known):
 @pytest.mark.parametrize("n", [3, 12])
 def test_no_nearby_point_is_more_likely(name, known, n):
     family, samples = getattr(stats, name), draw(name, (40, n))
-    params, ok = fit_rows(family, samples, known)
+    params, ok = fit_samples(family, samples, known)
     assert ok.all()
     height = log_likelihood(family, samples, params)
     for (index, key), change in itertools.product(enumerate(truth(name)), [-1e-4, 1e-4]):
@@ -94,8 +94,8 @@ def assert_equivariant(name, known, shift, factor, seed, tolerance):
     maps = {"loc": lambda loc: shift + factor * loc, "scale": lambda scale: factor * scale}
     moved_known = {key: maps.get(key, float)(value) for key, value in known.items()}
     # Going back from the moved values keeps their rounding out of the comparison.
-    plain, plain_ok = fit_rows(family, (moved - shift) / factor, known)
-    params, ok = fit_rows(family, moved, moved_known)
+    plain, plain_ok = fit_samples(family, (moved - shift) / factor, known)
+    params, ok = fit_samples(family, moved, moved_known)
     assert plain_ok.all()
     assert ok.all()
     assert_allclose(params[:, :-2], plain[:, :-2], rtol=tolerance)
@@ -122,33 +122,33 @@ def test_a_row_does_not_depend_on_the_others(name, known):
     samples[2], samples[5, -1], samples[6, -1] = 3.0, np.nan, 1e6
     original = samples.copy()
     samples.flags.writeable = False
-    params, ok = fit_rows(family, samples, known)
+    params, ok = fit_samples(family, samples, known)
     assert_array_equal(samples, original)
     assert not ok[5]
     assert_array_equal(np.isnan(params).all(axis=1), ~ok)
     for row in (0, 8):
         assert ok[row]
-        assert_allclose(fit_rows(family, samples[[row]], known)[0], params[[row]], rtol=1e-9)
+        assert_allclose(fit_samples(family, samples[[row]], known)[0], params[[row]], rtol=1e-9)
 
 
 @every_family
 def test_degenerate_rows_fail(name, known):
     samples = np.array([[3.0, 3, 3, 3], [3, 4, 5, np.inf], [-np.inf, 3, 4, 5], [3, 4, 5, np.nan]])
-    params, ok = fit_rows(getattr(stats, name), samples, known)
+    params, ok = fit_samples(getattr(stats, name), samples, known)
     assert not ok.any()
     assert np.isnan(params).all()
 
 
 @every_family
 def test_empty_batch(name, known):
-    params, ok = fit_rows(getattr(stats, name), np.empty((0, 5)), known)
+    params, ok = fit_samples(getattr(stats, name), np.empty((0, 5)), known)
     assert (params.shape, ok.shape) == ((0, len(truth(name))), (0,))
 
 
 @every_family
 def test_large_sample_recovers_the_truth(name, known):
     n = 100_000
-    params, _ = fit_rows(getattr(stats, name), draw(name, (1, n)), known)
+    params, _ = fit_samples(getattr(stats, name), draw(name, (1, n)), known)
     # The largest asymptotic standard error here is the Cauchy location's, 3 sqrt(2 / n).
     assert_allclose(params[0], list(truth(name).values()), atol=4 * 3 * np.sqrt(2 / n), rtol=0)
 
@@ -158,7 +158,7 @@ def test_large_sample_recovers_the_truth(name, known):
 )
 def test_data_at_or_below_the_origin_fail(name, known):
     samples = np.array([[1.0, 3, 4], [2, 3, 4], [-4, -3, -1], [2.5, 3, 4]])
-    assert fit_rows(getattr(stats, name), samples, known)[1].tolist() == [False] * 3 + [True]
+    assert fit_samples(getattr(stats, name), samples, known)[1].tolist() == [False] * 3 + [True]
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_data_at_or_below_the_origin_fail(name, known):
     ],
 )
 def test_data_outside_the_support_fail(name, known):
-    _, ok = fit_rows(getattr(stats, name), np.array([[-1.0, 1, 2.5], [0.5, 1, 2.5]]), known)
+    _, ok = fit_samples(getattr(stats, name), np.array([[-1.0, 1, 2.5], [0.5, 1, 2.5]]), known)
     assert ok.tolist() == [False, True]
 
 
@@ -182,7 +182,7 @@ def test_data_outside_the_support_fail(name, known):
 )
 def test_extreme_shapes_solve_the_likelihood_equations(name, shape):
     samples = draw(name, (20, 30), loc=0.0, **shape)
-    params, _ = fit_rows(getattr(stats, name), samples, {"loc": 0})
+    params, _ = fit_samples(getattr(stats, name), samples, {"loc": 0})
     fitted, z = params[:, :1], samples / params[:, 2:]
     if name == "gamma":
         expected = [stats.gamma.fit(row, floc=0) for row in samples]
@@ -194,13 +194,13 @@ def test_extreme_shapes_solve_the_likelihood_equations(name, shape):
 
 def test_gamma_far_from_its_origin_has_the_normal_fits_variance():
     z = draw("norm", (3, 40))
-    params, _ = fit_rows(stats.gamma, 1e9 + z, {"loc": 0})
+    params, _ = fit_samples(stats.gamma, 1e9 + z, {"loc": 0})
     assert_allclose(params[:, 0] * params[:, 2] ** 2, z.var(axis=1), rtol=1e-6)
 
 
 def test_student_on_short_tails_reaches_the_cap_and_the_normal_fit():
     samples = draw("uniform", (20, 200))
-    params, ok = fit_rows(stats.t, samples, {})
+    params, ok = fit_samples(stats.t, samples, {})
     assert ok.all()
     assert_array_equal(params[:, 0], MAX_DF)
     assert_allclose(params[:, 1], samples.mean(axis=1), rtol=1e-5)
@@ -209,25 +209,25 @@ def test_student_on_short_tails_reaches_the_cap_and_the_normal_fit():
 
 def test_student_df_is_the_best_on_a_grid_up_to_the_cap():
     samples = draw("t", (60, 60), df=30.0)
-    params, _ = fit_rows(stats.t, samples, {})
+    params, _ = fit_samples(stats.t, samples, {})
     assert ((params[:, 0] > 40) & (params[:, 0] < MAX_DF)).any()  # the series is exercised
     height = log_likelihood(stats.t, samples, params)
     for df in np.geomspace(1, 1e4, 30):
-        profile = log_likelihood(stats.t, samples, fit_rows(stats.t, samples, {"df": df})[0])
+        profile = log_likelihood(stats.t, samples, fit_samples(stats.t, samples, {"df": df})[0])
         assert (height >= profile - 1e-7).all()
 
 
 @pytest.mark.parametrize("ties", [5, 6])
 def test_cauchy_with_half_the_sample_tied_has_no_maximum(ties):
     sample = np.sort(np.r_[np.zeros(ties), [-2.0, 1, 3, -0.5, 4][: 10 - ties]])
-    assert not fit_rows(stats.cauchy, sample[None], {})[1].any()
+    assert not fit_samples(stats.cauchy, sample[None], {})[1].any()
 
 
 def test_cauchy_location_is_the_highest_of_several_maxima():
     sample = np.array([-30.0, -20, -10, 0, 10, 10.1, 10.2])
     grid = np.linspace(-31, 11, 42_001)
     expected = grid[stats.cauchy.logpdf(sample, grid[:, None]).sum(axis=1).argmax()]
-    params, _ = fit_rows(stats.cauchy, sample[None], {"scale": 1})
+    params, _ = fit_samples(stats.cauchy, sample[None], {"scale": 1})
     assert params[0, 0] == pytest.approx(expected, abs=1e-3)
 
 
@@ -236,15 +236,15 @@ def test_cauchy_location_is_the_highest_of_several_maxima():
 def test_a_gross_outlier_does_not_stop_convergence(name, known):
     samples = draw(name, (2, 2000))
     samples[0, 0], samples[1, -1] = -1e12, 1e12
-    assert fit_rows(getattr(stats, name), samples, known)[1].all()
+    assert fit_samples(getattr(stats, name), samples, known)[1].all()
 
 
 def test_blocks_and_threads_give_the_same_fits():
     samples = draw("weibull_min", (3000, 50))
-    whole, _ = fit_rows(stats.weibull_min, samples, {"loc": 2})
+    whole, _ = fit_samples(stats.weibull_min, samples, {"loc": 2})
     with ThreadPoolExecutor(2) as pool:
         parts = pool.map(
-            lambda part: fit_rows(stats.weibull_min, part, {"loc": 2})[0], np.split(samples, 6)
+            lambda part: fit_samples(stats.weibull_min, part, {"loc": 2})[0], np.split(samples, 6)
         )
     assert_allclose(np.vstack(list(parts)), whole, rtol=1e-12)
 
@@ -278,9 +278,9 @@ def test_only_continuous_families_are_taken(family):
 )
 def test_bad_known_parameters_are_refused(known, message):
     with pytest.raises(ValueError, match=message):
-        fit_rows(stats.gamma, np.array([[1.0, 2, 3]]), known)
+        fit_samples(stats.gamma, np.array([[1.0, 2, 3]]), known)
 
 
 def test_a_single_sample_must_be_a_row():
     with pytest.raises(ValueError, match=r"shape \(m, n\)"):
-        fit_rows(stats.norm, np.array([1.0, 2, 3]), {})
+        fit_samples(stats.norm, np.array([1.0, 2, 3]), {})

@@ -20,7 +20,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, PowerTransformer, StandardScaler
 
 import nullbands as nb
-from nullbands.core.inputs.from_sklearn import read_estimator
+from nullbands.core.readers.from_sklearn import read_estimator
 from tests.core.models.test_glm import R
 
 F, L = sm.families, sm.families.links

@@ -55,7 +55,7 @@ def test_pvalue_agrees_with_scipys_bootstrap():
 
 def test_a_parameter_free_null_is_simulated_once_for_each_n(monkeypatch):
     first = goodness_of_fit(LIFETIMES, "weibull_min", method="simulate")
-    monkeypatch.delattr(Family, "draw")
+    monkeypatch.setattr(Family, "simulate", None)
     assert (
         goodness_of_fit(7 * LIFETIMES**3, "weibull_min", method="simulate").pvalue == first.pvalue
     )

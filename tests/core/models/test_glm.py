@@ -12,9 +12,11 @@ from scipy import optimize, special, stats
 
 import nullbands as nb
 from nullbands.core.fitting.links import Log, Logit
-from nullbands.core.inputs.fitted import read_observed
+from nullbands.core.inputs.recording import read_recording
+from nullbands.core.models.base import fitted as fitted_by
 from nullbands.core.models.glm import continuous, counts
-from nullbands.core.recording.exact import EXACT, Points
+from nullbands.core.readers.fitted import read_observed
+from nullbands.core.recording.exact import Points
 from tests.support import rate_tolerance
 from tests.validation.size import glm as study
 
@@ -31,7 +33,7 @@ FAST = {"n_resamples": 199, "workers": 1}
 
 
 def record_of(model, values):
-    return (model.recording or EXACT).record(Points(np.atleast_2d(values)), False)
+    return (read_recording(None, model, "auto")).record(Points(np.atleast_2d(values)), False)
 
 
 def refit(results):
@@ -39,7 +41,7 @@ def refit(results):
     data = read_observed(results, 0)
     record = record_of(data.model, data.values)
     params, _ = data.model.fit(record)
-    ends = data.model.cell_scores(params, record.lower, record.upper)
+    ends = data.model.cell_residuals(params, record.lower, record.upper)
     return data.model, params, special.ndtr(np.concatenate(ends))
 
 
@@ -112,18 +114,20 @@ def test_each_family_and_link_with_weights_and_an_offset(family):
     fitted = law(results.mu, results.scale)
     assert intervals[0] == pytest.approx(fitted.cdf(values - discrete), abs=1e-5)
     assert intervals[1] == pytest.approx(fitted.cdf(values), abs=1e-5)
-    assert params["_fitted"][0] == pytest.approx(fitted.mean(), rel=1e-5)
+    assert model.mean(params)[0] == pytest.approx(fitted.mean(), rel=1e-5)
     assert model.variances(params)[0] == pytest.approx(fitted.var(), rel=1e-4)
 
-    draws = model.draw(params, rng, 200, N)
+    draws = model.simulate(params, rng, 200, N)
     z = (draws - fitted.mean()) / fitted.std()
     assert abs(z.mean()) < 4 / np.sqrt(z.size)
     assert abs(np.mean(z**2) - 1) < 4 * np.std(z**2) / np.sqrt(z.size)
     batch, ok = model.fit(record_of(model, draws[:20]), params)
     last = theirs(draws[19])
     assert ok.all()
-    assert batch["_fitted"][19] == pytest.approx(last.mu * per_unit, rel=2e-3)
-    assert model.fixes_variance or batch["dispersion"][19] == pytest.approx(last.scale, rel=2e-3)
+    assert model.mean(batch)[19] == pytest.approx(last.mu * per_unit, rel=2e-3)
+    assert model.traits.fixes_variance or batch["dispersion"][19] == pytest.approx(
+        last.scale, rel=2e-3
+    )
 
 
 @pytest.mark.parametrize("power", [1, 2])
@@ -143,10 +147,10 @@ def test_a_negative_binomials_alpha_is_refitted(power):
     model, params, intervals = refit(results)
     fitted = law(results.predict(), results.params[-1])
     assert intervals == pytest.approx(fitted.cdf([y - 1, y]), abs=1e-5)
-    assert not model.fixes_variance
+    assert not model.traits.fixes_variance
     general = sm.NegativeBinomialP(y, X, power, exposure=exposure).fit(disp=0, maxiter=200)
     assert refit(general)[2] == pytest.approx(intervals)
-    draws = model.draw(params, rng, 3, N)
+    draws = model.simulate(params, rng, 3, N)
     batch, _ = model.fit(record_of(model, draws), params)
     assert batch["alpha"] == pytest.approx([theirs(y).params[-1] for y in draws], rel=1e-3)
 
@@ -154,11 +158,11 @@ def test_a_negative_binomials_alpha_is_refitted(power):
 def test_a_replicate_with_no_overdispersion_gets_the_poisson_limit():
     y = np.random.default_rng(3).binomial(12, MEAN / 12).astype(float)
     model = study.glm_of(counts.NegativeBinomial(Log(), ONES, None), X)
-    ok, params, sample = model.fitted(record_of(model, y))
-    limit = study.glm_of(counts.Poisson(Log(), ONES), X).fitted(record_of(model, y))[2]
+    ok, params, sample = fitted_by(model, record_of(model, y))
+    limit = fitted_by(study.glm_of(counts.Poisson(Log(), ONES), X), record_of(model, y))[2]
     assert ok.all()
     assert params["alpha"] < 1e-6
-    assert sample.scores == pytest.approx(limit.scores, abs=1e-4)
+    assert sample.residuals == pytest.approx(limit.residuals, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -178,7 +182,7 @@ def test_a_replicate_with_no_overdispersion_gets_the_poisson_limit():
 def test_both_tails_of_a_count_keep_their_digits(family, predictor, law, values):
     y = np.array([values], dtype=float)
     at = np.full(y.shape, predictor), np.full((1, 1), family.dispersion)
-    for found, edge in zip(family.cell_scores(y - 0.5, y + 0.5, *at), (y - 1, y), strict=True):
+    for found, edge in zip(family.cell_residuals(y - 0.5, y + 0.5, *at), (y - 1, y), strict=True):
         expected = np.where(
             law.cdf(edge) < 0.5, special.ndtri(law.cdf(edge)), -special.ndtri(law.sf(edge))
         )
@@ -193,10 +197,12 @@ def test_both_tails_of_other_responses_keep_their_digits():
     }
     for kind, law in laws.items():
         expected = special.ndtri([law.cdf(0.01), law.sf(60)]) * [1, -1]
-        assert kind(Log(), ONES[:2]).scores(y, *at)[0] == pytest.approx(expected, rel=1e-9)
+        assert kind(Log(), ONES[:2]).quantile_residuals(y, *at)[0] == pytest.approx(
+            expected, rel=1e-9
+        )
     surprises, predictor = np.array([[0.0, 1.0]]), np.array([[90.0, -90.0]])
     family = counts.Bernoulli(Logit(), ONES[:2])
-    lower, upper = family.cell_scores(surprises - 0.5, surprises + 0.5, predictor, at[1])
+    lower, upper = family.cell_residuals(surprises - 0.5, surprises + 0.5, predictor, at[1])
     assert [upper[0, 0], -lower[0, 1]] == pytest.approx([special.ndtri(np.exp(-90))] * 2)
 
 
@@ -238,7 +244,7 @@ def test_sparse_levels_are_simulated_given_that_none_is_empty():
     exog, y = np.repeat(np.eye(25), 3, axis=0), np.tile([0, 1, 0], 25)
     results = sm.GLM(y, exog, F.Poisson()).fit()
     model, params, _ = refit(results)
-    totals = model.draw(params, np.random.default_rng(6), 400, 75) @ exog
+    totals = model.simulate(params, np.random.default_rng(6), 400, 75) @ exog
     assert totals.min() == 1
     single = stats.poisson.pmf(1, 1) / stats.poisson.sf(0, 1)
     assert np.mean(totals == 1) == pytest.approx(single, abs=rate_tolerance(single, totals.size))
@@ -249,7 +255,7 @@ def test_binary_replicates_keep_near_the_fit_of_the_data():
     rng = np.random.default_rng(8)
     results = sm.Logit(rng.random(N) < special.expit(X[:, 1]), X).fit(disp=0)
     model, params, _ = refit(results)
-    draws = model.draw(params, rng, 400, N)
+    draws = model.simulate(params, rng, 400, N)
     scores = (draws - results.predict()) @ X
     chi_squares = np.sum(scores @ results.cov_params() * scores, axis=1)
     assert chi_squares.mean() < 0.3  # of free replicates, 3
@@ -284,7 +290,7 @@ def test_units_and_the_order_of_rows_change_nothing(seed, exponent, kind):
     y, order = rng.gamma(9, MEAN), rng.permutation(N)
     family = {F.Gamma: continuous.Gamma, F.InverseGaussian: continuous.InverseGaussian}[kind]
     plain, other = (
-        study.glm_of(family(Log(), ONES), exog).fitted(Points(values[None]))[2].in_row_order[0]
+        fitted_by(study.glm_of(family(Log(), ONES), exog), Points(values[None]))[2].in_row_order[0]
         for exog, values in ((X, y), (X[order] * [1, 1e6, 1e-6], y[order] * 10**exponent))
     )
     assert other == pytest.approx(plain[order], abs=1e-4)

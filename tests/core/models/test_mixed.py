@@ -27,7 +27,7 @@ def test_residuals_and_effects_are_lme4s(name, method):
     with quietly():
         results = model.fit(reml=method == "REML", gtol=1e-7)
     _, y, params, _ = read(results)
-    for ours, theirs in (("_fitted", "conditional_residuals"), ("_marginal", "marginal_residuals")):
+    for ours, theirs in (("_mean", "conditional_residuals"), ("_marginal", "marginal_residuals")):
         np.testing.assert_allclose(y - params[ours][0], expected[theirs], atol=1e-3)
     assert params["_sigma"] ** 2 == pytest.approx(expected["residual_variance"], rel=1e-5)
     for effect in expected["random_cov"]["columns"]:
@@ -67,7 +67,7 @@ def dense(nested):
 
 def test_each_residual_is_divided_by_its_own_sd(nested, dense):
     P, (_, y, params, scores) = dense[1], read(nested)
-    np.testing.assert_allclose(params["_fitted"][0], nested.fittedvalues)
+    np.testing.assert_allclose(params["_mean"][0], nested.fittedvalues)
     np.testing.assert_allclose(scores, P @ y / np.sqrt(P.diagonal()))
 
 
@@ -87,7 +87,7 @@ def test_replicates_have_the_fitted_covariance_and_are_refitted(nested, dense):
         np.linalg.cholesky(V), (draws - params["_marginal"]).T, lower=True
     )
     assert stats.kstest((white**2).sum(axis=0), stats.chi2(len(y)).cdf).pvalue > 0.001
-    np.testing.assert_allclose(refitted["_fitted"], draws - nested.scale * draws @ P, atol=1e-8)
+    np.testing.assert_allclose(refitted["_mean"], draws - nested.scale * draws @ P, atol=1e-8)
     np.testing.assert_allclose(refitted["_marginal"], draws - draws @ P @ V, atol=1e-8)
 
 
@@ -107,7 +107,7 @@ def test_crossed_components_in_one_group():
     model = smf.mixedlm("y ~ x", TABLE, groups=np.ones(len(TABLE)), vc_formula=formulas)
     with quietly():
         results = model.fit()
-    np.testing.assert_allclose(read(results)[2]["_fitted"][0], results.fittedvalues)
+    np.testing.assert_allclose(read(results)[2]["_mean"][0], results.fittedvalues)
     assert (
         nb.QQBandPlot(results, effect="school", n_resamples=39).to_frame().index[0]
         == "C(school)[s0]"

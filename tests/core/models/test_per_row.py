@@ -70,22 +70,25 @@ def test_new_style_variables_agree_with_the_old(missing):
         (WAITS, stats.Normal(mu=p, sigma=3), stats.norm(p, 3)),
     ]:
         ours, theirs = finding(x, new), finding(x, old)
-        np.testing.assert_allclose(ours.sample.scores, theirs.sample.scores, atol=1e-8)
-        np.testing.assert_allclose(ours.fit.params["_fitted"], theirs.fit.params["_fitted"])
+        np.testing.assert_allclose(ours.sample.residuals, theirs.sample.residuals, atol=1e-8)
+        np.testing.assert_allclose(ours.fit.means, theirs.fit.means)
         assert abs(ours.result.pvalue - theirs.result.pvalue) < rate_tolerance(0.5, 199, 199)
 
 
 def test_fitted_values_are_means_or_else_medians():
-    np.testing.assert_allclose(
-        finding(WAITS, stats.gamma(2, 0, MU)).fit.params["_fitted"], [2 * MU]
-    )
-    np.testing.assert_allclose(finding(WAITS, stats.cauchy(MU)).fit.params["_fitted"], [MU])
+    np.testing.assert_allclose(finding(WAITS, stats.gamma(2, 0, MU)).fit.means, [2 * MU])
+    np.testing.assert_allclose(finding(WAITS, stats.cauchy(MU)).fit.means, [MU])
 
 
 def test_only_a_zero_or_one_response_is_binary():
     p = MU / (1 + MU)
     laws = stats.bernoulli(p), stats.binom(1, p), stats.binom(2, p), stats.beta(MU, 1)
-    assert [read_request(p, dist=law).model.binary for law in laws] == [True, True, False, False]
+    assert [read_request(p, dist=law).model.traits.binary for law in laws] == [
+        True,
+        True,
+        False,
+        False,
+    ]
 
 
 @pytest.mark.parametrize(

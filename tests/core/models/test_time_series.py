@@ -15,6 +15,7 @@ from statsmodels.tsa.stattools import levinson_durbin, pacf_burg
 
 import nullbands as nb
 from nullbands.core.inference.request import read_request
+from nullbands.core.models.base import fitted as fitted_by
 from nullbands.core.models.stationary import autoregression, less_biased, partial_autocorrelations
 from nullbands.core.recording.exact import Points
 from tests.core.models.fitted_models import R, quietly, read, replicates
@@ -51,7 +52,7 @@ def test_an_autoregression_is_refitted_exactly(options):
     model, _, params, scores = read(results)
     np.testing.assert_allclose(scores, results.resid / results.sigma2**0.5)
     draws, refitted, scores = replicates(model, params, len(Y), 2)
-    for draw, fitted, found in zip(draws, refitted["_fitted"], scores, strict=True):
+    for draw, fitted, found in zip(draws, refitted["_mean"], scores, strict=True):
         again = AutoReg(draw, **options).fit()
         np.testing.assert_allclose(found, again.resid / again.sigma2**0.5, atol=1e-8)
         np.testing.assert_allclose(fitted[-len(found) :], again.fittedvalues, atol=1e-8)
@@ -82,15 +83,19 @@ def test_errors_and_replicates_are_those_of_the_kalman_filter(name):
         unfitted = kind(y, **options)
         results = unfitted.filter(unfitted.start_params, cov_type="none")
     model, values, params, scores = read(results)
-    kept = np.flatnonzero(model.complete)[slice(None) if model.kept is None else model.kept]
+    kept = np.flatnonzero(model.traits.complete)[
+        slice(None) if model.traits.kept is None else model.traits.kept
+    ]
     assert kept[0] == max(results.loglikelihood_burn, results.nobs_diffuse) or "gaps" in name
     errors = results.standardized_forecasts_error[0, kept]
     size = np.sqrt(np.mean(errors**2))
     np.testing.assert_allclose(scores, errors / size, atol=1e-7)
 
     # Under the same parameters, statsmodels finds in a replicate the noise that it was made of.
-    draw = np.full(len(model.complete), np.nan)
-    draw[model.complete] = model.draw(params, np.random.default_rng(1), 1, len(values))[0]
+    draw = np.full(len(model.traits.complete), np.nan)
+    draw[model.traits.complete] = model.simulate(params, np.random.default_rng(1), 1, len(values))[
+        0
+    ]
     if options.get("simple_differencing"):
         options = {"order": (1, 0, 1), "seasonal_order": (1, 0, 1, 4)}
     again = kind(draw, **options).filter(results.params, return_ssm=True)
@@ -260,8 +265,8 @@ def test_dependence_keeps_the_statistic_and_mends_the_size():
 
 def test_replicates_of_a_series_meet_a_grid_as_coarse_as_the_datas():
     model = read_request(Y, dependence="ar").model
-    params = model.fitted(Points(Y[None]))[1]
-    draws = model.draw(params, np.random.default_rng(7), 5, len(Y))
+    params = fitted_by(model, Points(Y[None]))[1]
+    draws = model.simulate(params, np.random.default_rng(7), 5, len(Y))
     np.testing.assert_allclose(draws.std(axis=1), Y.std())
 
 

@@ -7,9 +7,10 @@ from scipy import stats
 from nullbands import goodness_of_fit, normality_table, normality_test
 from nullbands.core.calibration.composite import function_of
 from nullbands.core.models.base import Null
+from nullbands.core.models.base import fitted as fitted_by
 from nullbands.core.models.normal import NORMAL
 from nullbands.core.recording.exact import Points
-from nullbands.core.recording.rounded import COUNTED
+from nullbands.core.recording.whole import WHOLE_NUMBERS
 from nullbands.core.statistics.registry import REGISTRY
 from tests.support import rate_tolerance
 
@@ -106,9 +107,9 @@ def test_near_equal_steps_share_simulations(monkeypatch):
 
 @pytest.mark.parametrize("test", REGISTRY)
 def test_a_large_sample_is_well_stood_for_by_a_few_weighted_ranks(test):
-    record = COUNTED.record(Points(rounded_normals(20_000, 0.3, 20, 3).T), identical=True)
-    sample, function = NORMAL.fitted(record)[2], function_of(REGISTRY[test])
-    assert sample.scores.shape[1] <= 500
+    record = WHOLE_NUMBERS.record(Points(rounded_normals(20_000, 0.3, 20, 3).T), identical=True)
+    sample, function = fitted_by(NORMAL, record)[2], function_of(REGISTRY[test])
+    assert sample.residuals.shape[1] <= 500
     assert stats.pearsonr(function(sample), function(sample.complete))[0] > 0.98
 
 

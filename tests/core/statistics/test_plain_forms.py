@@ -80,7 +80,7 @@ def test_screening_a_batch_changes_nothing(band):
     assert np.abs(error).max() < bands._ROUGH_ERROR
     for n in (5, 100, 2000):
         sample = fitted(np.random.default_rng(n).standard_t(30, size=(200_000 // n, n)))
-        expected = np.abs(band.deviation(sample.scores, sample.ranks, n)).max(axis=1)
+        expected = np.abs(band.deviation(sample.residuals, sample.ranks, n)).max(axis=1)
         np.testing.assert_allclose(band(sample), expected, rtol=1e-13)
 
 

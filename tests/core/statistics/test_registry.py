@@ -135,7 +135,7 @@ def test_a_million_values():
     for test, entry in REGISTRY.items():
         assert np.isfinite([function_of(entry)(normal), function_of(entry)(skewed)]).all(), test
     tabled = [test for test in REGISTRY if test in PLANS and PLANS[test].limit]
-    table = normality_table(normal.scores[0], [*tabled, "msp", "qq", "fowlkes", "shapiro_wilk"])
+    table = normality_table(normal.residuals[0], [*tabled, "msp", "qq", "fowlkes", "shapiro_wilk"])
     assert (table["method"] == "table").all()
     assert table["pvalue"].between(0.001 / len(table), 1).all()
 

@@ -10,8 +10,8 @@ import statsmodels.api as sm
 from scipy import linalg, stats
 
 import nullbands as nb
-from nullbands.core.inference.chance import Chance, long_tailed, share_missed, skewed
-from nullbands.core.models.linear import _Errors
+from nullbands.core.inference.chance import NullMoments, long_tailed, share_missed, skewed
+from nullbands.core.models.linear import LeastSquares
 from tests.core.wording.columns import column
 from tests.support import rate_tolerance
 from tests.validation.size.rates import pvalues
@@ -147,7 +147,10 @@ def test_a_model_that_cannot_draw_other_errors_claims_no_sensitivity(monkeypatch
 
     x = ideal(stats.norm(), 60)
     assert "a real departure can be missed" in summary(x, simulate=draw)
-    monkeypatch.setattr(_Errors, "respond", lambda *_: None)
+    monkeypatch.delattr(LeastSquares, "respond")
+    monkeypatch.setattr(
+        LeastSquares, "simulate", lambda _, params, rng, *shape: rng.standard_normal(shape)
+    )
     assert "a real departure can be missed" in summary(x, groups=np.arange(60) % 2)
 
 
@@ -163,7 +166,9 @@ def test_a_model_that_cannot_draw_other_errors_claims_no_sensitivity(monkeypatch
 def test_the_gap_that_chance_gives_is_the_nulls(n, law, options, critical):
     finding = nb.Diagnosis(ideal(law, n), n_resamples=199, confidence=0.5, **options)._finding
     # A 95% point from 400 samples has an error of 3%, and the plotting positions take 2% off.
-    assert Chance.of(finding).gap.quantile(0.95) * np.sqrt(n) == pytest.approx(critical, rel=0.12)
+    assert NullMoments.of(finding).gap.quantile(0.95) * np.sqrt(n) == pytest.approx(
+        critical, rel=0.12
+    )
 
 
 def test_a_series_that_passes_is_told_what_may_hide():
@@ -176,7 +181,9 @@ def test_dependence_widens_the_gap_that_chance_gives():
         return np.repeat(rng.normal(size=(size, 25)), 16, axis=1) + rng.normal(0, 0.01, (size, 400))
 
     x = ideal(stats.norm(), 400)
-    wide, plain = (Chance.of(diagnosed(x, **o)._finding).gap for o in ({"simulate": repeated}, {}))
+    wide, plain = (
+        NullMoments.of(diagnosed(x, **o)._finding).gap for o in ({"simulate": repeated}, {})
+    )
     assert wide.quantile(0.95) > 3 * plain.quantile(0.95)
 
 

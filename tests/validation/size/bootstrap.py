@@ -16,6 +16,7 @@ from nullbands.core.calibration.composite import function_of
 from nullbands.core.inference.fits import Fit, fit_block
 from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import read_request
+from nullbands.core.models.base import fitted as fitted_by
 from nullbands.core.models.base import take
 from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.statistics.registry import parts_of
@@ -30,11 +31,11 @@ def _measured(sample, tests):
 def _replicated(fit, replicates, rng):
     """Each part's values on draws from each sample's fit; NaN where a draw has no fit."""
     model, n, count = fit.model, fit.record.n, len(fit.rows)
-    draws = [model.draw(take(fit.params, [row]), rng, replicates, n) for row in range(count)]
+    draws = [model.simulate(take(fit.params, [row]), rng, replicates, n) for row in range(count)]
     recording = fit.record.recording[np.repeat(np.arange(count), replicates)]
-    record = recording.record(Points(np.vstack(draws)), model.identical)
+    record = recording.record(Points(np.vstack(draws)), model.traits.identical)
     usable = record.varies()
-    usable[usable], _, sample = model.fitted(record[usable], take(fit.params, [0]))
+    usable[usable], _, sample = fitted_by(model, record[usable], take(fit.params, [0]))
     for part, values in _measured(sample, fit.tests).items():
         padded = np.full(len(usable), np.nan)
         padded[usable] = values

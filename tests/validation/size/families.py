@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from nullbands.core.inputs.distribution import read_distribution
+from nullbands.core.models.base import fitted as fitted_by
 from nullbands.core.recording.exact import Points
 from nullbands.core.statistics.registry import REGISTRY
 from tests.validation.size.rates import pvalues, rate
@@ -54,7 +55,7 @@ def _grouped_pvalues(law, free_loc, n):
     """Samples with neighbouring fitted shapes share a simulation, at their median shape."""
     model = read_distribution(law.dist, {"loc": None if free_loc else 0})
     rng = np.random.default_rng(n)
-    _, params, sample = model.fitted(Points(law.rvs((SAMPLES, n), rng)))
+    _, params, sample = fitted_by(model, Points(law.rvs((SAMPLES, n), rng)))
     shapes, values = params[model.names[0]], {test: test.function(sample) for test in TESTS}
     found = {test: np.empty(len(shapes)) for test in TESTS}
     for rows in np.array_split(np.argsort(shapes), GROUPS):

@@ -11,10 +11,12 @@ from nullbands.core.fitting import links
 from nullbands.core.inference.path import examine_many
 from nullbands.core.inference.request import read_request
 from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.recording import read_recording
+from nullbands.core.models.base import fitted as fitted_by
 from nullbands.core.models.base import take
 from nullbands.core.models.glm import continuous, counts
 from nullbands.core.models.glm.model import GLM
-from nullbands.core.recording.exact import EXACT, Points
+from nullbands.core.recording.exact import Points
 from nullbands.core.statistics.registry import REGISTRY
 from tests.validation.size.rates import Rate
 
@@ -142,14 +144,16 @@ def in_batches(case, n, count, n_resamples, seed=0):
     while len(found) < count:
         family, exog, y = case(rng, n, size)
         model, n_rows = glm_of(family, exog), len(exog)
-        recording = model.recording or EXACT
-        ok, params, observed = model.fitted(recording.record(Points(y.astype(float)), False))
+        recording = read_recording(None, model, "auto")
+        ok, params, observed = fitted_by(model, recording.record(Points(y.astype(float)), False))
         if not ok.any():
             continue
         owners = np.repeat(np.arange(len(observed)), n_resamples)
-        draws = [model.draw(take(params, [i]), rng, n_resamples, n_rows) for i in np.unique(owners)]
+        draws = [
+            model.simulate(take(params, [i]), rng, n_resamples, n_rows) for i in np.unique(owners)
+        ]
         record = recording.record(Points(np.vstack(draws)), False)
-        ok, _, simulated = model.fitted(record, take(params, owners))
+        ok, _, simulated = fitted_by(model, record, take(params, owners))
         shares = []
         for test in TESTS:
             sign = 1 if test.tail == "upper" else -1

@@ -156,13 +156,13 @@ def _run(null: Source, functions: list[Function], settings: Settings) -> list[Fl
     settings.check_draws(null.width)
     tasks = (
         (child_seed(settings.seed, position), block.stop - block.start)
-        for position, block in enumerate(slices(settings.n_resamples, null.block_rows))
+        for position, block in enumerate(slices(settings.n_resamples, null.block_samples))
     )
     serial = settings.workers is None and not null.gains_from_threads
     blocks = run_blocks(
         partial(_simulate_block, null, functions),
         tasks,
-        -(-settings.n_resamples // null.block_rows),
+        -(-settings.n_resamples // null.block_samples),
         workers=1 if serial else settings.workers,
         progress=settings.progress,
         label="Simulating the null",

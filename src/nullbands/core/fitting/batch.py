@@ -10,13 +10,13 @@ from scipy import stats
 from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, slices
 from nullbands.core.fitting import closed_form, gamma, gumbel, log_families, logistic, student
 from nullbands.core.fitting.general import fit_general
+from nullbands.core.fitting.one_by_one import brings_own_fit, fit_with_scipy
 from nullbands.core.fitting.parameters import (
     is_admissible,
     is_circular,
     known_values,
     starting_rows,
 )
-from nullbands.core.fitting.row_by_row import brings_own_fit, fit_with_scipy
 from nullbands.core.fitting.von_mises import fit_von_mises
 
 # Takes finite sorted rows, then each parameter's known value or None. Returns one column a
@@ -43,7 +43,7 @@ _FITTERS_WITH_KNOWN_LOC: dict[type, Fitter] = {
 
 
 def is_vectorised(family: Any, known: Mapping[str, float]) -> bool:
-    """Whether `fit_rows` fits all rows at once, and not one at a time through scipy.
+    """Whether `fit_samples` fits all rows at once, and not one at a time through scipy.
 
     Examples
     --------
@@ -54,7 +54,7 @@ def is_vectorised(family: Any, known: Mapping[str, float]) -> bool:
     return own_fitter(family, known_values(family, known)) is not None or not brings_own_fit(family)
 
 
-def fit_rows(
+def fit_samples(
     family: Any, samples: Floats, known: Mapping[str, float], start: Floats | None = None
 ) -> tuple[Floats, Mask]:
     """Fit a family to each row by maximum likelihood.
@@ -68,7 +68,7 @@ def fit_rows(
     known : mapping
         Values of the parameters that are not to be fitted, by name.
     start : ndarray of shape (k,) or (m, k), optional
-        Where to climb from: for replicates, the parameters that they were drawn from.
+        Where to start from: for replicates, the parameters that they were drawn from.
 
     Returns
     -------
@@ -82,7 +82,7 @@ def fit_rows(
     --------
     >>> import numpy as np
     >>> from scipy import stats
-    >>> params, ok = fit_rows(stats.expon, np.array([[1.0, 2, 6], [-1, 2, 6]]), {"loc": 0})
+    >>> params, ok = fit_samples(stats.expon, np.array([[1.0, 2, 6], [-1, 2, 6]]), {"loc": 0})
     >>> params.tolist(), ok.tolist()
     ([[0.0, 3.0], [nan, nan]], [True, False])
     """
@@ -113,7 +113,7 @@ def fit_rows(
 
 
 def own_fitter(family: Any, values: list[float | None]) -> Fitter | None:
-    """The fit written for this case, if any. Each is at least five times as fast as the climb."""
+    """The fit written for this case, if any. Each is at least five times as fast as the search."""
     if None not in values:
         return _fit_nothing
     if is_circular(family) and values[-1] is not None:

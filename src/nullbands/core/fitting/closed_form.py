@@ -3,7 +3,7 @@
 import numpy as np
 
 from nullbands.core.arrays import Floats, row_dot
-from nullbands.core.fitting.rows import known_or, mean_deviation, median, unit_deviations
+from nullbands.core.fitting.summaries import known_or, mean_deviation, median, unit_deviations
 
 
 def fit_normal(samples: Floats, loc: float | None, scale: float | None) -> tuple[Floats, Floats]:

@@ -10,8 +10,8 @@ from typing import Any
 from nullbands.core.fitting.batch import own_fitter
 from nullbands.core.fitting.densities import QUICK_DENSITIES
 from nullbands.core.fitting.general import condensed_size
+from nullbands.core.fitting.one_by_one import brings_own_fit
 from nullbands.core.fitting.parameters import is_explicit, known_values
-from nullbands.core.fitting.row_by_row import brings_own_fit
 
 # For each value; the closed forms, which are not listed, cost about a half.
 _OWN_FITS = {
@@ -23,10 +23,10 @@ _OWN_FITS = {
     "t": 10.0,
     "weibull_min": 2.0,
 }
-_PER_CELL = 20.0  # for each probe of a climb, over all its steps
+_PER_CELL = 20.0  # for each probe of a search, over all its steps
 _PER_VALUE, _PER_QUICK_VALUE = 2.5, 0.6  # times the probes squared: more of them take more steps
 _BY_SCIPY = 5000.0
-# A costly density, or a kink that makes the climb long, multiplies the work of a fit.
+# A costly density, or a kink that makes the search long, multiplies the work of a fit.
 _HARD_FITS = {
     **dict.fromkeys(("dgamma", "laplace_asymmetric", "pareto", "triang", "truncpareto"), 8.0),
     **dict.fromkeys(("genhyperbolic", "geninvgauss", "ncf", "nct", "ncx2", "tukeylambda"), 8.0),

@@ -6,7 +6,7 @@ from scipy import special
 from nullbands.core.arrays import Floats, Ints, floats
 from nullbands.core.fitting.log_families import log_ratios
 from nullbands.core.fitting.roots import solve_increasing
-from nullbands.core.fitting.rows import mean_deviation
+from nullbands.core.fitting.summaries import mean_deviation
 
 _SERIES_FROM = 50.0  # above it log(a) - digamma(a) cancels, and its series is exact to rounding
 

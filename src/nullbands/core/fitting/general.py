@@ -1,4 +1,4 @@
-"""Maximum likelihood for exact values of any family, by one climb for all rows."""
+"""Maximum likelihood for exact values of any family, by one search for all rows."""
 
 from functools import lru_cache, partial
 from typing import Any
@@ -7,10 +7,10 @@ import numpy as np
 from scipy import stats
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
-from nullbands.core.fitting.likelihood import Observations, log_likelihood
+from nullbands.core.fitting.likelihood import Responses, log_likelihood
+from nullbands.core.fitting.one_by_one import fit_with_scipy
 from nullbands.core.fitting.parameters import is_admissible, starting_rows
 from nullbands.core.fitting.refine import refine, refine_given
-from nullbands.core.fitting.row_by_row import fit_with_scipy
 from nullbands.core.fitting.skew_normal import half_normal, moment_start
 from nullbands.core.fitting.starts import best_start
 
@@ -34,22 +34,22 @@ def fit_general(
         if len(rows := np.flatnonzero(~settled)):
             guess = guesser(family, samples[rows], data[rows], values)
             params[rows], settled[rows] = refine(family, data[rows], values, guess)
-            if guesser is _scipys_fit:  # a maximum already, though a climb may not confirm it
+            if guesser is _scipys_fit:  # a maximum already, though a search may not confirm it
                 settled[rows] = is_admissible(family, samples[rows], params[rows])
     params[~settled] = np.nan
     if start is None and data.counts is not None:
-        params = refine(family, Observations(samples, samples), values, params)[0]
+        params = refine(family, Responses(samples, samples), values, params)[0]
     return params
 
 
 def _scipys_fit(
-    family: Any, samples: Floats, data: Observations, values: list[float | None]
+    family: Any, samples: Floats, data: Responses, values: list[float | None]
 ) -> Floats:
     found = np.transpose(fit_with_scipy(family, samples, *values))
     return starting_rows(found, values, len(samples))
 
 
-def _fit_skew_normal(samples: Floats, data: Observations) -> tuple[Floats, Mask]:
+def _fit_skew_normal(samples: Floats, data: Responses) -> tuple[Floats, Mask]:
     """The higher of the nearest maximum and the two half-normal limits."""
     height = partial(log_likelihood, stats.skewnorm, data)
     rising, falling = half_normal(samples, 0), half_normal(samples, 1)
@@ -67,7 +67,7 @@ def _fit_skew_normal(samples: Floats, data: Observations) -> tuple[Floats, Mask]
     return np.where(beaten[:, None], limit, params), settled | beaten
 
 
-def _condensed(samples: Floats) -> Observations:
+def _condensed(samples: Floats) -> Responses:
     """Long rows as the means of short runs of neighbours, which have nearly the same likelihood.
 
     Runs shorten toward the ends, down to single values. For a smooth density the estimates move
@@ -75,15 +75,15 @@ def _condensed(samples: Floats) -> Observations:
     """
     n = samples.shape[1]
     if n < CONDENSED_FROM:
-        return Observations(samples, samples)
+        return Responses(samples, samples)
     firsts = _run_starts(n)
     lengths = floats(np.diff(firsts, append=n))
     means = np.add.reduceat(samples, firsts, axis=1) / lengths
-    return Observations(means, means, np.broadcast_to(lengths, means.shape))
+    return Responses(means, means, np.broadcast_to(lengths, means.shape))
 
 
 def condensed_size(n: int) -> int:
-    """How many values stand for a row of `n` in a replicate's climb."""
+    """How many values stand for a row of `n` in a replicate's search."""
     return n if n < CONDENSED_FROM else len(_run_starts(n))
 
 

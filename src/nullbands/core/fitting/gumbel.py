@@ -4,7 +4,7 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, floats, row_dot
 from nullbands.core.fitting.roots import solve_increasing
-from nullbands.core.fitting.rows import known_or, take, unit_deviations
+from nullbands.core.fitting.summaries import known_or, take, unit_deviations
 
 
 def fit_gumbel_left(

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import Floats, Mask, floats
-from nullbands.core.fitting.batch import fit_rows
-from nullbands.core.fitting.likelihood import Observations
+from nullbands.core.fitting.batch import fit_samples
+from nullbands.core.fitting.likelihood import Responses
 from nullbands.core.fitting.parameters import known_support, known_values, starting_rows
 from nullbands.core.fitting.refine import refine, refine_given
 
@@ -36,12 +36,12 @@ def fit_intervals(
     known : mapping
         Values of the parameters that are not to be fitted, by name.
     start : ndarray of shape (parameters,) or (m, parameters), optional
-        Where to climb from: for replicates, the parameters that they were drawn from.
+        Where to start from: for replicates, the parameters that they were drawn from.
 
     Returns
     -------
     params, ok : ndarray
-        As from `fit_rows`.
+        As from `fit_samples`.
 
     Examples
     --------
@@ -58,13 +58,13 @@ def fit_intervals(
     )
     if lower.ndim != 2 or lower.shape[1] == 0:
         raise ValueError(f"intervals must have shape (m, k) with k >= 1; got {lower.shape}")
-    data = Observations(lower, upper, None if counts is None else weights)
+    data = Responses(lower, upper, None if counts is None else weights)
     with np.errstate(all="ignore"):
         params, ok = refine_given(family, data, values, start)
         if len(rows := np.flatnonzero(~ok)):
             support = known_support(family, known)
             samples = [_stand_ins(lower[row], upper[row], weights[row], support) for row in rows]
-            guess = starting_rows(fit_rows(family, floats(samples), known)[0], values, len(rows))
+            guess = starting_rows(fit_samples(family, floats(samples), known)[0], values, len(rows))
             params[rows], ok[rows] = refine(family, data[rows], values, guess)
     ok &= weights.any(axis=1)
     params[~ok] = np.nan

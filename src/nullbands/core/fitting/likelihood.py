@@ -13,7 +13,7 @@ _NARROW = 1e-5  # below this share of its tail, an interval is its width times t
 
 
 @dataclass(frozen=True)
-class Observations:
+class Responses:
     """Rows of intervals, each seen `counts` times. For exact values `upper` is `lower` itself."""
 
     lower: Floats
@@ -23,17 +23,17 @@ class Observations:
     def __len__(self) -> int:
         return len(self.lower)
 
-    def __getitem__(self, rows: Ints | slice) -> "Observations":
+    def __getitem__(self, rows: Ints | slice) -> "Responses":
         lower = self.lower[rows]
         upper = lower if self.upper is self.lower else self.upper[rows]
-        return Observations(lower, upper, None if self.counts is None else self.counts[rows])
+        return Responses(lower, upper, None if self.counts is None else self.counts[rows])
 
-    def standardized(self, loc: Floats, scale: Floats) -> "Observations":
+    def standardized(self, loc: Floats, scale: Floats) -> "Responses":
         """The same observations, in the units of `loc` and `scale`, of shape (..., rows)."""
         lower = (self.lower - loc[..., None]) / scale[..., None]
         if self.upper is self.lower:
-            return Observations(lower, lower, self.counts)
-        return Observations(lower, (self.upper - loc[..., None]) / scale[..., None], self.counts)
+            return Responses(lower, lower, self.counts)
+        return Responses(lower, (self.upper - loc[..., None]) / scale[..., None], self.counts)
 
     def extremes(self) -> tuple[Floats, Floats]:
         """The lowest and the highest end of each row's intervals that were seen."""
@@ -44,7 +44,7 @@ class Observations:
         )
 
 
-def log_likelihood(family: Any, data: Observations, params: Floats) -> Floats:
+def log_likelihood(family: Any, data: Responses, params: Floats) -> Floats:
     """Each row's log-likelihood at `params`, of shape (parameters, ..., rows)."""
     *shapes, loc, scale = params
     shapes = [shape[..., None] for shape in shapes]

@@ -5,7 +5,7 @@ import numpy as np
 from nullbands.core.arrays import Floats
 from nullbands.core.fitting.closed_form import fit_normal
 from nullbands.core.fitting.gumbel import fit_gumbel_left
-from nullbands.core.fitting.rows import known_or
+from nullbands.core.fitting.summaries import known_or
 
 
 def fit_lognormal(

@@ -3,9 +3,9 @@
 import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, row_dot
-from nullbands.core.fitting.ascent import LOC, LOG_SCALE, Expansion, maximise
+from nullbands.core.fitting.damped_newton import LOC, LOG_SCALE, Expansion, maximise
 from nullbands.core.fitting.roots import solve_increasing
-from nullbands.core.fitting.rows import known_or, mean_deviation, median, take
+from nullbands.core.fitting.summaries import known_or, mean_deviation, median, take
 
 _MEAN_DISTANCE = 2 * np.log(2)  # E|Z| for the standard logistic
 

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slices
-from nullbands.core.fitting.chart import Chart, QuartileChart
-from nullbands.core.fitting.climb import climb
-from nullbands.core.fitting.likelihood import Observations, log_likelihood
+from nullbands.core.fitting.likelihood import Responses, log_likelihood
+from nullbands.core.fitting.numerical_newton import numerical_newton
+from nullbands.core.fitting.parameterization import ByQuartiles, Parameterization
 from nullbands.core.fitting.parameters import is_explicit, runaway_shapes, starting_rows
 
-_ROUNDS = (6, 14, 40, 40)  # steps; each row's chart is chosen anew for each round
+_ROUNDS = (6, 14, 40, 40)  # steps; each row's coordinates is chosen anew for each round
 _STALLED = 3e-4  # a step's mean gain in log-likelihood; a standard error is a change of 0.5
 _FAR = 0.15  # an edge this many sample ranges from the data is no obstacle
 
 
 def refine(
     family: Any,
-    data: Observations,
+    data: Responses,
     values: list[float | None],
     start: Floats,
     rounds: tuple[int, ...] = _ROUNDS,
@@ -32,16 +32,18 @@ def refine(
         if not len(rows):
             break
         before = heights[rows]
-        for chosen, chart in _charts(family, data[rows], values, params[rows], steps > _ROUNDS[0]):
+        for chosen, coordinates in _charts(
+            family, data[rows], values, params[rows], steps > _ROUNDS[0]
+        ):
             here = rows[chosen]
-            points, settled[here] = _climb_chart(chart, steps)
-            params[here] = chart.in_data_units(points).T
+            points, settled[here] = _maximize_in(coordinates, steps)
+            params[here] = coordinates.in_data_units(points).T
         rows, before = rows[~settled[rows]], before[~settled[rows]]
         heights[rows] = log_likelihood(family, data[rows], params[rows].T)
         if steps > _ROUNDS[0]:
             stalled = heights[rows] < before + _STALLED * steps
             # Toward a limit, or where shapes trade off, the likelihood levels off. Elsewhere a
-            # kink may have stopped the climb.
+            # kink may have stopped the search.
             level = runaway_shapes(family, values, params[rows]).any(axis=1)
             settled[rows] = stalled & (level | (values[:-2].count(None) > 1))
             rows = rows[~stalled & np.isfinite(heights[rows])]
@@ -49,7 +51,7 @@ def refine(
 
 
 def refine_given(
-    family: Any, data: Observations, values: list[float | None], start: Floats | None
+    family: Any, data: Responses, values: list[float | None], start: Floats | None
 ) -> tuple[Floats, Mask]:
     """`refine` from the caller's start, if any. One near a limit is on a plateau, and is no use."""
     params = starting_rows(floats(np.nan if start is None else start), values, len(data))
@@ -61,9 +63,9 @@ def refine_given(
 
 
 def _charts(
-    family: Any, data: Observations, values: list[float | None], params: Floats, again: bool
-) -> Iterator[tuple[Ints, Chart]]:
-    """Blocks of rows, each with the chart that suits where its edges lie."""
+    family: Any, data: Responses, values: list[float | None], params: Floats, again: bool
+) -> Iterator[tuple[Ints, Parameterization]]:
+    """Blocks of rows, each with the coordinates that suits where its edges lie."""
     edges = np.broadcast_arrays(*family.support(*params.T), params[:, -1])[:2]
     lowest, highest = data.extremes()
     far = np.array([lowest - edges[0], edges[1] - highest]) > _FAR * (highest - lowest)
@@ -78,7 +80,7 @@ def _charts(
         for block in slices(len(rows), CACHE_VALUES // data.lower.shape[1]):
             about = family, data[rows[block]], values, params[rows[block]].T
             named = [side for side in (0, 1) if kind >> side & 1]
-            yield rows[block], QuartileChart(*about) if kind < 0 else Chart(*about, named)
+            yield rows[block], ByQuartiles(*about) if kind < 0 else Parameterization(*about, named)
 
 
 def has_regular_edge(family: Any, shapes: Floats, side: int) -> Mask:
@@ -90,33 +92,37 @@ def has_regular_edge(family: Any, shapes: Floats, side: int) -> Mask:
     return regular
 
 
-def _climb_chart(chart: Chart, steps: int) -> tuple[Floats, Mask]:
+def _maximize_in(coordinates: Parameterization, steps: int) -> tuple[Floats, Mask]:
     """Climb, and mend the fits that an infinite density has drawn onto an extreme value.
 
     There the likelihood has no bound, and that one value would dictate the shape. The edge stays
     on it, and the other values give the other parameters (R. L. Smith, Biometrika 72, 1985).
     """
-    corners = chart.corners()
-    points, _, settled = climb(chart.log_likelihood, chart.snapped(chart.start), corners, steps)
-    points = chart.snapped(points)
-    data, shapes = chart.data, chart.in_data_units(points)[:-2]
+    corners = coordinates.corners()
+    points, _, settled = numerical_newton(
+        coordinates.log_likelihood, coordinates.snapped(coordinates.start), corners, steps
+    )
+    points = coordinates.snapped(points)
+    data, shapes = coordinates.data, coordinates.in_data_units(points)[:-2]
     pinned, dropped = np.zeros(points.shape, dtype=bool), np.zeros(data.lower.shape, dtype=bool)
-    for side in chart.sides:
+    for side in coordinates.sides:
         if (reached := corners[side] == points).any():
             extreme = data.extremes()[side][:, None]
             touched = (data.lower == extreme) & (data.upper == extreme)
-            reached &= touched.any(axis=1) & ~has_regular_edge(chart.family, shapes, side)
+            reached &= touched.any(axis=1) & ~has_regular_edge(coordinates.family, shapes, side)
             pinned |= reached
             dropped |= touched & reached.any(axis=0)[:, None]
     if len(rows := np.flatnonzero(pinned.any(axis=0))):
         counts = ~dropped * (1.0 if data.counts is None else data.counts)
-        chart.data, ends = replace(data, counts=counts), points[:, rows]
+        coordinates.data, ends = replace(data, counts=counts), points[:, rows]
 
         def without_extremes(some: Ints, trials: Floats) -> Floats:
             moved = (trials != ends[:, None, some]) & pinned[:, None, rows[some]]
             return floats(
-                np.where(moved.any(axis=0), np.nan, chart.log_likelihood(rows[some], trials))
+                np.where(moved.any(axis=0), np.nan, coordinates.log_likelihood(rows[some], trials))
             )
 
-        points[:, rows], _, settled[rows] = climb(without_extremes, ends, corners[:, :, rows])
+        points[:, rows], _, settled[rows] = numerical_newton(
+            without_extremes, ends, corners[:, :, rows]
+        )
     return points, settled

@@ -1,4 +1,4 @@
-"""The skew normal's start and limits. From elsewhere a climb can stop short of the maximum.
+"""The skew normal's start and limits. From elsewhere a search can stop short of the maximum.
 
 Its likelihood is stationary at the normal for every sample, and is often highest at a half-normal,
 beyond a valley.
@@ -9,7 +9,7 @@ import numpy as np
 from nullbands.core.arrays import Floats
 from nullbands.core.fitting.closed_form import fit_normal
 from nullbands.core.fitting.parameters import LARGEST_SHAPE
-from nullbands.core.fitting.rows import unit_deviations
+from nullbands.core.fitting.summaries import unit_deviations
 
 _CLEARANCE = 4.5  # the extreme value keeps all but 3e-6 of its half-normal density
 

@@ -1,4 +1,4 @@
-"""Where to start a climb: the likeliest of a few shapes, each laid over the sample's quantiles."""
+"""Where to start a search: the likeliest of a few shapes, each laid over the sample's quantiles."""
 
 from functools import lru_cache
 from itertools import product
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.fitting.likelihood import Observations, log_likelihood
+from nullbands.core.fitting.likelihood import Responses, log_likelihood
 from nullbands.core.fitting.parameters import is_explicit, starting_rows
 
 _SHAPES = (-4.0, -1.5, -0.5, -0.1, 0.2, 0.5, 0.9, 1.15, 1.6, 2.5, 4.0, 10.0, 40.0)
@@ -15,9 +15,7 @@ _FEW_SHAPES = (-0.3, 0.3, 0.8, 1.7, 5.0)  # for each of several
 _LEVELS = (np.arange(15) + 0.5) / 15
 
 
-def best_start(
-    family: Any, samples: Floats, data: Observations, values: list[float | None]
-) -> Floats:
+def best_start(family: Any, samples: Floats, data: Responses, values: list[float | None]) -> Floats:
     """A start for each sorted row; NaN if none fits."""
     best, height = np.full((len(samples), len(values)), np.nan), np.full(len(samples), -np.inf)
     for shapes, quantiles in _templates(family, tuple(values[:-2])):

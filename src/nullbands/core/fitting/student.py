@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import EPS, Floats, Ints, row_dot
-from nullbands.core.fitting.ascent import LOC, LOG_SCALE, SHAPE, Expansion, maximise
-from nullbands.core.fitting.rows import known_or, median, take, typical_deviation
+from nullbands.core.fitting.damped_newton import LOC, LOG_SCALE, SHAPE, Expansion, maximise
+from nullbands.core.fitting.summaries import known_or, median, take, typical_deviation
 
 MAX_DF = 1e6
 

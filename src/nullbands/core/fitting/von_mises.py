@@ -5,7 +5,7 @@ from scipy import special
 
 from nullbands.core.arrays import Floats, Ints
 from nullbands.core.fitting.roots import solve_increasing
-from nullbands.core.fitting.rows import known_or
+from nullbands.core.fitting.summaries import known_or
 
 _LEAST_RESULTANT = 1e-9  # angles that lean away from a known direction fit the uniform limit
 _SERIES_FROM = 1e4  # above it 1 - I1/I0 cancels, and its series is exact to rounding

@@ -15,8 +15,9 @@ from nullbands.core.inference.request import Request
 from nullbands.core.inference.troubles import raise_or_warn
 from nullbands.core.inputs.axis import Axis
 from nullbands.core.messages import Trouble, UnusableSample
+from nullbands.core.models.protocols import HasLeverage, HasVariances
 from nullbands.core.statistics import smoothing
-from nullbands.core.statistics.combined import Handicaps, JoinedPvalues
+from nullbands.core.statistics.combined import JoinedPvalues, WeightedMinimum
 from nullbands.core.statistics.curves import Autocorrelation, Spread, Trend, curve_test
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import REGISTRY
@@ -53,8 +54,8 @@ class Layout:
 
     @cached_property
     def scored(self) -> Ints:
-        """Of the rows that were fitted, those that have a score."""
-        kept = self.fit.model.kept
+        """Of the rows that were fitted, those that have a residual."""
+        kept = self.fit.model.traits.kept
         return np.arange(self.fit.sample.n) if kept is None else np.flatnonzero(kept)
 
     @cached_property
@@ -65,12 +66,10 @@ class Layout:
 
     @cached_property
     def _means(self) -> Floats:
-        """For each row that has a score."""
+        """For each row that has a residual."""
         if (predicted := self.request.data.predicted) is not None:
             return floats(predicted[self.positions])
-        if (fitted := self.fit.params.get("_fitted")) is not None:
-            return floats(fitted[0, self.scored])
-        return np.full(len(self.response), self.response.mean())
+        return floats(self.fit.means[0, self.scored])
 
     @property
     def residuals(self) -> Floats:
@@ -84,7 +83,7 @@ class Layout:
         return self._means if np.ptp(self._means) > noise else None
 
     def axis(self, against: Axis | None) -> Axis:
-        """For each row that has a score, its place on the horizontal axis."""
+        """For each row that has a residual, its place on the horizontal axis."""
         if against is not None:
             values = against.values[self.positions]
             if len(np.unique(values[~np.isnan(values)])) < 2:
@@ -100,7 +99,7 @@ class Layout:
     def _smoothing(self, axis: Axis) -> tuple[smoothing.Smoother, Ints | None]:
         if axis.levels:
             return smoothing.level_means(axis.values), None
-        if self.fit.model.fitted_hold_errors and self._is_fitted(axis):
+        if self.fit.model.traits.fitted_hold_errors and self._is_fitted(axis):
             return smoothing.along_ranks(axis.values), self.scored
         return smoothing.along(axis.values), None
 
@@ -119,7 +118,7 @@ class Layout:
 
     @property
     def tests_dispersion(self) -> bool:
-        return self.fit.model.fixes_variance and not self.fit.model.binary
+        return self.fit.model.traits.fixes_variance and not self.fit.model.traits.binary
 
     def order(self, time: Axis | None, lags: Any = None) -> Statistic:
         """Rows that were left out leave gaps, so that a lag keeps its meaning."""
@@ -162,13 +161,15 @@ class Layout:
 
 
 def dispersion(finding: Finding) -> float:
-    """Pearson's, where the model has variances; else the mean squared score."""
+    """Pearson's, where the model has variances; else the mean squared residual."""
     model, params = finding.fit.model, finding.fit.params
-    if (variances := model.variances(params)) is None:
+    if not isinstance(model, HasVariances):
         return float(finding.sample.squares_in_row_order.mean())
-    leverage = model.leverage(params)
-    freedom = finding.sample.n - (0 if leverage is None else leverage.sum())
-    return float(np.sum((finding.fit.record.values - params["_fitted"]) ** 2 / variances) / freedom)
+    freedom = finding.sample.n - (
+        model.leverage(params).sum() if isinstance(model, HasLeverage) else 0
+    )
+    squares = (finding.fit.record.values - finding.fit.means) ** 2
+    return float(np.sum(squares / model.variances(params)) / freedom)
 
 
 def panel_tests(
@@ -177,7 +178,7 @@ def panel_tests(
     """By panel, the tests that mean something for this model, and why the others do not."""
     tests: dict[str, Statistic] = {}
     left_out: dict[str, str] = {}
-    if layout.fit.model.binary:
+    if layout.fit.model.traits.binary:
         left_out["shape"] = "a response of 0 or 1 has no shape beyond its mean"
     else:
         tests["shape"] = REGISTRY["qq"]
@@ -194,7 +195,7 @@ def panel_tests(
         tests["spread"] = layout.spread(axis)
     if time is False:
         left_out["order"] = "order=False was passed"
-    elif time is None and not layout.fit.model.in_time_order and layout.sorted_by_response:
+    elif time is None and not layout.fit.model.traits.in_time_order and layout.sorted_by_response:
         left_out["order"] = "the rows are sorted by the response; name a time column as order"
     else:
         tests["order"] = layout.order(time if isinstance(time, Axis) else None)
@@ -207,6 +208,6 @@ def panel_tests(
 def joint_test(tests: list[Statistic], tests_dispersion: bool) -> Statistic:
     handicaps = _HANDICAPS | ({"spread": _DISPERSION_HANDICAP} if tests_dispersion else {})
     least = min(handicaps[test.name] for test in tests)
-    combine = Handicaps(tuple(handicaps[test.name] / least for test in tests))
+    combine = WeightedMinimum(tuple(handicaps[test.name] / least for test in tests))
     function = JoinedPvalues(tuple(tests), combine)
     return Statistic("model", "Joint", function, "lower", 5, "any misfit", "nullbands")

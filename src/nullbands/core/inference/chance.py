@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, floats
+from nullbands.core.arrays import Floats
 from nullbands.core.calibration.calibrate import calibrate, judge
 from nullbands.core.calibration.composite import function_of
 from nullbands.core.calibration.simulation import Function, Settings, simulate
 from nullbands.core.inference.finding import Finding
 from nullbands.core.models.base import Null
 from nullbands.core.models.normal import normal_null
+from nullbands.core.models.protocols import Responds
 from nullbands.core.models.simulated import Simulated
+from nullbands.core.recording.base import quantile
 from nullbands.core.recording.exact import Exactly
 from nullbands.core.recording.rounded import Rounded
 from nullbands.core.sample import Sample
@@ -28,11 +31,11 @@ _STAND_IN_RESAMPLES = 999
 
 
 def _mean(sample: Sample) -> Floats:
-    return sample.mean(sample.scores)
+    return sample.mean(sample.residuals)
 
 
 def _sd(sample: Sample) -> Floats:
-    centred = sample.scores - _mean(sample)[:, None]
+    centred = sample.residuals - _mean(sample)[:, None]
     return np.sqrt(sample.mean(centred, centred))
 
 
@@ -68,7 +71,7 @@ class Measure:
 
 
 @dataclass(frozen=True)
-class Chance:
+class NullMoments:
     mean: Measure
     sd: Measure
     skewness: Measure
@@ -76,7 +79,7 @@ class Chance:
     gap: Measure  # the largest between fitted and observed cumulative probabilities
 
     @classmethod
-    def of(cls, finding: Finding) -> "Chance":
+    def of(cls, finding: Finding) -> "NullMoments":
         null = _stand_in(finding.null)
         shrink = math.sqrt(null.n / finding.null.n)
         simulated = simulate(null, [measure for measure, _ in _MEASURES], _settings(finding, null))
@@ -98,8 +101,8 @@ def _stand_in(null: Null) -> Null:
     model = null.model
     if null.n <= _LARGEST_SIMULATED:
         return null
-    if model.identical and model.independent and isinstance(null.recording, Exactly | Rounded):
-        return replace(null, rows=_LARGEST_SIMULATED)
+    if model.traits.iid and isinstance(null.recording, Exactly | Rounded):
+        return replace(null, n_responses=_LARGEST_SIMULATED)
     return normal_null(_LARGEST_SIMULATED) if null.table_suffix == "" else null
 
 
@@ -126,17 +129,15 @@ def share_missed(
     """How often the test accepts errors of this shape; None if the model cannot draw them."""
     null, test = _stand_in(finding.null), finding.test
     model, errors = null.model, departure(size, math.sqrt(null.n / finding.null.n))
-    if model.respond(null.params, np.linspace(-1, 1, null.rows)[None]) is None:
+    if not isinstance(model, Responds) and not model.traits.iid:
         return None
+    respond = model.respond if isinstance(model, Responds) else partial(quantile, model)
     calibration = finding.calibration
     if null is not finding.null:
         settings = _settings(finding, null, max(_STAND_IN_RESAMPLES, round(20 / alpha)))
         (calibration,) = calibrate(null, [test], "auto", settings)
-    departed = Simulated(
-        lambda rng, size, n: floats(model.respond(null.params, errors(rng, (size, n)))), model
-    )
-    departed.identical = model.identical
-    source = Null(departed, null.recording, null.rows)
+    departed = Simulated(lambda rng, size, n: respond(null.params, errors(rng, (size, n))), model)
+    source = Null(departed, null.recording, null.n_responses)
     functions = [function_of(part) for part in parts_of(test)]
     values = simulate(source, functions, _settings(finding, source))
     if not len(values[0]):

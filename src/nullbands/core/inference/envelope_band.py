@@ -17,27 +17,27 @@ class EnvelopeBand(Band):
         self._finding, self._envelope = finding, finding.calibration.envelope
         self._tested = envelope_ranks(finding.sample.n)
 
-    def _scores(self, heights: Floats) -> Floats:
+    def _residuals(self, heights: Floats) -> Floats:
         fit = self._finding.fit
         return (
             heights
             if fit.sample.as_given is None
-            else fit.model.scores(fit.params, heights[None])[0]
+            else fit.model.quantile_residuals(fit.params, heights[None])[0]
         )
 
     def points(self, sample: Sample) -> tuple[Floats, Floats]:
-        values = sample.complete.scores if sample.as_given is None else sample.as_given
-        return self._scores(values[0]), np.arange(1.0, sample.n + 1)
+        values = sample.complete.residuals if sample.as_given is None else sample.as_given
+        return self._residuals(values[0]), np.arange(1.0, sample.n + 1)
 
     def expected(self, ranks: Floats, n: int) -> Floats:
         # Where the null has ties, so has its centre; each rank must still have a place of its own.
         centre = self._envelope.centre
         apart = 1e-7 * np.ptp(centre) * (ranks / n - 0.5)
-        return self._scores(np.interp(ranks, self._tested, centre) + apart)
+        return self._residuals(np.interp(ranks, self._tested, centre) + apart)
 
     def limits(self, critical: float, ranks: Floats, n: int) -> tuple[Floats, Floats]:
         lower, upper = self._envelope.limits(critical)
         before = np.searchsorted(self._tested, ranks, "right") - 1
-        return self._scores(lower[before]), self._scores(
+        return self._residuals(lower[before]), self._residuals(
             upper[np.searchsorted(self._tested, ranks)]
         )

@@ -17,6 +17,7 @@ from nullbands.core.inference.path import conclude, measure
 from nullbands.core.inference.request import Request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.troubles import raise_or_warn
+from nullbands.core.models import protocols
 from nullbands.core.models.base import Null
 from nullbands.core.sample import Sample
 from nullbands.core.statistics.entry import Statistic
@@ -42,17 +43,17 @@ class Finding:
     @property
     def name(self) -> str:
         """Of the distribution that the tested values are set against."""
-        return self.fit.model.name
+        return self.fit.model.description.reference
 
     @cached_property
     def positions(self) -> Ints:
-        """The input position of each score in row order."""
+        """The input position of each residual in row order."""
         return positions_of(self.request.data.values, self.request.model, self.fit.model)
 
     @cached_property
     def rows(self) -> Ints:
-        """The input position of each sorted score."""
-        if self.fit.model.identical:
+        """The input position of each sorted residual."""
+        if self.fit.model.traits.identical:
             order = np.argsort(self.values[self.positions], kind="stable")
             return self.positions[order[self.fit.record.observed()]]
         return self.positions[self.sample.sorted_rows()]
@@ -60,10 +61,11 @@ class Finding:
     @cached_property
     def ordered(self) -> Floats:
         """The tested values, sorted: the data themselves, or else residuals."""
-        if self.fit.model.identical:
+        if self.fit.model.traits.identical:
             return self.fit.record.sorted_values()[self.fit.record.observed()]
-        own = self.fit.model.tested_values(self.fit.params, self.fit.record)
-        return self.quantile(self.sample.scores[0]) if own is None else own
+        if isinstance(self.fit.model, protocols.ShowsOwnValues):
+            return self.fit.model.tested_values(self.fit.params, self.fit.record)
+        return self.quantile(self.sample.residuals[0])
 
     @cached_property
     def censored(self) -> Floats:
@@ -75,7 +77,7 @@ class Finding:
     @cached_property
     def values(self) -> NDArray[Any]:
         """The tested values in the input's order, with NaN for rows that were left out."""
-        if self.fit.model.identical:
+        if self.fit.model.traits.identical:
             return self.request.data.values
         values = np.full(len(self.request.data.values), math.nan)
         values[self.rows] = self.ordered
@@ -84,20 +86,20 @@ class Finding:
     @property
     def step(self) -> float:
         """Between neighbouring tested values, if they lie on an even grid that was allowed for."""
-        return self.fit.record.even_step() if self.fit.model.identical else 0.0
+        return self.fit.record.even_step() if self.fit.model.traits.identical else 0.0
 
-    def quantile(self, scores: Floats) -> Floats:
-        """From normal scores to the units of the tested values."""
-        return self.fit.record.quantile(self.fit.model, self.fit.params, scores)
+    def quantile(self, residuals: Floats) -> Floats:
+        """From quantile residuals to the units of the tested values."""
+        return self.fit.record.quantile(self.fit.model, self.fit.params, residuals)
 
     def density(self, x: Floats) -> Floats:
-        return self.fit.model.density(self.fit.params, x)
+        return protocols.density(self.fit.model, self.fit.params, x)
 
 
 def untested(request: Request, test: Statistic) -> GoodnessOfFitResult:
     n = int(np.count_nonzero(~np.isnan(request.data.values)))
     nan = math.nan
-    return GoodnessOfFitResult(test.name, nan, nan, n, "none", request.model.description, nan)
+    return GoodnessOfFitResult(test.name, nan, nan, n, "none", str(request.model.description), nan)
 
 
 def examine(request: Request, test: Statistic) -> Finding | None:

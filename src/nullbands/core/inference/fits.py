@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from nullbands.core.arrays import Floats, Ints, Mask, count_present, has_spread, sorted_copy
+from nullbands.core.arrays import Floats, Ints, Mask, count_present, floats, has_spread, sorted_copy
 from nullbands.core.inputs.data import find_fault, too_few
 from nullbands.core.messages import Trouble, UnusableSample
-from nullbands.core.models.base import Model
-from nullbands.core.models.normal import Normal
-from nullbands.core.models.specified import Specified
+from nullbands.core.models import protocols
+from nullbands.core.models.base import Model, fitted
 from nullbands.core.recording import detection
-from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.base import Params, Record, Recording, quantile
 from nullbands.core.recording.detection import Seen
 from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.recording.grid import Grid, given_grid
@@ -24,6 +23,7 @@ from nullbands.core.recording.rounded import Rounded
 from nullbands.core.sample import Sample
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import step_limit
+from nullbands.core.traits import Description
 
 _TWO_CELLS_UP_TO = 60  # a coarse grid often leaves so small a sample two values
 _NOT_ALLOWED_FOR = (
@@ -43,9 +43,6 @@ class Fit:
     params: Params
     sample: Sample
 
-    def __post_init__(self) -> None:
-        self.sample.params = self.params
-
     @property
     def estimates(self) -> Params:
         """What a result reports as `fit_params`."""
@@ -53,20 +50,28 @@ class Fit:
         return shown | self.record.recording.estimates()
 
     @property
-    def description(self) -> str | list[str]:
-        return self.record.recording.words(self.model.description)
+    def descriptions(self) -> list[Description]:
+        """One for all the samples, or one for each."""
+        return self.record.recording.described(self.model.description)
+
+    @property
+    def means(self) -> Floats:
+        """The fitted mean of each observation of each sample."""
+        return floats(
+            np.broadcast_to(self.model.mean(self.params), (len(self.rows), self.record.n))
+        )
 
 
 def present_in(raw: NDArray[Any], model: Model) -> Mask:
     """The observations that have a value, and all that the model needs beside it."""
     present: Mask = ~np.isnan(raw)
-    return present if model.complete is None else present & model.complete
+    return present if model.traits.complete is None else present & model.traits.complete
 
 
 def positions_of(values: NDArray[Any], model: Model, on_rows: Model) -> Ints:
-    """The input position of each of a single sample's scores, in row order."""
+    """The input position of each of a single sample's residuals, in row order."""
     present = np.flatnonzero(present_in(values, model))
-    return present if on_rows.kept is None else present[on_rows.kept]
+    return present if on_rows.traits.kept is None else present[on_rows.traits.kept]
 
 
 def fit_block(
@@ -81,7 +86,7 @@ def fit_block(
         usable = np.zeros(len(rows), dtype=bool)
         if points.n >= needed:
             finite = np.isfinite(points.ordered[:, 0]) & np.isfinite(points.ordered[:, -1])
-            usable = has_spread(points.ordered) if model.identical else finite
+            usable = has_spread(points.ordered) if model.traits.identical else finite
         for position in np.flatnonzero(~usable):
             fault = find_fault(raw[rows[position]], points.ordered[position], needed)
             yield Trouble(int(rows[position]), str(fault))
@@ -90,20 +95,24 @@ def fit_block(
         if not usable.all():
             rows, points = rows[usable], points[usable]
         try:
-            on_rows = model if present is None else model.on_rows(present)
+            on_rows = (
+                model.on_rows(present)
+                if present is not None and isinstance(model, protocols.ChoosesRows)
+                else model
+            )
         except UnusableSample as error:
             yield from (Trouble(row, str(error)) for row in rows.tolist())
             continue
         for found in _with_enough_rows(on_rows, points, seen, tests):
             if isinstance(found, Trouble):
-                yield replace(found, row=int(rows[found.row]))
+                yield replace(found, sample=int(rows[found.sample]))
             else:
                 yield replace(found, rows=rows[found.rows])
 
 
 def _alike(raw: NDArray[Any], model: Model) -> Iterator[tuple[Ints, Points, Mask | None]]:
     """Samples of one size; where the model tells rows apart, those with the same rows."""
-    if model.complete is not None:
+    if model.traits.complete is not None:
         present = present_in(raw, model)
         by_pattern: dict[bytes, list[int]] = defaultdict(list)
         for row, pattern in enumerate(present):
@@ -126,7 +135,7 @@ def _alike(raw: NDArray[Any], model: Model) -> Iterator[tuple[Ints, Points, Mask
 def _with_enough_rows(
     model: Model, points: Points, seen: Seen, tests: Sequence[Statistic]
 ) -> Iterator[Fit | Trouble]:
-    n = points.n if model.kept is None else int(model.kept.sum())
+    n = points.n if model.traits.kept is None else int(model.traits.kept.sum())
     possible, every = [test for test in tests if test.min_n <= n], np.arange(len(points))
     if not possible:
         message = too_few(n, min(test.min_n for test in tests))
@@ -137,7 +146,7 @@ def _with_enough_rows(
         message = message.replace("the test needs", "some of the tests need")
         yield from (Trouble(row, message, fatal=False) for row in every.tolist())
     if isinstance(seen, Recording):
-        yield from _fit(model, seen.record(points, model.identical), every, possible)
+        yield from _fit(model, seen.record(points, model.traits.identical), every, possible)
     elif seen == "auto":
         yield from _rounded_where_it_matters(model, points, possible)
     elif seen == "warn":
@@ -152,28 +161,30 @@ def _with_enough_rows(
 def _fit(
     model: Model, record: Record, rows: Ints, tests: Sequence[Statistic]
 ) -> Iterator[Fit | Trouble]:
-    ok, params, sample = model.fitted(record)
+    ok, params, sample = fitted(model, record)
     for position in np.flatnonzero(~ok):
-        yield Trouble(int(rows[position]), model.why_unfitted(record[position : position + 1]))
+        yield Trouble(
+            int(rows[position]), protocols.why_unfitted(model, record[position : position + 1])
+        )
     if ok.any():
         record = record if ok.all() else record[ok]
         yield from _with_cautions(Fit(rows[ok], tests, model, record, params, sample))
 
 
 def _with_cautions(fit: Fit) -> Iterator[Fit | Trouble]:
-    for caution in fit.model.cautions(fit.record, fit.params):
-        yield replace(caution, row=int(fit.rows[caution.row]))
+    for caution in protocols.cautions(fit.model, fit.record, fit.params):
+        yield replace(caution, sample=int(fit.rows[caution.sample]))
     yield fit
 
 
 def _rounded_as_given(
     model: Model, points: Points, step: float, tests: Sequence[Statistic]
 ) -> Iterator[Fit | Trouble]:
-    grid = given_grid(points.ordered, model.spread(points), step)
+    grid = given_grid(points.ordered, protocols.spread(model, points), step)
     yield from detection.off_the_given_grid(grid, step)
     for here, rounding in _roundings(model, points, grid, grid.step > 0):
         rows = grid.rows[here]
-        record = rounding.record(points[rows], model.identical, grid.cells[here])
+        record = rounding.record(points[rows], model.traits.identical, grid.cells[here])
         yield from _fit(model, record, rows, tests)
 
 
@@ -184,19 +195,21 @@ def _rounded_where_it_matters(
     n, limits = points.n, np.array([step_limit(test, points.n) for test in tests])
     exact = np.ones((len(tests), len(points)), dtype=bool)
     # Two values fit any normal distribution, so that a plain sample of them would always pass.
-    two_values = n <= _TWO_CELLS_UP_TO and not isinstance(model, Normal)
-    sd = model.spread(points)
-    for grid in detection.grids_of(points.ordered, sd, limits.min(), model.bounded):
+    two_values = n <= _TWO_CELLS_UP_TO and not model.traits.plain_normal
+    sd = protocols.spread(model, points)
+    for grid in detection.grids_of(points.ordered, sd, limits.min(), model.traits.bounded):
         plausible = detection.could_be_rounding(grid, n, two_values)
         allowed_for = np.zeros(len(grid.rows), dtype=bool)
         for here, rounding in _roundings(model, points, grid, plausible):
-            record = rounding.record(points[grid.rows[here]], model.identical, grid.cells[here])
-            ok, params, sample = model.fitted(record)
+            record = rounding.record(
+                points[grid.rows[here]], model.traits.identical, grid.cells[here]
+            )
+            ok, params, sample = fitted(model, record)
             allowed_for[here[ok]] = True
             if not ok.any():
                 continue
             rows, record = grid.rows[here[ok]], record if ok.all() else record[ok]
-            matters = sample.coarseness(model.echo) > limits[:, None]
+            matters = sample.coarseness(model.traits.noise_autocorrelation) > limits[:, None]
             exact[:, rows] = ~matters
             for chosen, group in _by_choice(matters, tests):
                 if chosen.all():
@@ -204,7 +217,7 @@ def _rounded_where_it_matters(
                 else:
                     yield from _fit(model, record[chosen], rows[chosen], group)
         uneven = _unsmeared_ties(model, points, grid, sd, limits.min())
-        yield from detection.cautions(grid, allowed_for, n, model.name, uneven)
+        yield from detection.cautions(grid, allowed_for, n, model.description.reference, uneven)
     for chosen, group in _by_choice(exact, tests):
         rows = np.flatnonzero(chosen)
         yield from _fit(model, points if chosen.all() else points[rows], rows, group)
@@ -214,22 +227,24 @@ def _roundings(
     model: Model, points: Points, grid: Grid, chosen: Mask
 ) -> Iterator[tuple[Ints, Rounded]]:
     support = None
-    if model.bounded and model.identical and isinstance(model, Specified):
-        eighths = model.quantile({}, special.ndtri(np.linspace(0, 1, 9)))
+    if model.traits.bounded and model.traits.iid and model.traits.fixes_variance:
+        eighths = quantile(model, {}, special.ndtri(np.linspace(0, 1, 9)))
         if np.isfinite(eighths).all() and np.ptp(np.diff(eighths)) < 1e-9 * np.ptp(eighths):
             support = eighths[0], eighths[-1]
-    return detection.roundings_of(grid, chosen, model.rounds_up(points), support)
+    return detection.roundings_of(
+        grid, chosen, model.traits.rounded_up & (points.ordered[:, 0] > 0), support
+    )
 
 
 def _unsmeared_ties(model: Model, points: Points, grid: Grid, sd: Floats, finest: float) -> Mask:
     """Of the grid's rows, those with uneven ties that their fitted values do not spread out."""
     uneven = grid.uneven.copy()
-    for position in () if model.identical else np.flatnonzero(uneven):
+    for position in () if model.traits.identical else np.flatnonzero(uneven):
         row = grid.rows[position]
-        ok, params, _ = model.fitted(points[row : row + 1])
+        ok, params, _ = fitted(model, points[row : row + 1])
         uneven[position] = (
             ok[0]
-            and (means := params.get("_fitted")) is not None
+            and (means := model.mean(params)).shape[1] > 1
             and detection.unsmeared(points.ordered[row], means[0], sd[row], finest)
         )
     return uneven

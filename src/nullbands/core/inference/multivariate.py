@@ -16,6 +16,7 @@ from nullbands.core.inference.rounded_columns import warn_of_rounding
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.matrix import Matrix, read_matrix
 from nullbands.core.messages import check_choice
+from nullbands.core.models.base import fitted
 from nullbands.core.models.multinormal import Distances, MultinormalNull, describe
 from nullbands.core.multisample import MultiSample
 from nullbands.core.parallel import Workers
@@ -145,4 +146,4 @@ def distance_request(matrix: Matrix, nan_policy: str, method: str, settings: Set
 
 def _excursion_of_distances(sample: MultiSample) -> Floats:
     model = Distances(sample.n, sample.p)
-    return -QQ(model.fitted(Points(model.of(sample)))[2])
+    return -QQ(fitted(model, Points(model.of(sample)))[2])

@@ -15,18 +15,19 @@ from nullbands.core.arrays import CACHE_VALUES, Ints, Mask, slices
 from nullbands.core.calibration.calibrate import calibrate, without_simulation
 from nullbands.core.calibration.composite import components_of, function_of
 from nullbands.core.inference.fits import Fit, fit_block, present_in
-from nullbands.core.inference.ledger import Entry, Ledger
 from nullbands.core.inference.request import Request
 from nullbands.core.inference.result import GoodnessOfFitResult
+from nullbands.core.inference.result_builder import Entry, ResultBuilder
 from nullbands.core.inference.short_cuts import unsorted_fit
 from nullbands.core.messages import Trouble, UnusableSample
+from nullbands.core.models import protocols
 from nullbands.core.models.base import Null, take
 from nullbands.core.parallel import BLOCK_VALUES, run_blocks
 from nullbands.core.statistics.curves import Curve
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import parts_of
 
-_SLOW_BLOCK_ROWS = 25
+_SLOW_BLOCK_SAMPLES = 25
 
 
 @dataclass
@@ -56,9 +57,9 @@ def measure(request: Request, tests: Sequence[Statistic], detailed: bool = True)
     np.empty(BLOCK_VALUES)
     # An executor is for simulation: shipping the data to it would cost more than it saves.
     workers = None if isinstance(settings.workers, Executor) else settings.workers
-    fast = request.model.gains_from_threads
-    block_rows = BLOCK_VALUES // 2 // max(values.shape[-1], 1) if fast else _SLOW_BLOCK_ROWS
-    blocks = list(slices(len(whole.n), block_rows))
+    fast = request.model.traits.gains_from_threads
+    block_samples = BLOCK_VALUES // 2 // max(values.shape[-1], 1) if fast else _SLOW_BLOCK_SAMPLES
+    blocks = list(slices(len(whole.n), block_samples))
     outcomes = run_blocks(
         partial(_measure_block, request, list(dict.fromkeys(tests)), skipped, whole.n, detailed),
         blocks,
@@ -95,9 +96,9 @@ def _measure_block(
         quick = unsorted_fit(raw, request, tests)
         for found in [quick] if quick else fit_block(raw, request.model, request.seen, tests):
             if isinstance(found, Trouble):
-                measured.troubles.append(replace(found, row=int(rows[found.row])))
+                measured.troubles.append(replace(found, sample=int(rows[found.sample])))
                 if found.fatal:
-                    n[rows[found.row]] = present_in(raw[found.row], request.model).sum()
+                    n[rows[found.sample]] = present_in(raw[found.sample], request.model).sum()
                 continue
             n[rows[found.rows]] = found.sample.n
             measured.entries += _entries(found, rows[found.rows], detailed)
@@ -113,14 +114,18 @@ def _take_rows(values: NDArray[Any], rows: Ints) -> NDArray[Any]:
 
 
 def _entries(fit: Fit, rows: Ints, detailed: bool) -> Iterator[tuple[Null, Statistic, Entry]]:
-    nulls = list(fit.model.nulls(fit.record, fit.params))
+    nulls = list(protocols.nulls(fit.model, fit.record, fit.params))
     estimates = fit.estimates if detailed else {}
-    words = np.broadcast_to(np.array(fit.description if detailed else "", dtype=object), len(rows))
+    described = np.array(fit.descriptions if detailed else [fit.model.description])
     for test in fit.tests:
         values = [function_of(part)(fit.sample) for part in parts_of(test)]
         components = components_of(test, fit.sample) if detailed else {}
         for here, null in nulls:
-            details = take(components, here), take(estimates, here), words[here]
+            details = (
+                take(components, here),
+                take(estimates, here),
+                described[here if len(described) > 1 else slice(1)],
+            )
             yield null, test, Entry(rows[here], [value[here] for value in values], *details)
 
 
@@ -141,7 +146,9 @@ def conclude(
     settings = request.settings.within_budget([null.cost + extra * null.n for null in simulated])
     settings.check_draws(sum(null.width for null in simulated))
 
-    ledgers = {test: Ledger(test, len(measured.n), request.model.description) for test in tests}
+    builders = {
+        test: ResultBuilder(test, len(measured.n), request.model.description) for test in tests
+    }
     for null, by_test in by_null.items():
         rows = (row for entry in next(iter(by_test.values())) for row in entry.rows.tolist())
         try:
@@ -150,7 +157,7 @@ def conclude(
             measured.troubles += [Trouble(row, str(error)) for row in rows]
             continue
         for calibration, (test, entries) in zip(calibrations, by_test.items(), strict=True):
-            ledgers[test].record(calibration, entries)
+            builders[test].record(calibration, entries)
         if failed := max(calibration.n_failed for calibration in calibrations):
             message = (
                 f"was calibrated without {failed:,} of {settings.n_resamples:,} simulated "
@@ -158,4 +165,4 @@ def conclude(
             )
             measured.troubles += [Trouble(row, message, fatal=False) for row in rows]
     n = measured.n.reshape(request.data.values.shape[:-1] or (1,))
-    return [ledgers[test].result(n, request.data.columns) for test in tests]
+    return [builders[test].result(n, request.data.columns) for test in tests]

@@ -13,12 +13,12 @@ from nullbands.core.calibration.simulation import Resamples, Settings, Simulatio
 from nullbands.core.help import documented
 from nullbands.core.inputs.censoring import read_censoring, split_censored
 from nullbands.core.inputs.data import Data, refuse_missing
-from nullbands.core.inputs.fitted import read_observed
 from nullbands.core.inputs.model import Dependence, Simulator, read_model
 from nullbands.core.inputs.recording import Resolution, read_recording
 from nullbands.core.messages import check_choice, unknown_keyword
 from nullbands.core.models.base import Model
 from nullbands.core.parallel import BLOCK_VALUES, Workers
+from nullbands.core.readers.fitted import read_observed
 from nullbands.core.recording.detection import Seen
 
 NAN_POLICIES = ("omit", "raise", "propagate")
@@ -64,7 +64,7 @@ class Request:
     @property
     def units(self) -> str:
         """What the tested values are, if not the data themselves."""
-        return "Residual" if self.data.residuals_of else self.model.units
+        return "Residual" if self.data.residuals_of else self.model.description.units
 
     def values_label(self, unnamed: str) -> str:
         """What to call the tested values on an axis."""
@@ -85,7 +85,7 @@ class Request:
     def missing_counts(self) -> Ints:
         """For each sample, how many values are missing or lack their row of the design."""
         values = np.atleast_2d(self.data.values)
-        incomplete = False if self.model.complete is None else ~self.model.complete
+        incomplete = False if self.model.traits.complete is None else ~self.model.traits.complete
         counts = np.empty(values.shape[:-1], dtype=np.intp)
         for outer in np.ndindex(values.shape[:-2]):
             for part in slices(values.shape[-2], BLOCK_VALUES // max(values.shape[-1], 1)):

@@ -10,6 +10,7 @@ import numpy as np
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.extrapolation import Extrapolated, ProportionalTail
 from nullbands.core.messages import format_pvalue, format_statistic
+from nullbands.core.traits import Description
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,6 +70,7 @@ class GoodnessOfFitResult:
     _calibrations: tuple[Calibration, ...] = ()
     _calibration_of: Any = 0  # for each sample an index into the above, or -1
     _labels: Any = None
+    _descriptions: tuple[Description, ...] = ()  # the different nulls of the tested samples
 
     def reject(self, alpha: float = 0.05) -> Any:
         """Whether the null is rejected at level `alpha`: ``pvalue <= alpha``."""

@@ -71,7 +71,7 @@ def rolling_test(
     statistic = resolve(test, alternative)
     request = read_request(x, axis=axis, **options)
     data = request.data
-    if request.model.complete is not None:
+    if request.model.traits.complete is not None:
         raise ValueError("rolling_test takes no design or model; pass its residuals as an array.")
     if data.values.ndim > 2:
         raise ValueError(f"x must be one series or a table of them; got shape {np.shape(x)}.")

@@ -52,7 +52,7 @@ def tabled_result(request: Request, test: Statistic) -> GoodnessOfFitResult | No
         judged.pvalue.item(),
         n,
         calibration.method,
-        NORMAL.description,
+        NORMAL.description.family,
         calibration.floor,
         {name: value.item() for name, value in components.items()},
         {"loc": mean.item(), "scale": sd.item()},
@@ -60,6 +60,7 @@ def tabled_result(request: Request, test: Statistic) -> GoodnessOfFitResult | No
         (calibration,),
         0,
         None if data.name is None else [data.name],
+        (NORMAL.description,),
     )
 
 

@@ -23,9 +23,9 @@ def warn_of(troubles: Sequence[Trouble], label: Callable[[int], Any], noun: str 
         return
     rows_by_complaint: dict[tuple[bool, str], list[int]] = defaultdict(list)
     for trouble in sorted(
-        set(troubles), key=lambda trouble: (not trouble.fatal, trouble.row, trouble.message)
+        set(troubles), key=lambda trouble: (not trouble.fatal, trouble.sample, trouble.message)
     ):
-        rows_by_complaint[trouble.fatal, trouble.message].append(trouble.row)
+        rows_by_complaint[trouble.fatal, trouble.message].append(trouble.sample)
     lines = []
     for (_, message), rows in list(rows_by_complaint.items())[:_MOST_COMPLAINTS]:
         names = listed([label(row) for row in rows[:5]] + rows[5:])
@@ -34,6 +34,6 @@ def warn_of(troubles: Sequence[Trouble], label: Callable[[int], Any], noun: str 
         lines.append(
             f"Also affected: {listed([label(r) for r in rest[:20]] + rest[20:], most=20)}."
         )
-    if failed := len({trouble.row for trouble in troubles if trouble.fatal}):
+    if failed := len({trouble.sample for trouble in troubles if trouble.fatal}):
         lines.insert(0, f"No result (NaN) for {counted(failed, noun)}.")
     warn(" ".join(lines))

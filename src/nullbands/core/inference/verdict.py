@@ -13,7 +13,7 @@ from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.messages import warn
 from nullbands.core.statistics.bands import Band
-from nullbands.core.statistics.combined import Handicaps, JoinedPvalues
+from nullbands.core.statistics.combined import JoinedPvalues, WeightedMinimum
 
 Confidence = float | Sequence[float]
 Sides = NDArray[np.int8]  # -1 below the band, 0 inside it, 1 above it
@@ -60,7 +60,7 @@ def shared_levels(finding: Finding, confidence: float) -> list[Level]:
     """The level of each part of a joint test: one of them rejects if and only if it does."""
     whole, function = level_of(finding.result, confidence), finding.test.function
     assert isinstance(function, JoinedPvalues)
-    assert isinstance(function.combine, Handicaps)
+    assert isinstance(function.combine, WeightedMinimum)
     threshold, handicaps = finding.calibration.critical(whole.alpha), function.combine.factors
     weighted = [part.result.pvalue * h for part, h in zip(finding.parts, handicaps, strict=True)]
     levels = [
@@ -93,18 +93,18 @@ def reconciled(below: Floats, above: Floats) -> Sides:
     return np.where(flagged, np.where(below > above, -1, 1), 0).astype(np.int8)
 
 
-def band_sides(band: Band, scores: Floats, ranks: Floats, critical: float) -> Sides:
+def band_sides(band: Band, residuals: Floats, ranks: Floats, critical: float) -> Sides:
     """Which observations of a rejected sample lie outside the band, and on which side."""
-    n = len(scores)
+    n = len(residuals)
     sides = np.zeros(n, dtype=np.int8)
     nearest, nearest_excess = slice(0), -np.inf
     for part in slices(n, CACHE_VALUES):
         lower, upper = band.limits(critical, ranks[part], n)
-        below, above = lower - scores[part], scores[part] - upper
+        below, above = lower - residuals[part], residuals[part] - upper
         sides[part] = (above > 0).astype(np.int8) - (below > 0)
         if (excess := max(below.max(), above.max())) > nearest_excess:
             nearest, nearest_excess = part, excess
     if not sides.any():
         lower, upper = band.limits(critical, ranks[nearest], n)
-        sides[nearest] = reconciled(lower - scores[nearest], scores[nearest] - upper)
+        sides[nearest] = reconciled(lower - residuals[nearest], residuals[nearest] - upper)
     return sides

@@ -9,20 +9,17 @@ import numpy as np
 from scipy import stats
 
 from nullbands.core.arrays import Floats, floats, has_spread
-from nullbands.core.fitting.lifetimes import is_lifetime_family
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.design import check_rows
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.messages import counted, format_step, warn
 from nullbands.core.models.base import Model
-from nullbands.core.models.family import Family
-from nullbands.core.models.lifetimes import LifetimeFamily
-from nullbands.core.models.normal import Normal
+from nullbands.core.models.lifetimes import for_lifetimes
 from nullbands.core.recording import detection
 from nullbands.core.recording.censored import FEWEST_FAILURES, LEFT, RIGHT, Censored
 from nullbands.core.recording.detection import Seen
 from nullbands.core.recording.grid import given_grid
-from nullbands.core.recording.rounded import Counted, Rounded
+from nullbands.core.recording.rounded import Rounded
 from nullbands.core.recording.transforms import IDENTITY
 from nullbands.core.sample import standardize
 
@@ -84,33 +81,23 @@ def read_censoring(
     if failed.all():
         return data, model, seen
     grid = _grid_of(np.sort(values[failed])[None], side, model, seen, data.what)
-    return data, _for_lifetimes(model), Censored(values, failed, side, grid)
-
-
-def _for_lifetimes(model: Model) -> Model:
-    if isinstance(model, Normal):  # whose own fit is by moments
-        family = LifetimeFamily(stats.norm, {})
-        family.description = model.description
-        return family
-    if isinstance(model, Family) and is_lifetime_family(model.family, model.known):
-        return LifetimeFamily(model.family, model.known)
-    return model
+    return data, for_lifetimes(model), Censored(values, failed, side, grid)
 
 
 def _check_model(model: Model) -> None:
-    if isinstance(model.recording, Counted):
+    if model.traits.discrete:
         raise ValueError(
             "Censoring needs a continuous dist. For times in whole periods, use one with "
             "resolution=1."
         )
-    if not model.identical:
+    if not model.traits.identical:
         raise ValueError(
             "Censoring is supported for one distribution only, not with exog, groups, a fitted "
             "model or parameters for each row. For each group, use facet_plot. For a survival "
             "model's held-out rows, pass each one's predicted CDF at its time, with event and "
             "dist=stats.uniform()."
         )
-    if not model.independent:
+    if not model.traits.independent:
         raise ValueError(
             "Censoring is supported for independent values, whose null repeats it; drop simulate "
             "or dependence."
@@ -156,11 +143,13 @@ def _grid_of(failures: Floats, side: int, model: Model, seen: Seen, what: str) -
         return None
     roundings = (
         rounding
-        for grid in detection.grids_of(failures, sd, _FINEST_STEP, model.bounded)
+        for grid in detection.grids_of(failures, sd, _FINEST_STEP, model.traits.bounded)
         for _, rounding in detection.roundings_of(grid, grid.step > 0, nearest)
     )
     found = next(roundings, None)
-    if _has_heaps(side * failures[0]) or (model.bounded and _crowds_zero(failures[0], found)):
+    if _has_heaps(side * failures[0]) or (
+        model.traits.bounded and _crowds_zero(failures[0], found)
+    ):
         warn(f"{what} {_about_heaps(found)}.")
     return found
 

@@ -10,21 +10,13 @@ from scipy import stats
 
 from nullbands.core.fitting import parameter_names
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.frozen import is_variable
+from nullbands.core.inputs.discrete import read_discrete_family
+from nullbands.core.inputs.frozen import read_frozen
 from nullbands.core.messages import unknown, warn
 from nullbands.core.models.base import Model
-from nullbands.core.models.circular import CircularFamily, SpecifiedCircular, is_on_the_circle
+from nullbands.core.models.circular import CircularFamily, is_on_the_circle
 from nullbands.core.models.family import Family
 from nullbands.core.models.normal import NORMAL
-from nullbands.core.models.specified import Specified
-
-
-class _NewStyle:
-    """scipy's newer distribution objects under the older method names."""
-
-    def __init__(self, variable: Any) -> None:
-        self.cdf, self.sf, self.pdf = variable.cdf, variable.ccdf, variable.pdf
-        self.ppf, self.isf, self.support = variable.icdf, variable.iccdf, variable.support
 
 
 def read_distribution(dist: Any, known_params: Mapping[str, Any] | None, data: Data) -> Model:
@@ -34,18 +26,14 @@ def read_distribution(dist: Any, known_params: Mapping[str, Any] | None, data: D
         if dist == "norm" and known_params is None:
             return NORMAL
         dist = _by_name(dist)
+    if isinstance(dist, stats.rv_discrete):
+        return read_discrete_family(dist, {} if known_params is None else known_params, data)
     if isinstance(dist, stats.rv_continuous):
         known = _read_known(dist, {} if known_params is None else known_params, data)
         if len(known) < len(parameter_names(dist)):
             return _read_family(dist, known)
         dist, known_params = dist(**known), None
-    specified = _read_specified(dist)
-    if known_params:
-        raise ValueError("A frozen distribution is fully specified; drop it or known_params.")
-    median = specified.frozen.ppf(0.5)
-    if np.ndim(median) > 0 or np.isnan(median):
-        raise ValueError(f"{specified.title} must have one valid value for each parameter.")
-    return specified
+    return read_frozen(dist, known_params, data)
 
 
 def _read_family(family: Any, known: dict[str, float]) -> Model:
@@ -78,33 +66,12 @@ def _counts_something(family: Any) -> bool:
 
 def _by_name(name: str) -> Any:
     found = getattr(stats, "norm" if name == "normal" else name, None)
-    if isinstance(found, stats.rv_continuous):
+    if isinstance(found, kinds := (stats.rv_continuous, stats.rv_discrete)):
         return found
-    kinds = (stats.rv_continuous, stats.rv_discrete)
     families = [key for key, value in vars(stats).items() if isinstance(value, kinds)]
     raise unknown(
         "distribution", name, families, {"gaussian": "norm", "student": "t", "negbin": "nbinom"}
     )
-
-
-def _read_specified(dist: Any) -> Specified:
-    if isinstance(getattr(dist, "dist", None), stats.rv_continuous):
-        arguments = [_short(value) for value in dist.args]
-        arguments += [f"{key}={_short(value)}" for key, value in dist.kwds.items()]
-        title = dist.dist.name + (f"({', '.join(arguments)})" if arguments else "")
-        if isinstance(dist.dist, stats.rv_histogram) and dist.dist.name == "Distribution":
-            title = title.replace("Distribution", "histogram").removesuffix("(loc=0, scale=1)")
-        return (SpecifiedCircular if is_on_the_circle(dist.dist) else Specified)(dist, title)
-    if is_variable(dist):
-        return Specified(_NewStyle(dist), type(dist).__name__)
-    raise TypeError(
-        "dist must be the name of a scipy.stats family, the family itself, or a "
-        f"frozen distribution; got {dist!r}."
-    )
-
-
-def _short(value: Any) -> str:
-    return f"{float(value):.4g}" if isinstance(value, Real) else str(value)
 
 
 def _usually_known(family: Any, known_params: Mapping[str, Any], data: Data) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """A frozen scipy distribution, with its parameters read as data are."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,13 @@ from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.design import check_rows
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.messages import counted
-from nullbands.core.models.frozen import Frozen, FrozenFamily, FrozenVariable
+from nullbands.core.models.base import Model
+from nullbands.core.models.circular import SpecifiedCircular, is_on_the_circle
+from nullbands.core.models.counts import SpecifiedCounts
+from nullbands.core.models.frozen import Frozen, FrozenSums, FrozenVariable
 from nullbands.core.models.per_row import PerRow
+from nullbands.core.models.specified import Specified
+from nullbands.core.traits import Description
 
 
 def is_variable(dist: Any) -> bool:
@@ -30,25 +36,62 @@ def arguments_of(dist: Any) -> dict[str, Any]:
     return arguments | dict(zip(arguments, dist.args, strict=False)) | dict(dist.kwds)
 
 
-def varies_by_row(dist: Any) -> bool:
+def is_frozen(dist: Any) -> bool:
+    family = getattr(dist, "dist", None)
+    return is_variable(dist) or isinstance(family, stats.rv_continuous | stats.rv_discrete)
+
+
+def read_frozen(dist: Any, known_params: Any, data: Data) -> Model:
+    if not is_frozen(dist):
+        raise TypeError(
+            "dist must be the name of a scipy.stats family, the family itself, or a "
+            f"frozen distribution; got {dist!r}."
+        )
+    if known_params:
+        raise ValueError("A frozen distribution is fully specified; drop it or known_params.")
+    frozen, complete = adapted(dist, data)
+    if complete.ndim:
+        return PerRow(frozen, complete)
+    description = _described(dist, frozen)
+    if np.isnan(frozen.support()[0]) or not np.isfinite(frozen.quantile(0.0)):
+        title = description.family + description.arguments
+        raise ValueError(f"{title} must have one valid value for each parameter.")
+    if frozen.discrete:
+        return SpecifiedCounts(frozen, description)
+    return (SpecifiedCircular if is_on_the_circle(frozen.family) else Specified)(
+        frozen, description
+    )
+
+
+def _described(dist: Any, frozen: Frozen) -> Description:
+    name, shown, values = frozen.name, [], {}
     if is_variable(dist):
-        return np.ndim(dist.support()[0]) > 0
-    is_frozen = isinstance(getattr(dist, "dist", None), stats.rv_continuous | stats.rv_discrete)
-    return is_frozen and any(np.ndim(value) for value in arguments_of(dist).values())
+        pass
+    elif frozen.discrete:
+        *shapes, loc = map(float, frozen.arguments)
+        shown = [f"{value:.4g}" for value in shapes] + [f"loc={loc:g}"] * bool(loc)
+    else:
+        values = dict(zip(arguments_of(dist), map(float, frozen.arguments), strict=True))
+        shown = [f"{float(value):.4g}" for value in dist.args]
+        shown += [f"{key}={float(value):.4g}" for key, value in dist.kwds.items()]
+        if isinstance(dist.dist, stats.rv_histogram) and name == "given":
+            name, shown = "histogram", [] if shown == ["loc=0", "scale=1"] else shown
+    arguments = f"({', '.join(shown)})" if shown else ""
+    known = tuple(values.items())
+    return Description(name, (), "given", known, tuple(values), arguments, reference=name)
 
 
-def read_per_row(dist: Any, data: Data) -> PerRow:
+def adapted(dist: Any, data: Data) -> tuple[Frozen, Mask]:
+    """Also which rows have their parameters: a single flag, if they all share them."""
     if not is_variable(dist):
-        return PerRow(*_read_family(dist, data))
-    low = dist.support()[0]
-    _check_shape(f"{type(dist).__name__}'s parameter", low, np.shape(low), data)
-    frozen = FrozenVariable(dist)
-    return PerRow(frozen, ~np.isnan(low))  # scipy has turned an invalid parameter into NaN
+        return _read_family(dist, data)
+    if np.ndim(low := dist.support()[0]):
+        _check_shape(f"{type(dist).__name__}'s parameter", low, np.shape(low), data)
+    return FrozenVariable(dist), np.asarray(~np.isnan(low))  # scipy makes invalid parameters NaN
 
 
-def check_whole_support(frozen: Frozen) -> None:
-    family = getattr(frozen, "family", None)
-    steps = [getattr(family, "xk", 0), *getattr(frozen, "arguments", ())[-1:]]
+def _check_whole_support(frozen: Frozen) -> None:
+    steps = [getattr(frozen.family, "xk", 0), frozen.arguments[-1]]
     if frozen.discrete and any(np.any(np.asarray(step) % 1 > 0) for step in steps):
         raise ValueError(
             f"A discrete dist must be on whole numbers, and this {frozen.name} is not. Number "
@@ -61,13 +104,19 @@ def _read_family(dist: Any, data: Data) -> tuple[Frozen, Mask]:
         name: _read_argument(f"{dist.dist.name}'s {name}", value, data)
         for name, value in arguments_of(dist).items()
     }
-    frozen = FrozenFamily(dist.dist, *arguments.values())
+    frozen = Frozen(dist.dist, *arguments.values())
+    _check_whole_support(frozen)
     columns = np.array(np.broadcast_arrays(*arguments.values()))
+    if columns.ndim == 1:
+        # The underscored name is scipy's documented interface for subclasses.
+        if type(dist.dist)._cdf is stats.rv_discrete._cdf and math.isfinite(dist.support()[0]):
+            frozen = FrozenSums(dist.dist, *columns)
+        return frozen, np.array(True)
     complete = ~np.isnan(columns).any(axis=0)
     invalid = complete & (np.isnan(frozen.support()[0]) | np.isinf(columns[-1]))
     if np.isinf(columns[:, complete]).any():  # which a few shapes may be
         with np.errstate(all="ignore"):
-            invalid |= complete & ~np.isfinite(frozen.quantile(0.5))
+            invalid |= complete & ~np.isfinite(frozen.quantile(0.0))
     if invalid.any():
         row = np.flatnonzero(invalid)[0]
         given = ", ".join(f"{k} = {v:g}" for k, v in zip(arguments, columns[:, row], strict=True))
@@ -75,7 +124,6 @@ def _read_family(dist: Any, data: Data) -> tuple[Frozen, Mask]:
             f"The parameters of {frozen.name} are not valid in {counted(invalid.sum(), 'row')}, "
             f"first at position {row} ({given}); set one to NaN to leave its row out."
         )
-    check_whole_support(frozen)
     return frozen, complete
 
 

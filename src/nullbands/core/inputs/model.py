@@ -9,7 +9,7 @@ import numpy as np
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.design import read_exog, read_groups
-from nullbands.core.inputs.discrete import read_any_distribution
+from nullbands.core.inputs.distribution import read_distribution
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.models.base import Model
 from nullbands.core.models.linear import Linear
@@ -32,7 +32,7 @@ def read_model(
     equal_var: bool = True,
     dependence: Dependence = None,
 ) -> Model:
-    distribution = read_any_distribution(dist, known_params, data)
+    distribution = read_distribution(dist, known_params, data)
     of_rows = _model_of_rows(data, exog, groups, equal_var)
     if dependence is not None:
         return _stationary(dependence, distribution, of_rows, simulate)
@@ -49,14 +49,14 @@ def read_model(
             )
         return of_rows
     if simulate is not None:
-        if distribution.complete is not None:
+        if distribution.traits.complete is not None:
             raise ValueError("A distribution for each row is its own null; drop simulate.")
         if not callable(simulate):
             kind = type(simulate).__name__
             raise TypeError(f"simulate must be a function f(rng, size), not {kind}.")
         return Simulated(partial(_checked_draws, simulate), distribution)
     if data.residuals_of and distribution is NORMAL:
-        return Normal(f"normal, {data.residuals_of} residuals taken as i.i.d.")
+        return Normal(f"{data.residuals_of} residuals taken as i.i.d.")
     return distribution
 
 
@@ -97,7 +97,7 @@ def _stationary(
             "dependence='ar' is for a series by itself, without exog, groups or a fitted model. "
             "For regressors with dependent errors, fit a statsmodels ARIMA with exog, and pass it."
         )
-    if not distribution.identical or distribution.recording is not None:
+    if not distribution.traits.identical or distribution.traits.discrete:
         raise ValueError(
             "dependence='ar' needs one continuous distribution for the whole series. For counts, "
             "or a distribution for each row, pass your own null as simulate."

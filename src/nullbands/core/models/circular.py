@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from nullbands.core.fitting.parameters import is_circular
 from nullbands.core.messages import Trouble
 from nullbands.core.models.base import Model
 from nullbands.core.models.family import Family
-from nullbands.core.models.scores import normal_scores
+from nullbands.core.models.frozen import Frozen
 from nullbands.core.models.specified import Specified
 from nullbands.core.recording.base import Params, Record
 from nullbands.core.recording.exact import Points
+from nullbands.core.traits import Description
 
 _TURN = 2 * math.pi
 _MOST_TURNS = 1.01  # angles that were rounded may pass a whole turn
@@ -43,25 +45,28 @@ _WRAPPED_CAUCHY = _CentredWrappedCauchy(name="wrapcauchy")
 class OnTheCircle(Model):
     """Wrapping reorders the values, so the tested values are not the data as they came."""
 
-    identical = False
     _turn: float
+
+    def _close(self, scale: float) -> None:
+        self._turn = _TURN * scale
+        self.traits = replace(self.traits, identical=False, circular=True)
 
     def _cut(self, params: Params) -> Floats | float:
         """Where the distribution's turn begins."""
         raise NotImplementedError
 
-    def _scores_in_turn(self, params: Params, values: Floats) -> Floats:
+    def _residuals_in_turn(self, params: Params, values: Floats) -> Floats:
         raise NotImplementedError
 
-    def scores(self, params: Params, values: Floats) -> Floats:
-        return self.cell_scores(params, values, values)[0]
+    def quantile_residuals(self, params: Params, values: Floats) -> Floats:
+        return self.cell_residuals(params, values, values)[0]
 
-    def cell_scores(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    def cell_residuals(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """A cell across the cut keeps its greater part."""
         cut = self._cut(params)
         turns = self._turn * np.floor((lower / 2 + upper / 2 - cut) / self._turn)
         found = [
-            self._scores_in_turn(params, np.clip(end - turns, cut, cut + self._turn))
+            self._residuals_in_turn(params, np.clip(end - turns, cut, cut + self._turn))
             for end in ([lower] if upper is lower else [lower, upper])
         ]
         return found[0], found[-1]
@@ -84,12 +89,13 @@ class OnTheCircle(Model):
         return np.asarray(highest - lowest <= _MOST_TURNS * self._turn)
 
     def why_unfitted(self, record: Record) -> str:
+        name = self.description.family
         if self._within_a_turn(record).all():
-            return f"could not be fitted by the {self.name} distribution: its angles do not vary"
+            return f"could not be fitted by the {name} distribution: its angles do not vary"
         lowest, highest = (end.item() for end in record.span())
         return (
             f"runs from {lowest:.4g} to {highest:.4g}, which is more than a turn of the "
-            f"{self.name} distribution ({self._turn:.4g}); convert degrees with numpy.radians, "
+            f"{name} distribution ({self._turn:.4g}); convert degrees with numpy.radians, "
             "and take angles modulo a turn"
         )
 
@@ -99,15 +105,18 @@ class CircularFamily(OnTheCircle, Family):
 
     def __init__(self, family: Any, known: dict[str, float], rows: int | None = None) -> None:
         super().__init__(_WRAPPED_CAUCHY if family.name == "wrapcauchy" else family, known, rows)
-        self._turn = _TURN * known["scale"]
+        self._close(known["scale"])
         if known == {"scale": 1}:
-            self.description = f"fitted {family.name}"
+            self.description = replace(self.description, arguments="")
 
     def _cut(self, params: Params) -> Floats:
         return params["loc"][:, None] - self._turn / 2
 
-    def _scores_in_turn(self, params: Params, values: Floats) -> Floats:
-        return Family.scores(self, params, values)
+    def mean(self, params: Params) -> Floats:
+        return params["loc"][:, None]
+
+    def _residuals_in_turn(self, params: Params, values: Floats) -> Floats:
+        return Family.quantile_residuals(self, params, values)
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         """Rounded angles are fitted as they were written, and so are their replicates."""
@@ -119,16 +128,18 @@ class CircularFamily(OnTheCircle, Family):
 
 
 class SpecifiedCircular(OnTheCircle, Specified):
-    def __init__(self, frozen: Any, title: str) -> None:
-        super().__init__(frozen, title)
-        self._turn, self.bounded = _TURN * self.values["scale"], False
-        self._start = self.values["loc"] - self._turn / 2 * is_circular(frozen.dist)
+    def __init__(self, frozen: Frozen, description: Description) -> None:
+        super().__init__(frozen, description)
+        *_, loc, scale = map(float, frozen.arguments)
+        self._close(scale)
+        self.traits = replace(self.traits, bounded=False)
+        self._start = loc - self._turn / 2 * is_circular(frozen.family)
 
     def _cut(self, params: Params) -> float:
         return self._start
 
-    def _scores_in_turn(self, params: Params, values: Floats) -> Floats:
-        return normal_scores(self.frozen, values)
+    def _residuals_in_turn(self, params: Params, values: Floats) -> Floats:
+        return self.frozen.quantile_residuals(values)
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         return {}, self._within_a_turn(record)

@@ -38,11 +38,11 @@ def touched_edges(family: Any, known: dict[str, float], ordered: Floats, params:
     return touched
 
 
-def excuse_extremes(touched: Mask, scores: Floats) -> None:
+def excuse_extremes(touched: Mask, residuals: Floats) -> None:
     """A fit that puts the support's edge on an extreme value says nothing about that value."""
-    neutral = special.ndtri(plotting_positions(np.ones(1), scores.shape[1]))
+    neutral = special.ndtri(plotting_positions(np.ones(1), residuals.shape[1]))
     for rows, end, neighbour, side in zip(touched, (0, -1), (1, -2), (1, -1), strict=True):
-        scores[rows, end] = side * np.minimum(neutral, side * scores[rows, neighbour])
+        residuals[rows, end] = side * np.minimum(neutral, side * residuals[rows, neighbour])
 
 
 def edge_cautions(family: Any, touched: Mask, params: Floats) -> Iterator[Trouble]:

@@ -48,7 +48,7 @@ class Design:
         centred = self._without_group_means(responses)
         return centred - product(product(centred, self.basis), self.basis.T)
 
-    def describe(self, whitened_constant: Floats | None) -> str:
+    def describe(self, whitened_constant: Floats | None) -> tuple[str, ...]:
         constant = np.ones(self.rows) if whitened_constant is None else whitened_constant
         intercept = np.abs(self.residuals(constant[None])).max() < 1e-6 * np.abs(constant).max()
         regressors = self.basis.shape[1] - int(intercept and not self.group_count)
@@ -61,4 +61,4 @@ class Design:
             words.append("no intercept")
         if not self.kept.all():
             words.append(f"{counted(int((~self.kept).sum()), 'row')} of leverage 1 left out")
-        return ", ".join(words)
+        return tuple(words)

@@ -6,30 +6,32 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats, has_spread, row_sum
+from nullbands.core.arrays import Floats, Mask, floats, has_spread, row_sum
 from nullbands.core.fitting import (
     cdf_cost,
     draw_cost,
     fit_cost,
     fit_intervals,
-    fit_rows,
+    fit_samples,
     is_vectorised,
     known_support,
     parameter_names,
 )
 from nullbands.core.messages import Trouble
 from nullbands.core.models import degenerate
-from nullbands.core.models.base import Model, Null, take
-from nullbands.core.models.scores import (
+from nullbands.core.models.base import Fitted, Model, Null, Nulls, plainly_fitted, take
+from nullbands.core.models.continuous import (
     draws,
-    normal_scores,
     outside_support,
     quantiles,
+    residuals_under,
     tails_add_up,
 )
-from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.models.frozen import Frozen
+from nullbands.core.models.protocols import own_nulls
+from nullbands.core.recording.base import Params, Record
 from nullbands.core.recording.exact import EXACT, Points
-from nullbands.core.sample import Sample
+from nullbands.core.traits import Description, Traits
 
 EXPONENTIAL, GUMBEL, LOGNORMAL = "-exponential", "-gumbel", "-lognormal"  # suffixes of tables
 
@@ -57,28 +59,35 @@ _LOG_LOCATION_SCALE = (
 _PYTHON_COST = 1000.0  # a distribution function that costs more calls Python for each value
 
 
+def describe_fitted(name: str, known: dict[str, float], names: tuple[str, ...]) -> Description:
+    fixed = ", ".join(f"{parameter} = {value:g}" for parameter, value in known.items())
+    arguments = f" ({fixed})" if fixed else ""
+    return Description(name, (), "fitted", tuple(known.items()), names, arguments, reference=name)
+
+
 class Family(Model):
-    """`known` holds the parameters that are not to be fitted. `rows` sharpens the cost."""
+    """`known` holds the parameters that are not to be fitted. `n` sharpens the cost."""
 
-    identical = True
-
-    def __init__(self, family: Any, known: dict[str, float], rows: int | None = None) -> None:
-        self.family, self.known, self.name, self._rows = family, known, family.name, rows
+    def __init__(self, family: Any, known: dict[str, float], n: int | None = None) -> None:
+        self.family, self.known, self.name = family, known, family.name
         self.names, self._support = parameter_names(family), known_support(family, known)
         self._free = tuple(name for name in self.names if name not in known)
-        fixed = ", ".join(f"{name} = {value:g}" for name, value in known.items())
-        self.description = f"fitted {family.name}" + (f" ({fixed})" if fixed else "")
-        self.bounded = bool(np.isfinite([family.a, family.b]).any())
-        self.gains_from_threads = (
-            type(family).__module__.startswith("scipy.")
+        self.description = describe_fitted(family.name, known, tuple(self.names))
+        unfitted = draw_cost(family) + cdf_cost(family)
+        self.traits = Traits(
+            identical=True,
+            bounded=bool(np.isfinite([family.a, family.b]).any()),
+            gains_from_threads=type(family).__module__.startswith("scipy.")
             and is_vectorised(family, known)
-            and draw_cost(family) + cdf_cost(family) < _PYTHON_COST
+            and unfitted < _PYTHON_COST,
+            cost=unfitted + fit_cost(family, known, n=n),
+            interval_cost=unfitted + fit_cost(family, known, intervals=True),
         )
 
     def _matrix(self, params: Params) -> Floats:
         return np.column_stack([params[name] for name in self.names])
 
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         return draws(self.family, self._matrix(params)[0], rng, (size, n))
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
@@ -89,7 +98,7 @@ class Family(Model):
         inside = record if ok.all() else record[ok]
         guess = None if start is None else self._matrix(start)[0]
         if isinstance(inside, Points):
-            found, settled = fit_rows(self.family, inside.ordered, self.known, guess)
+            found, settled = fit_samples(self.family, inside.ordered, self.known, guess)
         else:
             cells = (inside.lower, inside.upper, inside.counts)
             found, settled = fit_intervals(self.family, *cells, self.known, guess)
@@ -98,23 +107,26 @@ class Family(Model):
         ok[ok] = settled
         return dict(zip(self.names, params.T, strict=True)), ok
 
-    def scores(self, params: Params, values: Floats) -> Floats:
-        return normal_scores(self.family, values, *self._matrix(params).T[:, :, None])
+    def quantile_residuals(self, params: Params, values: Floats) -> Floats:
+        return residuals_under(self.family, values, *self._matrix(params).T[:, :, None])
 
-    def fitted(self, record: Record, start: Params | None = None) -> tuple[Mask, Params, Sample]:
-        ok, params, sample = super().fitted(record, start)
+    def mean(self, params: Params) -> Floats:
+        return Frozen(self.family, *self._matrix(params).T[:, :, None]).centres
+
+    def fitted(self, record: Record, start: Params | None = None) -> Fitted:
+        ok, params, sample = plainly_fitted(self, record, start)
         if isinstance(record, Points) and ok.any():
-            valid = ~np.isnan(row_sum(sample.scores))
+            valid = ~np.isnan(row_sum(sample.residuals))
             if cdf_cost(self.family) >= _PYTHON_COST:
                 columns = self._matrix(params).T[:, :, None]
                 valid &= tails_add_up(self.family, record.ordered[ok], *columns)
             if not valid.all():
                 ok[ok] = valid
                 params = take(params, valid)
-                sample = record[ok].scored(self, params)
-            if self.identical:
+                sample = record[ok].residuals(self, params)
+            if self.traits.identical:
                 ordered = record.ordered if ok.all() else record.ordered[ok]
-                degenerate.excuse_extremes(self._touched(ordered, params), sample.scores)
+                degenerate.excuse_extremes(self._touched(ordered, params), sample.residuals)
         return ok, params, sample
 
     def _touched(self, ordered: Floats, params: Params) -> Mask:
@@ -126,9 +138,9 @@ class Family(Model):
             yield from degenerate.edge_cautions(self.family, touched, matrix)
         yield from degenerate.limit_cautions(self.family, self.known, matrix)
 
-    def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
+    def nulls(self, record: Record, params: Params) -> Nulls:
         if not isinstance(record, Points):
-            yield from super().nulls(record, params)
+            yield from own_nulls(self, record, params)
             return
         by_shapes: dict[tuple[float, ...], list[int]] = {}
         for position, shapes in enumerate(self._null_shapes(self._matrix(params)[:, :-2]).tolist()):
@@ -161,10 +173,6 @@ class Family(Model):
         suffix = _TABLES.get((type(self.family), self._free))
         return Null(standard, EXACT, n, at, (self.family, shapes, self._free), True, suffix)
 
-    def cost(self, recording: Recording) -> float:
-        fitting = fit_cost(self.family, self.known, intervals=recording != EXACT, n=self._rows)
-        return draw_cost(self.family) + cdf_cost(self.family) + fitting
-
     def why_unfitted(self, record: Record) -> str:
         row, (low, high) = record.sorted_values(), self._support
         if row[0] < low or row[-1] > high:
@@ -190,8 +198,8 @@ class Family(Model):
             "values; fix some parameters with known_params"
         )
 
-    def quantile(self, params: Params, scores: Floats) -> Floats:
-        return quantiles(self.family, scores, *self._matrix(params)[0])
+    def quantile(self, params: Params, residuals: Floats) -> Floats:
+        return quantiles(self.family, residuals, *self._matrix(params)[0])
 
     def density(self, params: Params, x: Floats) -> Floats:
         with np.errstate(all="ignore"):

@@ -10,10 +10,10 @@ from scipy.sparse.csgraph import connected_components
 from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, product, row_dot, slices
 from nullbands.core.messages import Trouble
 from nullbands.core.models.design import Design
-from nullbands.core.models.normal import sheppard_variance
 from nullbands.core.models.residuals import PERFECT_FIT, Residuals
-from nullbands.core.recording.base import Params, Record, Recording
-from nullbands.core.recording.exact import EXACT, Points
+from nullbands.core.recording.base import Params, Record, before_rounding
+from nullbands.core.recording.exact import Points
+from nullbands.core.traits import Description, Traits
 
 _NO_VARIANCE = 1e-8
 
@@ -89,14 +89,21 @@ def _inverse_by_blocks(matrix: Any) -> Any:
 
 
 class _OfMixedFit(Residuals):
-    independent = False
-
-    def __init__(self, design: MixedDesign, variances: Floats, warnings: Sequence[str]) -> None:
+    def __init__(
+        self, design: MixedDesign, variances: Floats, warnings: Sequence[str], **traits: Any
+    ) -> None:
         """`variances` are those of the values to test, where the errors have variance 1."""
         self._design, self._warnings = design, warnings
         kept = variances > _NO_VARIANCE * variances.max()
-        self.kept, self._sd = None if kept.all() else kept, np.sqrt(variances[kept])
-        self.complete = np.ones(len(kept), dtype=bool)
+        self._kept, self._sd = kept, np.sqrt(variances[kept])
+        self.traits = Traits(
+            independent=False,
+            standardized=True,
+            complete=np.ones(len(kept), dtype=bool),
+            kept=None if kept.all() else kept,
+            cost=(1 + design.columns / 50) * design.rows / len(kept),
+            **traits,
+        )
 
     def cautions(self, record: Record, params: Params) -> Iterator[Trouble]:
         return (Trouble(0, message, fatal=False) for message in self._warnings)
@@ -105,17 +112,16 @@ class _OfMixedFit(Residuals):
 class ConditionalResiduals(_OfMixedFit):
     """Each replicate has effects of its own. Its coefficients, effects and scale are refitted."""
 
-    units = "Standardized residual"
-    fitted_hold_errors = True
-
     def __init__(
         self, design: MixedDesign, reml: bool, words: str, warnings: Sequence[str]
     ) -> None:
-        super().__init__(design, design.residual_variances(), warnings)
-        self.description = f"normal, conditional residuals, {words}"
+        super().__init__(design, design.residual_variances(), warnings, fitted_hold_errors=True)
+        self.description = Description(
+            details=("conditional residuals", words), units="Standardized residual"
+        )
         self._divisor = design.rows - reml * design.columns
 
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         draws = self._design.draw(rng, size, params["_unrounded"].item())
         return params["_marginal"] + draws * params["_sigma"]
 
@@ -129,61 +135,45 @@ class ConditionalResiduals(_OfMixedFit):
             marginal += rest
         variance = (row_dot(residuals, residuals) + row_dot(effects, effects)) / self._divisor
         ok, share = variance > PERFECT_FIT**2, np.ones(len(values))
-        if not isinstance(record, Points):
-            steps = (record.upper - record.lower) / size
-            share[ok] = (
-                sheppard_variance(variance, row_dot(steps, steps) / record.n)[ok] / variance[ok]
-            )
+        noise = record.noise(lambda each: each.mean(axis=1), size)
+        share[ok] = before_rounding(variance, noise)[ok] / variance[ok]
         sigma, unrounded = np.sqrt(variance) * size[:, 0], np.sqrt(share)
-        fitted = values - residuals * size
         return {
-            "_fitted": fitted,
+            "_mean": values - residuals * size,
             "_marginal": marginal * size,
             "_sigma": sigma,
             "_unrounded": unrounded,  # the errors' sd before rounding, over sigma
-            "_mean": fitted,
             "_sd": (sigma * unrounded)[:, None] * self._sd,
         }, ok
 
     def spread(self, points: Points) -> Floats:
         params, ok = self.fit(points)
-        return np.where(ok, params["_sigma"], super().spread(points))
-
-    def cost(self, recording: Recording) -> float:
-        return 1 + self._design.columns / 50
-
-    def why_unfitted(self, record: Record) -> str:
-        return "has no spread in its residuals: the fit is perfect"
+        return np.where(ok, params["_sigma"], points.standardized[2])
 
 
 class PredictedEffects(_OfMixedFit):
     """The predictions of `weights @ u`, each over its own sd. `sigma` is the errors' sd."""
 
-    units = "Standardized prediction"
-    recording = EXACT
-
     def __init__(
         self, design: MixedDesign, weights: Any, sigma: float, words: str, warnings: Sequence[str]
     ) -> None:
-        super().__init__(design, design.prediction_variances(weights), warnings)
-        self.description = f"normal, predicted random effects, {words}"
+        super().__init__(design, design.prediction_variances(weights), warnings, unrounded=True)
+        self.description = Description(
+            details=("predicted random effects", words), units="Standardized prediction"
+        )
         self._weights, self._sigma = weights, sigma
 
     def predictions(self, responses: Floats) -> Floats:
         return floats((self._weights @ self._design.solve(responses)[1].T).T)
 
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         parts = slices(size, CACHE_VALUES // self._design.rows)
         responses = (self._design.draw(rng, part.stop - part.start) for part in parts)
         return self._sigma * np.concatenate([self.predictions(part) for part in responses])
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
-        values = record.values if self.kept is None else record.values[:, self.kept]
-        scores = values / (self._sigma * self._sd)
+        residuals = record.values[:, self._kept] / (self._sigma * self._sd)
         # The effect's variance is refitted in proportion.
-        size = np.sqrt(row_dot(scores, scores) / len(self._sd))[:, None]
+        size = np.sqrt(row_dot(residuals, residuals) / len(self._sd))[:, None]
         params = {"_mean": np.zeros((len(record), 1)), "_sd": size * (self._sigma * self._sd)}
-        return params, np.ptp(scores, axis=1) > 0
-
-    def cost(self, recording: Recording) -> float:
-        return (1 + self._design.columns / 50) * float(self._design.rows / self._weights.shape[0])
+        return params, np.ptp(residuals, axis=1) > 0

@@ -1,18 +1,19 @@
 """Multivariate normal samples, and their squared Mahalanobis distances."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from scipy import special, stats
 
-from nullbands.core.arrays import TINY, Floats, Ints, Mask, floats
-from nullbands.core.models.base import Model, Null
+from nullbands.core.arrays import TINY, Floats, Mask, floats
+from nullbands.core.models.base import Model, Null, Nulls
 from nullbands.core.multisample import MultiSample
-from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.base import Params, Record
 from nullbands.core.recording.exact import EXACT
 from nullbands.core.source import Source
+from nullbands.core.traits import Description, Traits
 
 _SCORES = np.linspace(-8.2, 8.2, 1641)
 
@@ -37,8 +38,8 @@ class MultinormalNull(Source):
     def cache_key(self) -> Hashable:
         return ("multinormal", self.n, self.rank) if self.loadings is None else None
 
-    def simulate(self, rng: np.random.Generator, rows: int) -> MultiSample:
-        draws = rng.standard_normal((rows, self.rank, self.n))
+    def simulate(self, rng: np.random.Generator, size: int) -> MultiSample:
+        draws = rng.standard_normal((size, self.rank, self.n))
         return MultiSample(draws if self.loadings is None else self.loadings @ draws, self.rank)
 
 
@@ -51,45 +52,39 @@ def _log_odds(n: int, rank: int) -> Floats:
     return floats(np.where(_SCORES < 0, low, high))
 
 
-@dataclass(frozen=True)
 class Distances(Model):
     """Squared distances (divisor n - 1) from the estimated mean, in the estimated covariance.
 
     Each is (n - 1)^2/n times a Beta variable (Wilks), but they are not independent.
     """
 
-    n: int
-    rank: int
-    description: str = ""
+    def __init__(self, n: int, rank: int, words: str = "") -> None:
+        self.n, self.rank, self._largest = n, rank, (n - 1) ** 2 / n
+        self.traits = Traits(identical=True, independent=False, cost=rank)
+        units = "Squared Mahalanobis distance"
+        self.description = Description(words, reference="Beta", units=units)
 
-    name, units = "Beta", "Squared Mahalanobis distance"
-    identical, independent = True, False
-
-    @property
-    def _largest(self) -> float:
-        return (self.n - 1) ** 2 / self.n
+    def mean(self, params: Params) -> Floats:
+        return np.full((1, 1), self.rank * (1 - 1 / self.n))
 
     def of(self, sample: MultiSample) -> Floats:
         return sample.distances * (1 - 1 / self.n)
 
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         return self.of(MultinormalNull(n, self.rank).simulate(rng, size))
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         return {}, np.ones(len(record), dtype=bool)
 
-    def scores(self, params: Params, values: Floats) -> Floats:
+    def quantile_residuals(self, params: Params, values: Floats) -> Floats:
         odds = special.logit(np.clip(values / self._largest, TINY, 1 - 1e-16))
         return floats(np.interp(odds, _log_odds(self.n, self.rank), _SCORES))
 
-    def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
+    def nulls(self, record: Record, params: Params) -> Nulls:
         yield slice(None), Null(self, EXACT, self.n, {}, (Distances, self.rank), lasting=True)
 
-    def cost(self, recording: Recording) -> float:
-        return self.rank
-
-    def quantile(self, params: Params, scores: Floats) -> Floats:
-        odds = np.interp(scores, _SCORES, _log_odds(self.n, self.rank), -np.inf, np.inf)
+    def quantile(self, params: Params, residuals: Floats) -> Floats:
+        odds = np.interp(residuals, _SCORES, _log_odds(self.n, self.rank), -np.inf, np.inf)
         return floats(self._largest * special.expit(odds))
 
     def density(self, params: Params, x: Floats) -> Floats:

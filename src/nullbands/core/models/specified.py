@@ -1,95 +1,83 @@
 """A fully specified distribution."""
 
-from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats
-from nullbands.core.fitting import cdf_cost, draw_cost, parameter_names
-from nullbands.core.models.base import Model, Null
-from nullbands.core.models.scores import draws, normal_scores, outside_support, quantiles
-from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.arrays import Floats, Mask
+from nullbands.core.models.base import Model, Null, Nulls
+from nullbands.core.models.continuous import outside_support
+from nullbands.core.models.frozen import Frozen
+from nullbands.core.models.protocols import unfitted_nulls
+from nullbands.core.recording.base import Params, Record
 from nullbands.core.recording.exact import EXACT, Points
+from nullbands.core.traits import Description, Traits
 
 SPECIFIED = "-specified"  # the suffix of its tables
 
 
-class _Scores(Model):
-    """The short cut for exact values, whose scores are standard normal under any distribution."""
-
-    identical = True
-
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        return rng.standard_normal((size, n))
-
-    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
-        return {}, np.ones(len(record), dtype=bool)
-
-    def scores(self, params: Params, values: Floats) -> Floats:
-        return values
-
-
 class Specified(Model):
-    """`frozen` has the methods of a frozen scipy distribution, and `title` shows its arguments."""
-
-    identical = fixes_variance = True
-
-    def __init__(self, frozen: Any, title: str) -> None:
-        self.frozen, self.title, self.name = frozen, title, title.partition("(")[0]
-        self.description = f"{title}, fully specified"
+    def __init__(self, frozen: Frozen, description: Description) -> None:
+        self.frozen, self.description = frozen, description
         self._low, self._high = map(float, frozen.support())
-        self.bounded = bool(np.isfinite([self._low, self._high]).any())
+        bounded = bool(np.isfinite([self._low, self._high]).any())
+        self.traits = Traits(identical=True, fixes_variance=True, bounded=bounded, cost=frozen.cost)
 
-    @property
-    def values(self) -> dict[str, float]:
-        """The parameters by name, if it is a scipy family that was frozen."""
-        if not isinstance(getattr(self.frozen, "dist", None), stats.rv_continuous):
-            return {}
-        names = parameter_names(self.frozen.dist)
-        given = {"loc": 0, "scale": 1} | dict(zip(names, self.frozen.args, strict=False))
-        return {name: float((given | self.frozen.kwds)[name]) for name in names}
-
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        if self.values:
-            return draws(self.frozen.dist, floats([*self.values.values()]), rng, (size, n))
-        return self.quantile(params, rng.standard_normal((size, n)))
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        return self.frozen.draw(rng, size, n)
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         lowest, highest = record.span()
         return {}, (lowest >= self._low) & (highest <= self._high)
 
-    def scores(self, params: Params, values: Floats) -> Floats:
-        return normal_scores(self.frozen, values)
+    def quantile_residuals(self, params: Params, values: Floats) -> Floats:
+        return self.frozen.quantile_residuals(values)
 
-    def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
-        if isinstance(record, Points):
-            yield slice(None), Null(_Scores(), EXACT, record.n, {}, _Scores, True, SPECIFIED)
-            return
-        for row in range(len(record)):
-            recording = record.recording[row : row + 1]
-            yield slice(row, row + 1), Null(self, recording, record.n, {}, (self, recording.key))
+    def mean(self, params: Params) -> Floats:
+        return np.atleast_2d(self.frozen.centres)
 
-    def cost(self, recording: Recording) -> float:
-        return 1 + draw_cost(self.frozen.dist) + cdf_cost(self.frozen.dist) if self.values else 3.0
+    def nulls(self, record: Record, params: Params) -> Nulls:
+        return given_nulls(self, record, params)
 
     def why_unfitted(self, record: Record) -> str:
-        return outside_support(record.sorted_values(), self._low, self._high, self.title)
+        title = self.description.family + self.description.arguments
+        return outside_support(record.sorted_values(), self._low, self._high, title)
 
-    def quantile(self, params: Params, scores: Floats) -> Floats:
-        return quantiles(self.frozen, scores)
+    def quantile(self, params: Params, residuals: Floats) -> Floats:
+        return self.frozen.quantile(residuals)
 
     def density(self, params: Params, x: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            return floats(self.frozen.pdf(x))
+        return self.frozen.density(x)
+
+
+class _StandardNormal(Specified):
+    def __init__(self) -> None:
+        super().__init__(Frozen(stats.norm, 0, 1), Description())
+        self.traits = replace(self.traits, cost=0.0)
+
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        return rng.standard_normal((size, n))
+
+    def quantile_residuals(self, params: Params, values: Floats) -> Floats:
+        return values
+
+
+def given_nulls(model: Model, record: Record, params: Params) -> Nulls:
+    """The residuals of exact values are standard normal, whatever distributions were given."""
+    if isinstance(record, Points):
+        yield slice(None), Null(_STANDARD_NORMAL, EXACT, record.n, {}, SPECIFIED, True, SPECIFIED)
+    else:
+        yield from unfitted_nulls(model, record, params)
 
 
 class PValues(Specified):
     """Uniform values. Those from a simulation are never 0: they are rounded up."""
 
     def __init__(self) -> None:
-        super().__init__(stats.uniform(), "uniform")
+        uniform = Description("uniform", origin="given", reference="uniform")
+        super().__init__(Frozen(stats.uniform, 0, 1), uniform)
+        self.traits = replace(self.traits, rounded_up=True)
 
-    def rounds_up(self, points: Points) -> Mask:
-        return points.ordered[:, 0] > 0
+
+_STANDARD_NORMAL = _StandardNormal()

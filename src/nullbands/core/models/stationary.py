@@ -1,77 +1,44 @@
-"""A stationary series, whose normal scores are a Gaussian autoregression."""
+"""A stationary series, whose quantile residuals are a Gaussian autoregression."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Mask, floats, row_dot
-from nullbands.core.messages import Trouble
-from nullbands.core.models.base import Model
+from nullbands.core.arrays import Floats, floats, row_dot
+from nullbands.core.models.base import Fitted, Model, fitted
 from nullbands.core.models.lag_filters import LagFilter
-from nullbands.core.recording.base import Params, Record, Recording
-from nullbands.core.recording.exact import Points
-from nullbands.core.sample import Sample
+from nullbands.core.models.protocols import Wrapper
+from nullbands.core.recording.base import Params, Record
 
 _LARGEST_PARTIAL = 1 - 1e-9
 
 
-class Stationary(Model):
-    """The values themselves are tested against `marginal`; only the replicates are dependent."""
+class Stationary(Wrapper):
+    """The values themselves are tested against `inner`; only the replicates are dependent."""
 
-    identical, independent, in_time_order = True, False, True
+    def __init__(self, inner: Model) -> None:
+        cost, interval_cost = inner.traits.cost, inner.traits.interval_cost or inner.traits.cost
+        costs = {"cost": cost + 0.5, "interval_cost": interval_cost + 0.5}
+        super().__init__(inner, "autoregressive", in_time_order=True, **costs)
 
-    def __init__(self, marginal: Model) -> None:
-        self.marginal, self.name, self.bounded = marginal, marginal.name, marginal.bounded
-        self.standardized = marginal.standardized
-        self.gains_from_threads = marginal.gains_from_threads
-        self.description = f"{marginal.description}, autoregressive"
-
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         return self.respond(params, rng.standard_normal((size, n)))
 
     def respond(self, params: Params, errors: Floats) -> Floats:
-        scores = autoregression(params["_partials"][0], errors)
-        if self.standardized:
+        residuals = autoregression(params["_partials"][0], errors)
+        if self.traits.standardized:
             # A persistent series shows only part of its variance. Without the observed sd,
             # replicates would meet a coarser grid than the data did.
-            scores /= scores.std(axis=1, keepdims=True)
-        return self.marginal.quantile(params, scores)
+            residuals /= residuals.std(axis=1, keepdims=True)
+        return self.quantile(params, residuals)
 
-    def scores(self, params: Params, values: Floats) -> Floats:
-        return self.marginal.scores(params, values)
-
-    def cell_scores(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        return self.marginal.cell_scores(params, lower, upper)
-
-    def fitted(self, record: Record, start: Params | None = None) -> tuple[Mask, Params, Sample]:
-        ok, params, sample = self.marginal.fitted(record, start)
+    def fitted(self, record: Record, start: Params | None = None) -> Fitted:
+        ok, params, sample = fitted(self.inner, record, start)
         if start is not None or not ok.any():
             return ok, params, sample
         partials = less_biased(partial_autocorrelations(sample.in_row_order), record.n)
         order = floats(np.count_nonzero(partials, axis=1))
         return ok, params | {"ar_order": order, "_partials": partials}, sample
-
-    def spread(self, points: Points) -> Floats:
-        return self.marginal.spread(points)
-
-    def rounds_up(self, points: Points) -> Mask:
-        return self.marginal.rounds_up(points)
-
-    def cost(self, recording: Recording) -> float:
-        return self.marginal.cost(recording) + 0.5
-
-    def why_unfitted(self, record: Record) -> str:
-        return self.marginal.why_unfitted(record)
-
-    def cautions(self, record: Record, params: Params) -> Iterator[Trouble]:
-        return self.marginal.cautions(record, params)
-
-    def quantile(self, params: Params, scores: Floats) -> Floats:
-        return self.marginal.quantile(params, scores)
-
-    def density(self, params: Params, x: Floats) -> Floats:
-        return self.marginal.density(params, x)
 
 
 def partial_autocorrelations(series: Floats) -> Floats:

@@ -8,18 +8,20 @@ import numpy as np
 import scipy
 
 from nullbands.core.arrays import TINY, Floats, Mask, floats, row_dot
-from nullbands.core.fitting.whittle import Factor, before_rounding
+from nullbands.core.fitting import whittle
+from nullbands.core.fitting.whittle import Factor
 from nullbands.core.messages import Trouble, UnusableSample, counted, format_step
+from nullbands.core.models.base import fitted
 from nullbands.core.models.design import Design
 from nullbands.core.models.lag_filters import Innovations, LagFilter
-from nullbands.core.models.normal import sheppard_variance
-from nullbands.core.models.residuals import PERFECT_FIT, Residuals, echo_of
-from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.models.residuals import PERFECT_FIT, Residuals, filtered_noise_autocorrelation
+from nullbands.core.recording.base import Params, Record, before_rounding
 from nullbands.core.recording.exact import Points
 from nullbands.core.recording.grid import find_grid
 from nullbands.core.recording.rounded import Rounded
 from nullbands.core.statistics.catalogue import MSP
 from nullbands.core.statistics.registry import step_limit
+from nullbands.core.traits import Description, Traits
 
 _RIDGE = 1e-13  # AR and MA terms may cancel
 
@@ -48,9 +50,7 @@ class OneStepErrors(Residuals):
     that it had before rounding. A subclass gives the lags' directions.
     """
 
-    units = "Standardized one-step error"
-    independent, mixes_rows = False, True
-    fitted_hold_errors = in_time_order = True
+    _cost_of_a_factor = 0.0
 
     def __init__(
         self,
@@ -66,8 +66,8 @@ class OneStepErrors(Residuals):
         self._start = len(forecasts.values) - int(self._filter.present.sum())
         present = np.flatnonzero(self._filter.present)
         self._times = present[self._rows - self._start]
-        self.kept = None if forecasts.kept.all() else forecasts.kept
-        self.description = f"normal, one-step errors of {name}"
+        words, units = f"one-step errors of {name}", "Standardized one-step error"
+        self.description = Description(details=(words,), units=units)
         self._sd = forecasts.sd[self._rows]
         errors = forecasts.errors[None, self._rows] / self._sd
         self._unit = np.abs(errors).max(initial=TINY)
@@ -89,7 +89,16 @@ class OneStepErrors(Residuals):
         pulse[0, len(present) // 2] = 1
         self._response = np.zeros(len(self._filter.present))
         self._response[present] = self._filter.errors(pulse)[0]
-        self.echo = echo_of(self._response[None])
+        self.traits = Traits(
+            independent=False,
+            standardized=True,
+            in_time_order=True,
+            mixes_rows=True,
+            noise_autocorrelation=filtered_noise_autocorrelation(self._response[None]),
+            fitted_hold_errors=True,
+            kept=None if forecasts.kept.all() else forecasts.kept,
+            cost=1.5 + lag_count / 5 + self._cost_of_a_factor * len(self._factors),
+        )
 
     def _over_time(self, errors: Floats) -> Floats:
         """The kept errors, with zeros at the other times."""
@@ -113,7 +122,7 @@ class OneStepErrors(Residuals):
         root = floats(np.linalg.cholesky(gram))
         return floats(np.linalg.solve(root, directions @ errors[..., None])), directions, root
 
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         errors = rng.standard_normal((size, len(self._rows)))
         if "_above" in params:
             lags = params["_above"][0], params["_below"][0]
@@ -135,37 +144,31 @@ class OneStepErrors(Residuals):
             refitted -= (step.swapaxes(1, 2) @ directions)[:, 0]
         variance = row_dot(refitted, refitted) / len(rows)
         ok = np.sqrt(variance) * self._unit > PERFECT_FIT * np.abs(observed.values).max()
-        noise: Floats | float = 0.0
-        if not isinstance(record, Points):
-            steps = (record.upper - record.lower)[:, rows] / (self._unit * self._sd)
-            noise = row_dot(steps, steps) / len(rows)
+        noise = record.noise(lambda each: (each[:, rows] / self._sd**2).mean(axis=1), self._unit)
         sigma, own = (
-            np.sqrt(sheppard_variance(variance, floats(noise * gain))) * self._unit
+            np.sqrt(before_rounding(variance, noise * gain)) * self._unit
             for gain in (self._response @ self._response, 1.0)
         )
-        fitted = np.array(values)
-        fitted[:, rows] -= refitted * (self._unit * self._sd)
+        means = np.array(values)
+        means[:, rows] -= refitted * (self._unit * self._sd)
         sd = own[:, None] * self._sd
-        params = {"_fitted": fitted, "_mean": fitted, "_sd": sd, "_sigma": sigma}
+        params = {"_mean": means, "_sd": sd, "_sigma": sigma}
         if start is None and self._factors and np.any(noise) and ok.all():
             params |= self._unrounded_lags(refitted, floats(noise), sigma / self._unit)
         return params, ok
 
-    def _unrounded_lags(self, errors: Floats, squared_step: Floats, sigma: Floats) -> Params:
+    def _unrounded_lags(self, errors: Floats, noise: Floats, sigma: Floats) -> Params:
         """For the observed series, the filter that gives errors the correlation that they had."""
         filled = np.sqrt(len(self._times) / len(self._response))
         series = self._over_time(errors)[0] / (sigma * filled)
-        above, below = before_rounding(
-            self._factors, series, self._response * np.sqrt(squared_step / 12) / sigma
+        above, below = whittle.before_rounding(
+            self._factors, series, self._response * np.sqrt(noise) / sigma
         )
         return {"_above": above[None], "_below": below[None]}
 
     def spread(self, points: Points) -> Floats:
         params, ok = self.fit(points)
-        return np.where(ok, params["_sigma"] * np.median(self._sd), super().spread(points))
-
-    def cost(self, recording: Recording) -> float:
-        return 1.5 + self._lag_count / 5
+        return np.where(ok, params["_sigma"] * np.median(self._sd), points.standardized[2])
 
     def why_unfitted(self, record: Record) -> str:
         return "has no spread in its one-step errors: the fit is perfect"
@@ -191,8 +194,12 @@ class OneStepErrors(Residuals):
             return 0.0
         step = float(of_changes.width[0])
         rounding = replace(Rounded.to_nearest(step), origin=points.values[:, :1])
-        sample = self.fitted(rounding.record(points, identical=False))[2]
-        return step if len(sample) and sample.coarseness(self.echo)[0] > limit else 0.0
+        sample = fitted(self, rounding.record(points, identical=False))[2]
+        return (
+            step
+            if len(sample) and sample.coarseness(self.traits.noise_autocorrelation)[0] > limit
+            else 0.0
+        )
 
 
 class Autoregression(OneStepErrors):
@@ -209,6 +216,8 @@ class Autoregression(OneStepErrors):
 class Arima(OneStepErrors):
     """Any product of AR and MA lag polynomials."""
 
+    _cost_of_a_factor = 0.6
+
     @cached_property
     def _divisors(self) -> list[LagFilter]:
         length = len(self._filter.present)
@@ -222,6 +231,3 @@ class Arima(OneStepErrors):
             padded = np.pad(divisor.undo(series), ((0, 0), (lags.max(), 0)))
             found.append(padded.take(self._times + (lags.max() - lags[:, None]), axis=1))
         return np.concatenate(found, axis=1)
-
-    def cost(self, recording: Recording) -> float:
-        return super().cost(recording) + 0.6 * len(self._factors)

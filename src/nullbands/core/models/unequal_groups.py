@@ -1,17 +1,16 @@
 """Normal groups, each with a mean and a variance of its own."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy import sparse
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.messages import counted
-from nullbands.core.models.base import Model, Null
-from nullbands.core.models.normal import sheppard_variance
+from nullbands.core.models.base import Model, Null, Nulls
+from nullbands.core.models.protocols import own_nulls
 from nullbands.core.models.residuals import PERFECT_FIT, Residuals
-from nullbands.core.recording.base import Params, Record, Recording
+from nullbands.core.recording.base import Params, Record, before_rounding
 from nullbands.core.recording.exact import EXACT, Points
+from nullbands.core.traits import Description, Traits
 
 _SMALLEST_GROUP = 3  # two values are always one sd either side of their mean
 
@@ -19,21 +18,22 @@ _SMALLEST_GROUP = 3  # two values are always one sd either side of their mean
 class UnequalGroups(Residuals):
     """Residuals studentized within groups. Their null is free of the parameters, unless rounded."""
 
-    units = "Studentized residual"
-
     def __init__(self, groups: Ints) -> None:
-        self._groups, self.complete = groups, groups >= 0
+        self._groups = groups
         self._codes = np.unique(groups, return_inverse=True)[1]
         self._sizes, rows = np.bincount(self._codes), np.arange(len(groups))
         self._adder = sparse.csr_array((np.ones(len(rows)), (self._codes, rows)))
         self._first = np.unique(self._codes, return_index=True)[1]
         self._tested = self._sizes >= _SMALLEST_GROUP
         kept = self._tested[self._codes]
-        self.kept, self._kept_codes = None if kept.all() else kept, self._codes[kept]
-        count = int(self._tested.sum())
-        self.description = f"normal, residuals, {counted(count, 'group')} of unequal variance"
+        self._kept_codes = self._codes[kept]
+        self.traits = Traits(
+            standardized=True, complete=groups >= 0, kept=None if kept.all() else kept, cost=1.0
+        )
+        words = ["residuals", f"{counted(int(self._tested.sum()), 'group')} of unequal variance"]
         if small := int((~self._tested).sum()):
-            self.description += f", {counted(small, 'group')} of under 3 values left out"
+            words.append(f"{counted(small, 'group')} of under 3 values left out")
+        self.description = Description(details=tuple(words), units="Studentized residual")
         self._by_rows: dict[bytes, Model] = {}
 
     def on_rows(self, present: Mask) -> Model:
@@ -46,11 +46,11 @@ class UnequalGroups(Residuals):
     def _means(self, values: Floats) -> Floats:
         return floats((self._adder @ values.T).T / self._sizes)
 
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         return self.respond(params, rng.standard_normal((size, n)))
 
     def respond(self, params: Params, errors: Floats) -> Floats:
-        return params["_fitted"] + errors * params["_sigmas"][:, self._codes]
+        return params["_mean"] + errors * params["_sigmas"][:, self._codes]
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         values = record.values
@@ -62,31 +62,27 @@ class UnequalGroups(Residuals):
         residuals -= self._means(residuals)[:, self._codes]
         shrinkage = np.maximum(self._sizes - 1, 1) / self._sizes
         variance = self._means(residuals**2) / shrinkage
-        if not isinstance(record, Points):
-            squared_step = self._means(((record.upper - record.lower) / of_row) ** 2)
-            # A group within one cell has some spread all the same.
-            variance = np.maximum(sheppard_variance(variance, squared_step), squared_step / 16)
+        noise = record.noise(self._means, of_row)
+        # A group within one cell has some spread all the same.
+        variance = np.maximum(before_rounding(variance, noise), 0.75 * noise)
         ok = variance[:, self._tested].min(axis=1) > PERFECT_FIT**2
         sigmas, fitted = np.sqrt(variance) * unit, values - residuals * of_row
         sd = (sigmas * np.sqrt(shrinkage))[:, self._kept_codes]
-        return {"_fitted": fitted, "_mean": fitted, "_sd": sd, "_sigmas": sigmas}, ok
+        return {"_mean": fitted, "_sd": sd, "_sigmas": sigmas}, ok
 
     def spread(self, points: Points) -> Floats:
         """The geometric mean of the sds, over the rows of groups that vary."""
         sigmas = self.fit(points)[0]["_sigmas"][:, self._kept_codes]
         varied = np.count_nonzero(sigmas, axis=1)
         logs = np.log(np.where(sigmas > 0, sigmas, 1)).sum(axis=1)
-        return np.where(varied, np.exp(logs / np.maximum(varied, 1)), super().spread(points))
+        return np.where(varied, np.exp(logs / np.maximum(varied, 1)), points.standardized[2])
 
-    def nulls(self, record: Record, params: Params) -> Iterator[tuple[Ints | slice, Null]]:
+    def nulls(self, record: Record, params: Params) -> Nulls:
         if not isinstance(record, Points):
-            yield from super().nulls(record, params)
+            yield from own_nulls(self, record, params)
             return
-        standard = {"_fitted": np.zeros((1, record.n)), "_sigmas": np.ones((1, len(self._sizes)))}
+        standard = {"_mean": np.zeros((1, record.n)), "_sigmas": np.ones((1, len(self._sizes)))}
         yield slice(None), Null(self, EXACT, record.n, standard, self)
-
-    def cost(self, recording: Recording) -> float:
-        return 1.0
 
     def why_unfitted(self, record: Record) -> str:
         row = int(np.argmin(self.fit(record)[0]["_sd"][0]))

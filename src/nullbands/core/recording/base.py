@@ -1,35 +1,66 @@
 """What is seen of a response: the way of seeing it, and a batch as it was seen."""
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING, Protocol, Self, TypeAlias
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Protocol, Self, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints, Mask
+from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.sample import Sample
+from nullbands.core.traits import Description, Traits
 
 if TYPE_CHECKING:
     from nullbands.core.recording.exact import Points
 
 # Fitted parameters by name, each with a row for each sample. Names from "_" on are not shown.
 Params: TypeAlias = dict[str, Floats]
-Rows: TypeAlias = Ints | Mask | slice
+Selection: TypeAlias = Ints | Mask | slice
 
 
-class Scorer(Protocol):
+class ModelLike(Protocol):
     """What a record needs of a model."""
 
-    identical: bool
-    independent: bool
-    standardized: bool
-    kept: Mask | None
+    traits: Traits
 
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats: ...
-    def scores(self, params: Params, values: Floats) -> Floats: ...
-    def cell_scores(
-        self, params: Params, lower: Floats, upper: Floats
-    ) -> tuple[Floats, Floats]: ...
-    def quantile(self, params: Params, scores: Floats) -> Floats: ...
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats: ...
+    def quantile_residuals(self, params: Params, values: Floats) -> Floats: ...
+    def mean(self, params: Params) -> Floats: ...
+
+
+@runtime_checkable
+class HasCellResiduals(Protocol):
+    def cell_residuals(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The quantile residuals of both ends of each interval, where it takes the two together."""
+
+
+@runtime_checkable
+class Marginal(Protocol):
+    """A model whose tested values have a distribution in units of its own. For one sample."""
+
+    def quantile(self, params: Params, residuals: Floats) -> Floats: ...
+    def density(self, params: Params, x: Floats) -> Floats: ...
+
+
+def cell_residuals(
+    model: ModelLike, params: Params, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats]:
+    if isinstance(model, HasCellResiduals):
+        return model.cell_residuals(params, lower, upper)
+    return model.quantile_residuals(params, lower), model.quantile_residuals(params, upper)
+
+
+def quantile(model: ModelLike, params: Params, residuals: Floats) -> Floats:
+    """For one sample, from quantile residuals to the units of the tested values."""
+    if isinstance(model, Marginal):
+        return model.quantile(params, residuals)
+    if model.traits.standardized:
+        return floats(params["loc"][0] + params["scale"][0] * residuals)
+    return residuals
+
+
+def before_rounding(variance: Floats, noise: Floats | float) -> Floats:
+    """Sheppard's correction, by a record's `noise`. The floor is for grids too coarse for it."""
+    return np.maximum(variance - noise, variance / 4)
 
 
 class Record:
@@ -58,7 +89,7 @@ class Record:
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, rows: Rows) -> Self:
+    def __getitem__(self, rows: Selection) -> Self:
         raise NotImplementedError
 
     def span(self) -> tuple[Floats, Floats]:
@@ -69,7 +100,11 @@ class Record:
             np.max(self.lower, axis=1, where=seen, initial=-np.inf),
         )
 
-    def scored(self, model: Scorer, params: Params) -> Sample:
+    def noise(self, average: Callable[[Floats], Floats], unit: Floats | float) -> Floats | float:
+        """The `average` of the variance that rounding adds to each column, in `unit` squared."""
+        return average(((self.upper - self.lower) / unit) ** 2) / 12
+
+    def residuals(self, model: ModelLike, params: Params) -> Sample:
         raise NotImplementedError
 
     def sorted_values(self) -> Floats:
@@ -84,9 +119,9 @@ class Record:
         """The distance between the first sample's possible values, or 0 if there is none."""
         return 0.0
 
-    def quantile(self, model: Scorer, params: Params, scores: Floats) -> Floats:
-        """For the first sample, the values that would get these scores."""
-        return model.quantile(params, scores)
+    def quantile(self, model: ModelLike, params: Params, residuals: Floats) -> Floats:
+        """For the first sample, the values that would get these residuals."""
+        return quantile(model, params, residuals)
 
 
 class Recording:
@@ -94,7 +129,7 @@ class Recording:
 
     cost = 1.0  # of recording, scoring and testing a column, where an exact normal value takes 1
 
-    def __getitem__(self, rows: Rows) -> Self:
+    def __getitem__(self, rows: Selection) -> Self:
         return self
 
     @property
@@ -102,9 +137,9 @@ class Recording:
         """Equal for recordings of one sample that are the same."""
         return self
 
-    def words(self, description: str) -> str | list[str]:
+    def described(self, description: Description) -> list[Description]:
         """A model's description with this recording: one for all samples, or one for each."""
-        return description
+        return [description]
 
     def estimates(self) -> Params:
         """What a result reports beside the model's parameters."""
@@ -118,12 +153,12 @@ class Recording:
         """Observed values as this recording sees them. `identical` is the model's."""
         raise NotImplementedError
 
-    def columns(self, model: Scorer, params: Params, n: int) -> int:
+    def columns(self, model: ModelLike, params: Params, n: int) -> int:
         """How many columns a simulated record has, at most."""
         return n
 
     def simulate(
-        self, model: Scorer, params: Params, rng: np.random.Generator, size: int, n: int
+        self, model: ModelLike, params: Params, rng: np.random.Generator, size: int, n: int
     ) -> Record:
         """Samples from the model at one set of parameters, as they would be seen."""
         raise NotImplementedError

@@ -1,4 +1,4 @@
-"""Scores of samples whose rows share their cells: the fast form of averaged intervals."""
+"""Residuals of samples whose rows share their cells: the fast form of averaged intervals."""
 
 import math
 from collections.abc import Callable
@@ -8,11 +8,11 @@ import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import TINY, Floats, Ints, floats, read_only
-from nullbands.core.recording.intervals import interval_moments, mid_probability_score
+from nullbands.core.recording.intervals import interval_moments, mid_probability_residual
 from nullbands.core.sample import Sample
 
 SKETCH_RANKS = 500
-_WIDE_END, _WIDE_RATIO = 0.25, 3.0  # an outermost cell so wide, in score and beside the fullest
+_WIDE_END, _WIDE_RATIO = 0.25, 3.0  # an outermost cell so wide, in residual and beside the fullest
 
 
 def count_cells(cells: Floats) -> tuple[Floats, Floats]:
@@ -29,16 +29,16 @@ def count_cells(cells: Floats) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=8)
 def _sketch(n: int) -> tuple[Floats, Floats]:
-    """Ranks evenly spaced in normal score, so all of those in the tails, and their weights."""
-    scores = np.linspace(special.ndtri(0.5 / n), 0, SKETCH_RANKS // 2, endpoint=False)
-    lower = np.unique(np.rint(n * special.ndtr(scores) + 0.5))
+    """Ranks evenly spaced in quantile residual, so all of those in the tails, and their weights."""
+    residuals = np.linspace(special.ndtri(0.5 / n), 0, SKETCH_RANKS // 2, endpoint=False)
+    lower = np.unique(np.rint(n * special.ndtr(residuals) + 0.5))
     ranks = np.concatenate([lower, n + 1 - lower[::-1]])
     edges = np.concatenate([[0.5], (ranks[1:] + ranks[:-1]) / 2, [n + 0.5]])
     return read_only(ranks), read_only(np.diff(edges))
 
 
 class CellSample(Sample):
-    """Samples given as counts of cells, with the normal scores of each cell's edges.
+    """Samples given as counts of cells, with the quantile residuals of each cell's edges.
 
     Band tests read each cell at its mid-rank. For other statistics, tied values are spread over
     their cell as the fitted distribution would spread them, which takes the step and the grid's
@@ -66,7 +66,7 @@ class CellSample(Sample):
         return len(self.counts)
 
     @property
-    def scores(self) -> Floats:
+    def residuals(self) -> Floats:
         if self._spread is None:
             self._spread = spread = self._spread_ties()
             if self.standardized:
@@ -96,7 +96,7 @@ class CellSample(Sample):
         mean, square = interval_moments(self.lower, self.upper)
         return np.take_along_axis(mean, columns, 1), np.take_along_axis(square, columns, 1)
 
-    def coarseness(self, echo: float) -> Floats:
+    def coarseness(self, noise_autocorrelation: float) -> Floats:
         """The fullest cell decides, unless an outermost one runs into the support's edge."""
         seen, width = self.counts > 0, self.upper - self.lower
         mass = np.where(seen, special.ndtr(self.upper) - special.ndtr(self.lower), 0.0)
@@ -132,10 +132,14 @@ class CellSample(Sample):
         # An empty cell repeats the fullest one, and so adds nothing to a maximum.
         fullest = self.counts.argmax(axis=1, keepdims=True)
         columns = np.where(self.counts > 0, np.arange(self.counts.shape[1]), fullest)
-        scores = np.take_along_axis(mid_probability_score(self.lower, self.upper), columns, axis=1)
-        return scores, np.take_along_axis(self._cumulative - (self.counts - 1) / 2, columns, axis=1)
+        residuals = np.take_along_axis(
+            mid_probability_residual(self.lower, self.upper), columns, axis=1
+        )
+        return residuals, np.take_along_axis(
+            self._cumulative - (self.counts - 1) / 2, columns, axis=1
+        )
 
     def points(self) -> tuple[Floats, Floats]:
         counts = self.counts[0].astype(np.intp)
-        scores, ranks = self.tied_points()
-        return np.repeat(scores[0], counts), np.repeat(ranks[0], counts)
+        residuals, ranks = self.tied_points()
+        return np.repeat(residuals[0], counts), np.repeat(ranks[0], counts)

@@ -4,6 +4,7 @@ A "failure" is a value that was seen. Left censoring is right censoring of the n
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -11,12 +12,21 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Mask, floats
 from nullbands.core.messages import counted
-from nullbands.core.recording.base import Params, Record, Recording, Rows, Scorer
+from nullbands.core.recording.base import (
+    ModelLike,
+    Params,
+    Record,
+    Recording,
+    Selection,
+    cell_residuals,
+    quantile,
+)
 from nullbands.core.recording.exact import EXACT, Points
-from nullbands.core.recording.intervals import mid_probability_score
+from nullbands.core.recording.intervals import mid_probability_residual
 from nullbands.core.recording.kaplan_meier import CensoredSample, kaplan_meier
 from nullbands.core.recording.rounded import Rounded
 from nullbands.core.sample import Sample
+from nullbands.core.traits import Description
 
 RIGHT, LEFT = 1, -1
 FEWEST_FAILURES = 3
@@ -37,10 +47,10 @@ class Censored(Recording):
         last = np.max(side * values, where=failed, initial=-np.inf)
         self.stops_at_count = grid is None and bool(np.all(side * values[~failed] == last))
 
-    def words(self, description: str) -> str:
-        rounded = description if self.grid is None else self.grid.words(description)[0]
+    def described(self, description: Description) -> list[Description]:
+        (rounded,) = (self.grid or EXACT).described(description)
         side = "right" if self.side == RIGHT else "left"
-        return f"{rounded}, {np.count_nonzero(~self.failed):,} {side}-censored"
+        return [replace(rounded, censored=int(np.count_nonzero(~self.failed)), side=side)]
 
     def estimates(self) -> Params:
         return (self.grid or EXACT).estimates()
@@ -85,14 +95,14 @@ class Censored(Recording):
         return drawn
 
     def simulate(
-        self, model: Scorer, params: Params, rng: np.random.Generator, size: int, n: int
+        self, model: ModelLike, params: Params, rng: np.random.Generator, size: int, n: int
     ) -> "Lifetimes":
         failures = np.count_nonzero(self.failed)
         # With few failures a statistic's law depends on how many, which a fit has used up. Drawing
         # spare samples, and keeping those with the nearest counts, conditions on it.
         conditions = bool(params) and not self.stops_at_count
         tries = min(math.ceil(_MANY_FAILURES / failures), _MOST_TRIES) if conditions else 1
-        times = self.side * model.draw(params, rng, size * tries, n)
+        times = self.side * model.simulate(params, rng, size * tries, n)
         if self.stops_at_count:
             limits = np.partition(times, failures - 1, axis=1)[:, failures - 1, None]
         else:
@@ -114,7 +124,7 @@ class Lifetimes(Record):
         self.recording, self._given, self.failed = recording, values, failed
         self.n = values.shape[1]
 
-    def __getitem__(self, rows: Rows) -> Self:
+    def __getitem__(self, rows: Selection) -> Self:
         return type(self)(self.recording, self._given[rows], self.failed[rows])
 
     @cached_property
@@ -167,20 +177,20 @@ class Lifetimes(Record):
         highest = self.values.max(axis=1, where=self.failed, initial=-np.inf)
         return np.asarray((self.failed.sum(axis=1) >= FEWEST_FAILURES) & (lowest < highest))
 
-    def scored(self, model: Scorer, params: Params) -> Sample:
+    def residuals(self, model: ModelLike, params: Params) -> Sample:
         columns, ranks, precision = kaplan_meier(self.times, self.failed)
         if self.recording.side == LEFT:
             columns, ranks = columns[:, ::-1], self.n + 1 - ranks[:, ::-1]
             precision = precision[:, ::-1]
         lower, upper = (np.take_along_axis(end, columns, 1) for end in (self.lower, self.upper))
         if self.recording.grid is None:
-            scores = model.scores(params, lower)
+            residuals = model.quantile_residuals(params, lower)
         else:
-            scores = mid_probability_score(*model.cell_scores(params, lower, upper))
-        return CensoredSample(scores, ranks, precision, self.n)
+            residuals = mid_probability_residual(*cell_residuals(model, params, lower, upper))
+        return CensoredSample(residuals, ranks, precision, self.n)
 
     @cached_property
-    def _order(self) -> Rows:
+    def _order(self) -> Selection:
         return np.argsort(self._given[0], kind="stable")
 
     def sorted_values(self) -> Floats:
@@ -191,14 +201,16 @@ class Lifetimes(Record):
     def observed(self) -> Mask:
         return self.failed[0, self._order]
 
-    def quantile(self, model: Scorer, params: Params, scores: Floats) -> Floats:
-        """A rounded failure has the score of its cell's median, and is drawn as it is written."""
-        values = model.quantile(params, scores)
+    def quantile(self, model: ModelLike, params: Params, residuals: Floats) -> Floats:
+        """A rounded failure has the residual of its cell's median, and is drawn as written."""
+        values = quantile(model, params, residuals)
         if self.recording.grid is None:
             return values
         written, first = np.unique(self.values[0, self.failed[0]], return_index=True)
         edges = (end[:1, self.failed[0]][:, first] for end in (self.lower, self.upper))
-        medians = model.quantile(params, mid_probability_score(*model.cell_scores(params, *edges)))
+        medians = quantile(
+            model, params, mid_probability_residual(*cell_residuals(model, params, *edges))
+        )
         low, _, high = self._cells[:, 0, self.failed[0]]
         knots = np.r_[low.min(), medians[0], high.max()]
         shifts = np.r_[0, written - medians[0], 0]

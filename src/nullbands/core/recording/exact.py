@@ -1,5 +1,6 @@
 """Responses that are seen as they are."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nullbands.core.arrays import Floats, floats, sorted_copy
-from nullbands.core.recording.base import Params, Record, Recording, Rows, Scorer
+from nullbands.core.recording.base import ModelLike, Params, Record, Recording, Selection
 from nullbands.core.sample import Sample, standardize
 
 
@@ -18,9 +19,9 @@ class Exactly(Recording):
         return points
 
     def simulate(
-        self, model: Scorer, params: Params, rng: np.random.Generator, size: int, n: int
+        self, model: ModelLike, params: Params, rng: np.random.Generator, size: int, n: int
     ) -> "Points":
-        return Points(model.draw(params, rng, size, n))
+        return Points(model.simulate(params, rng, size, n))
 
 
 EXACT = Exactly()
@@ -55,21 +56,24 @@ class Points(Record):
     def __len__(self) -> int:
         return len(self._values)
 
-    def __getitem__(self, rows: Rows) -> Self:
+    def __getitem__(self, rows: Selection) -> Self:
         return type(self)(self._values[rows], None if self._ordered is None else self.ordered[rows])
 
     def span(self) -> tuple[Floats, Floats]:
         return self.ordered[:, 0], self.ordered[:, -1]
 
-    def in_row_order(self, model: Scorer, params: Params) -> Floats:
-        return model.scores(params, self.values)
+    def noise(self, average: Callable[[Floats], Floats], unit: Floats | float) -> float:
+        return 0.0
 
-    def scored(self, model: Scorer, params: Params) -> Sample:
-        if not model.identical:
+    def in_row_order(self, model: ModelLike, params: Params) -> Floats:
+        return model.quantile_residuals(params, self.values)
+
+    def residuals(self, model: ModelLike, params: Params) -> Sample:
+        if not model.traits.identical:
             return Sample.of_rows(self.in_row_order(model, params))
         return Sample(
-            model.scores(params, self.ordered),
-            standardized=model.standardized,
+            model.quantile_residuals(params, self.ordered),
+            standardized=model.traits.standardized,
             unsorted=partial(self.in_row_order, model, params),
         )
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from nullbands.core.arrays import EPS, Floats, Ints, Mask
 from nullbands.core.recording import lattices
+from nullbands.core.recording.frequencies import FrequencyTable
 from nullbands.core.recording.placement import Placement
-from nullbands.core.recording.tally import Tally
 
 HANDFUL = 6  # so few distinct values deserve a warning, on a grid or not
 _PROBE = 32  # values on each side of the median that are searched for a fine gap
@@ -56,11 +56,11 @@ def find_grid(ordered: Floats, sd: Floats, finest: float) -> Grid | None:
     if not tied.any():
         return None
     rows, apart = rows[tied], apart[tied]
-    tally, sd = Tally.of(ordered[rows], apart), sd[rows]
-    breaks = tally.distinct - 1
-    throughout = (breaks >= HANDFUL) & (n - tally.counts.max(axis=1) >= 2 * breaks)
+    table, sd = FrequencyTable.of(ordered[rows], apart), sd[rows]
+    breaks = table.distinct - 1
+    throughout = (breaks >= HANDFUL) & (n - table.counts.max(axis=1) >= 2 * breaks)
     with np.errstate(all="ignore"):
-        placement = _search(tally, throughout)
+        placement = _search(table, throughout)
         placement.follow_preferences(sd, finest)
         central_gaps = apart[:, n // 4 : n - 1 - n // 4].sum(axis=1)
         coarse = quartile_range[rows] > finest * sd * central_gaps
@@ -102,15 +102,15 @@ def _apart(ordered: Floats, tolerance: Floats) -> tuple[Mask, Ints]:
     return apart, unequal.sum(axis=1) + 1
 
 
-def _search(tally: Tally, throughout: Mask) -> Placement:
+def _search(table: FrequencyTable, throughout: Mask) -> Placement:
     """Try the simplest account of each row first, and the others only where it falls short."""
-    placement = Placement(tally)
-    cells, miss = lattices.exact(tally)
+    placement = Placement(table)
+    cells, miss = lattices.exact(table)
     adjacent = (np.diff(cells) == 1).sum(axis=1)
     placement.accept(np.arange(len(cells)), cells, np.isfinite(miss))
     # Ties would fill neighbouring cells; a grid with few such may be one stray value's doing.
-    sparse = 3 * adjacent < tally.distinct - 1
-    doubtful = (sparse | (miss > 1e-4)) & (tally.distinct > 3)
+    sparse = 3 * adjacent < table.distinct - 1
+    doubtful = (sparse | (miss > 1e-4)) & (table.distinct > 3)
     if not doubtful.any():
         return placement
 
@@ -122,8 +122,8 @@ def _search(tally: Tally, throughout: Mask) -> Placement:
     doubtful &= (placement.transform == 0) & (sparse | ~placement.found)
 
     if (rows := np.flatnonzero(doubtful & throughout & (adjacent == 0))).size:
-        cells, fits = lattices.converted(tally[rows])
-        fits &= 3 * lattices.neighbours(cells) >= tally.distinct[rows] - 1
+        cells, fits = lattices.converted(table[rows])
+        fits &= 3 * lattices.neighbours(cells) >= table.distinct[rows] - 1
         placement.accept(rows, cells, fits)
         doubtful[rows[fits]] = False
 
@@ -145,7 +145,7 @@ def _grid(
     tied: Mask,
     width: float | None = None,
 ) -> Grid:
-    widths, origin = placement.ruler(width)
+    widths, origin = placement.step_and_origin(width)
     return Grid(
         rows,
         placement.typical_width(widths, origin) / sd,
@@ -172,15 +172,15 @@ def given_grid(ordered: Floats, sd: Floats, resolution: float) -> Grid:
     every = np.arange(len(ordered))
     with np.errstate(all="ignore"):
         noise = 1e-6 * np.minimum(resolution, sd)[:, None]
-        placement = Placement(Tally.of(ordered, np.diff(ordered) > noise))
-        placement.accept(every, *lattices.near_given(placement.tally, resolution))
+        placement = Placement(FrequencyTable.of(ordered, np.diff(ordered) > noise))
+        placement.accept(every, *lattices.near_given(placement.table, resolution))
         for transform, rows, recorded in placement.scales(lambda: ~placement.found):
             position, fits = lattices.given_with_strays(recorded, resolution)
             if transform:  # powers of whole numbers are whole, but never neighbours
                 fits &= lattices.neighbours(position) >= 2
             placement.accept(rows, position, fits, transform)
         tied = np.zeros(len(every), dtype=bool)
-        return _grid(every, placement, sd, placement.tally.distinct, tied, resolution)
+        return _grid(every, placement, sd, placement.table.distinct, tied, resolution)
 
 
 def decimal_grid(ordered: Floats, sd: Floats) -> Grid | None:

@@ -1,4 +1,4 @@
-"""Scores of samples in which each row is an interval of probability."""
+"""Residuals of samples in which each row is an interval of probability."""
 
 import math
 from collections.abc import Callable
@@ -11,15 +11,15 @@ from nullbands.core.order_statistics import normal_density
 from nullbands.core.sample import Sample
 
 _FARTHEST = 36.0  # a normal tail of 4e-284, whose reciprocal can still be summed
-_FAR = 30.0  # rows beyond this score stand at their middle
+_FAR = 30.0  # rows beyond this residual stand at their middle
 _NARROWEST = 1e-7
 _BY_CHANCE = 2.0  # times the mean for scattered phases, which pass it 7 times in 100
 _COARSEST_SMEARED = 0.7  # in sd; beyond it, evenly spread phases take over 0.5 points off the size
 _HARMFUL_KURTOSIS, _HARMFUL_CORRELATION = 0.15, 0.3  # in standard errors
 
 
-def mid_probability_score(lower: Floats, upper: Floats) -> Floats:
-    """The normal score of the middle of each interval's probability."""
+def mid_probability_residual(lower: Floats, upper: Floats) -> Floats:
+    """The quantile residual of the middle of each interval's probability."""
     side = np.where(lower + upper > 0, -1.0, 1.0)  # into the lower tail, where digits are kept
     lower, upper = side * lower, side * upper
     middle = (special.ndtr(lower) + special.ndtr(upper)) / 2
@@ -39,7 +39,7 @@ def interval_moments(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     return mean, np.where(plain, point**2, 1 + (lower * at_lower - upper * at_upper) / mass)
 
 
-def averaged_scores(lower: Floats, upper: Floats) -> Floats:
+def averaged_residuals(lower: Floats, upper: Floats) -> Floats:
     """The quantiles at (i - 1/2)/n of the rows' mixture, each row uniform over its probability.
 
     The mixture is the non-randomized PIT of Czado, Gneiting and Held (2009). Its CDF is piecewise
@@ -77,11 +77,11 @@ def averaged_scores(lower: Floats, upper: Floats) -> Floats:
     length = last - first + (last_high & ~first_high)
     below = first + first_high + share * length
     above = (~last_high - last) + (1 - share) * length
-    scores = np.copysign(special.ndtri(np.minimum(below, above)), below - above)
+    residuals = np.copysign(special.ndtri(np.minimum(below, above)), below - above)
     if upper.min() < -_FAR or lower.max() > _FAR:
-        middles = np.sort(mid_probability_score(lower, upper))
-        scores = np.where(np.abs(middles) > _FAR, middles, scores)
-    return floats(scores)
+        middles = np.sort(mid_probability_residual(lower, upper))
+        residuals = np.where(np.abs(middles) > _FAR, middles, residuals)
+    return floats(residuals)
 
 
 def unsmeared_step(phases: Floats, width: Floats) -> Floats:
@@ -101,7 +101,7 @@ def unsmeared_step(phases: Floats, width: Floats) -> Floats:
 
 
 class IntervalSample(Sample):
-    """From the normal scores of the ends of each row's interval.
+    """From the quantile residuals of the ends of each row's interval.
 
     `centres` gives each row's fitted centre on its grid, in steps; without it they coincide.
     """
@@ -109,16 +109,16 @@ class IntervalSample(Sample):
     def __init__(
         self, lower: Floats, upper: Floats, centres: Callable[[], Floats] | None = None
     ) -> None:
-        super().__init__(averaged_scores(lower, upper), standardized=False)
+        super().__init__(averaged_residuals(lower, upper), standardized=False)
         self.lower, self.upper, self._centres = lower, upper, centres
 
     def _row_moments(self) -> tuple[Floats, Floats]:
         return interval_moments(self.lower, self.upper)
 
     def sorted_rows(self) -> Ints:
-        return np.argsort(mid_probability_score(self.lower[0], self.upper[0]), kind="stable")
+        return np.argsort(mid_probability_residual(self.lower[0], self.upper[0]), kind="stable")
 
-    def coarseness(self, echo: float) -> Floats:
+    def coarseness(self, noise_autocorrelation: float) -> Floats:
         """Fitted values that vary widely smear a grid, and then only a coarse one matters.
 
         A smeared grid still adds uniform noise, whose short tails a large sample would detect.
@@ -128,7 +128,7 @@ class IntervalSample(Sample):
         step = np.sqrt(self.mean(width, width))
         left = step if self._centres is None else unsmeared_step(self._centres() % 1, width)
         kurtosis = 1.2 * (step**2 / 12) ** 2 * math.sqrt(self.n / 24)
-        correlation = echo * step**2 / 12 * math.sqrt(self.n)
+        correlation = noise_autocorrelation * step**2 / 12 * math.sqrt(self.n)
         coarse = (step > _COARSEST_SMEARED) | (kurtosis > _HARMFUL_KURTOSIS)
         coarse |= correlation > _HARMFUL_CORRELATION
         return np.where(width.max(axis=1) > _FAR / 2, np.inf, np.where(coarse, step, left))

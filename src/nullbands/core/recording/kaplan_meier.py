@@ -1,4 +1,4 @@
-"""Scores of censored samples: each failure at its Kaplan-Meier position, a fractional rank."""
+"""Residuals of censored samples: each failure at its Kaplan-Meier position, a fractional rank."""
 
 from typing import Any, NamedTuple, NoReturn
 
@@ -59,9 +59,9 @@ class CensoredSample(Sample):
     counts for less, in proportion, and the band widens there to match.
     """
 
-    def __init__(self, scores: Floats, ranks: Floats, precision: Floats, n: int) -> None:
+    def __init__(self, residuals: Floats, ranks: Floats, precision: Floats, n: int) -> None:
         self.n, self.standardized, self.memo = n, False, {}
-        self._scores, self._ranks, self._precision = scores, ranks, precision
+        self._residuals, self._ranks, self._precision = residuals, ranks, precision
 
     def _refuse(self) -> NoReturn:
         raise ValueError(
@@ -71,7 +71,7 @@ class CensoredSample(Sample):
         )
 
     @property
-    def scores(self) -> Floats:
+    def residuals(self) -> Floats:
         self._refuse()
 
     def _row_moments(self) -> tuple[Floats, Floats | None]:
@@ -79,17 +79,17 @@ class CensoredSample(Sample):
 
     def tied_points(self) -> tuple[Floats, Floats]:
         centres = _centres(self._ranks, self.n)
-        return centres + (self._scores - centres) * self._precision, self._ranks
+        return centres + (self._residuals - centres) * self._precision, self._ranks
 
     def points(self) -> tuple[Floats, Floats]:
-        return self._scores[0], self._ranks[0]
+        return self._residuals[0], self._ranks[0]
 
     def adapted(self, band: Any) -> Any:
         return _Widened(band, self._ranks[0], self._precision[0], self.n)
 
 
 class _Widened(Band):
-    """The limits that a band sets on one censored sample's own scores."""
+    """The limits that a band sets on one censored sample's own residuals."""
 
     def __init__(self, band: Band, ranks: Floats, precision: Floats, n: int) -> None:
         self._band, self._ranks, self._precision, self._n = band, ranks, precision, n

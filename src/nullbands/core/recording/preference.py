@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
-from nullbands.core.recording.tally import Tally
+from nullbands.core.recording.frequencies import FrequencyTable
 
 _PRIMES = (2, 3, 5, 7)
 _MULTIPLES = (*_PRIMES, 4, 6, 8, 10, 12, 15, 16, 20, 25, 30, 50, 60, 100, 1000)
@@ -14,7 +14,7 @@ _FEWEST_HEAPS = 4
 _LEAST_EXCESS = 0.03
 
 
-def preferred(cells: Tally, step: Floats, finest: float) -> tuple[Ints, Ints]:
+def preferred(cells: FrequencyTable, step: Floats, finest: float) -> tuple[Ints, Ints]:
     """Each row's m, or 1, and the remainder by m of the cells that it prefers.
 
     A share p of the values on a grid of step h does the harm of a grid of step p h, and is let
@@ -64,7 +64,7 @@ def _excess(cells: Ints, counts: Ints, m: Ints, phase: Ints) -> Floats:
     Rounding raises a sharp heap at every such cell, all along the row. A heap of zeros, a ceiling
     and a mode do not.
     """
-    # Rows are laid end to end, far enough apart that one search serves them all.
+    # Selection are laid end to end, far enough apart that one search serves them all.
     lengths = cells[:, -1] - cells[:, 0] + 2 * m[:, 0] + 1
     keys = cells - cells[:, :1] + (lengths.cumsum() - lengths)[:, None]
     running = np.concatenate([[0], counts.cumsum()])

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from nullbands.core.arrays import TINY, Floats, Mask, floats
 from nullbands.core.messages import counted
 from nullbands.core.recording.exact import EXACT, Exactly, Points
+from nullbands.core.traits import Description
 
 _MOST_DIGITS = 7
 _HARMLESS_STEP = 1e-3  # times 1/n
@@ -25,10 +26,10 @@ class Significant(Exactly):
 
     digits: int | None  # None for those of float32
 
-    def words(self, description: str) -> str:
+    def described(self, description: Description) -> list[Description]:
         if self.digits is None:
-            return f"{description}, in single precision"
-        return f"{description}, to {counted(self.digits, 'significant digit')}"
+            return [description.also("in single precision")]
+        return [description.also(f"to {counted(self.digits, 'significant digit')}")]
 
     def record(self, points: Points, identical: bool) -> Points:
         """Of one sample."""

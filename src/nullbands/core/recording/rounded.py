@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Self
 
 import numpy as np
@@ -11,14 +11,23 @@ from scipy import special
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats, row_sum
 from nullbands.core.messages import format_step
-from nullbands.core.recording.base import Params, Record, Recording, Rows, Scorer
+from nullbands.core.recording.base import (
+    ModelLike,
+    Params,
+    Record,
+    Recording,
+    Selection,
+    cell_residuals,
+    quantile,
+)
 from nullbands.core.recording.cells import CellSample, count_cells
 from nullbands.core.recording.exact import Points
-from nullbands.core.recording.intervals import IntervalSample, mid_probability_score
+from nullbands.core.recording.intervals import IntervalSample, mid_probability_residual
 from nullbands.core.recording.transforms import IDENTITY, Transform
 from nullbands.core.sample import Sample
+from nullbands.core.traits import Description
 
-_REACH = np.array([-6.5, 6.5])  # normal scores; the outermost cells take the 4e-11 beyond
+_REACH = np.array([-6.5, 6.5])  # quantile residuals; the outermost cells take the 4e-11 beyond
 _SCORES = np.linspace(-37, 37, 7401)
 
 
@@ -43,7 +52,7 @@ class Rounded(Recording):
         column = partial(np.full, (1, 1))
         return cls(column(step), column(0.0), column(0.5), column(False))
 
-    def __getitem__(self, rows: Rows) -> Self:
+    def __getitem__(self, rows: Selection) -> Self:
         if len(self.step) == 1:
             return self
         step, origin, below = (column[rows] for column in (self.step, self.origin, self.below))
@@ -54,16 +63,16 @@ class Rounded(Recording):
         step, phase = self.step.item(), round((self.origin / self.step).item() % 1, 6) % 1
         return type(self).__name__, f"{step:.10g}", phase, self.below.item(), self.transform
 
-    def words(self, description: str) -> list[str]:
+    def described(self, description: Description) -> list[Description]:
         before = f"{self.transform.name} of values " * (self.transform != IDENTITY)
-        return [
-            f"{description}, {before}rounded {'up ' * (below == 1)}to {format_step(step)}"
-            + " (finer values too)" * coarsened
-            for step, below, coarsened in zip(
-                *(column[:, 0].tolist() for column in (self.step, self.below, self.coarsened)),
-                strict=True,
-            )
-        ]
+
+        @cache  # a batch has few grids
+        def on_grid(step: float, below: float, coarsened: bool) -> Description:
+            words = f"{before}rounded {'up ' * (below == 1)}to {format_step(step)}"
+            return description.also(words + " (finer values too)" * coarsened)
+
+        columns = (column[:, 0].tolist() for column in (self.step, self.below, self.coarsened))
+        return list(map(on_grid, *columns))
 
     def estimates(self) -> Params:
         return {"resolution": self.step[:, 0]} if self.transform == IDENTITY else {}
@@ -107,14 +116,14 @@ class Rounded(Recording):
         np.put_along_axis(in_row_order, np.argsort(points.values, kind="stable"), cells, axis=1)
         return Intervals(self, in_row_order)
 
-    def _reach(self, model: Scorer, params: Params, n: int) -> Floats | None:
+    def _reach(self, model: ModelLike, params: Params, n: int) -> Floats | None:
         """The cells that draws can fall in, if counting them is cheaper than drawing."""
-        if not (model.identical and model.independent):
+        if not model.traits.iid:
             return None
-        first, last = self.cells_of(model.quantile(params, _REACH)[None])[0]
+        first, last = self.cells_of(quantile(model, params, _REACH)[None])[0]
         return np.arange(first, last + 2) if last - first + 2 <= n else None
 
-    def columns(self, model: Scorer, params: Params, n: int) -> int:
+    def columns(self, model: ModelLike, params: Params, n: int) -> int:
         reach = self._reach(model, params, n)
         return n if reach is None else len(reach)
 
@@ -122,13 +131,15 @@ class Rounded(Recording):
         return self
 
     def simulate(
-        self, model: Scorer, params: Params, rng: np.random.Generator, size: int, n: int
+        self, model: ModelLike, params: Params, rng: np.random.Generator, size: int, n: int
     ) -> Record:
         grid, reach = self._placed(rng, size), self._reach(model, params, n)
         if reach is None:
-            record = grid.record(Points(model.draw(params, rng, size, n)), model.identical)
+            record = grid.record(
+                Points(model.simulate(params, rng, size, n)), model.traits.identical
+            )
         else:
-            edges = model.scores(params, grid.values_of(reach[None, 1:], -grid.below))
+            edges = model.quantile_residuals(params, grid.values_of(reach[None, 1:], -grid.below))
             below = np.maximum.accumulate(special.ndtr(edges), axis=1)
             counts = rng.multinomial(n, np.diff(below, prepend=0.0, append=1.0), size)
             used = np.flatnonzero(counts.any(axis=0))
@@ -156,25 +167,12 @@ class EqualCells(Rounded):
 
     length: float = 1.0
 
-    def words(self, description: str) -> list[str]:
+    def described(self, description: Description) -> list[Description]:
         steps = map(format_step, self.estimates()["resolution"].tolist())
-        return [f"{description}, with full end cells, rounded to {step}" for step in steps]
+        return [description.also("with full end cells", f"rounded to {step}") for step in steps]
 
     def estimates(self) -> Params:
         return {"resolution": self.length / np.rint(self.length / self.step[:, 0] - 1)}
-
-
-class Counted(Rounded):
-    """Whole numbers that were never anything finer."""
-
-    def words(self, description: str) -> str:  # type: ignore[override]
-        return description
-
-    def estimates(self) -> Params:
-        return {}
-
-
-COUNTED = Counted.to_nearest(1.0)
 
 
 class Intervals(Record):
@@ -200,7 +198,7 @@ class Intervals(Record):
     def __len__(self) -> int:
         return len(self.cells)
 
-    def __getitem__(self, rows: Rows) -> Self:
+    def __getitem__(self, rows: Selection) -> Self:
         return type(self)(self.recording[rows], self.cells[rows])
 
     def even_step(self) -> float:
@@ -209,11 +207,11 @@ class Intervals(Record):
     def varies(self) -> Mask:
         return np.asarray(np.ptp(self.cells, axis=1) > 0)
 
-    def scored(self, model: Scorer, params: Params) -> Sample:
-        # A row's own `_mean`, where it has one, is given the rows that it is correlated with.
-        means = params.get("_mean", params.get("_fitted"))
-        centres = None if means is None else partial(self._centres, means, model.kept)
-        return IntervalSample(*model.cell_scores(params, self.lower, self.upper), centres)
+    def residuals(self, model: ModelLike, params: Params) -> Sample:
+        # Where errors are correlated, a residual is measured from its mean given the others.
+        means = params.get("_given_others", model.mean(params))
+        centres = partial(self._centres, means, model.traits.kept) if means.shape[1] > 1 else None
+        return IntervalSample(*cell_residuals(model, params, self.lower, self.upper), centres)
 
     def _centres(self, means: Floats, kept: Mask | None) -> Floats:
         return np.nan_to_num(self.recording.position(means if kept is None else means[:, kept]))
@@ -233,7 +231,7 @@ class Cells(Intervals):
         super().__init__(recording, cells)
         self.counts, self._order, self.n = counts, order, int(counts[:1].sum())
 
-    def __getitem__(self, rows: Rows) -> Self:
+    def __getitem__(self, rows: Selection) -> Self:
         order = self._order if isinstance(self._order, int) else self._order[rows]
         part = type(self)(self.recording[rows], self.cells[rows], self.counts[rows], order)
         part.n = self.n
@@ -242,9 +240,11 @@ class Cells(Intervals):
     def varies(self) -> Mask:
         return row_sum(floats(self.counts > 0)) > 1
 
-    def scored(self, model: Scorer, params: Params) -> Sample:
-        lower, upper = model.cell_scores(params, self.lower, self.upper)
-        return CellSample(lower, upper, self.counts, self.n, model.standardized, self._columns)
+    def residuals(self, model: ModelLike, params: Params) -> Sample:
+        lower, upper = cell_residuals(model, params, self.lower, self.upper)
+        return CellSample(
+            lower, upper, self.counts, self.n, model.traits.standardized, self._columns
+        )
 
     def _columns(self) -> Ints:
         """The column of each row."""
@@ -262,17 +262,17 @@ class Cells(Intervals):
             return np.repeat(self.values[0], self.counts[0].astype(np.intp))
         return np.sort(self._order[0])
 
-    def quantile(self, model: Scorer, params: Params, scores: Floats) -> Floats:
-        """A value's score is that of the middle of its cell's probability; this inverts that."""
+    def quantile(self, model: ModelLike, params: Params, residuals: Floats) -> Floats:
+        """A value's residual is that of the middle of its cell's probability; this inverts that."""
         grid = self.recording[:1]
         with np.errstate(all="ignore"):
-            spots = grid.position(model.quantile(params, _SCORES)[None])
+            spots = grid.position(quantile(model, params, _SCORES)[None])
             spots = np.append(spots, [spots[:, 0] - 0.5, spots[:, -1] + 0.5])
             spots = np.union1d(spots[np.isfinite(spots)], self.cells[0])[None]
             edges = (grid.values_of(spots, shift) for shift in (-grid.below, 1 - grid.below))
-            middle = mid_probability_score(*model.cell_scores(params, *edges))[0]
+            middle = mid_probability_residual(*cell_residuals(model, params, *edges))[0]
         values = grid.values_of(spots)[0]
         middle[~np.isfinite(values + middle)] = -math.inf
         rising = middle > np.maximum.accumulate(np.r_[-math.inf, middle[:-1]])
-        found = np.interp(scores, middle[rising], values[rising])
-        return np.where(np.isinf(scores), model.quantile(params, scores), found)
+        found = np.interp(residuals, middle[rising], values[rising])
+        return np.where(np.isinf(residuals), quantile(model, params, residuals), found)

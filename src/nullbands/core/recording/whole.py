@@ -4,9 +4,10 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Mask
 from nullbands.core.messages import counted
-from nullbands.core.recording.base import Params, Record, Scorer
+from nullbands.core.recording.base import ModelLike, Params, Record
 from nullbands.core.recording.exact import Points
-from nullbands.core.recording.rounded import Counted, Intervals
+from nullbands.core.recording.rounded import Intervals, Rounded
+from nullbands.core.traits import Description
 
 _ARITHMETIC_ERROR = 1e-9
 
@@ -17,8 +18,14 @@ def _snapped(values: Floats) -> Floats:
     return np.where(np.abs(values - whole) <= _ARITHMETIC_ERROR, whole, values)
 
 
-class WholeNumbers(Counted):
+class WholeNumbers(Rounded):
     """A fraction is recorded as it is, for the model to refuse, and never rounded."""
+
+    def described(self, description: Description) -> list[Description]:
+        return [description]
+
+    def estimates(self) -> Params:
+        return {}
 
     def record(self, points: Points, identical: bool, cells: Floats | None = None) -> Intervals:
         if identical:
@@ -26,12 +33,12 @@ class WholeNumbers(Counted):
         return Intervals(self, _snapped(points.values))
 
     def simulate(
-        self, model: Scorer, params: Params, rng: np.random.Generator, size: int, n: int
+        self, model: ModelLike, params: Params, rng: np.random.Generator, size: int, n: int
     ) -> Record:
-        if model.identical:
+        if model.traits.identical:
             return super().simulate(model, params, rng, size, n)
         # Rows with distributions of their own are tested even where all their counts are equal.
-        return Intervals(self, model.draw(params, rng, size, n))
+        return Intervals(self, model.simulate(params, rng, size, n))
 
 
 WHOLE_NUMBERS = WholeNumbers.to_nearest(1.0)

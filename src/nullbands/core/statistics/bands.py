@@ -23,45 +23,45 @@ def stabilize(probability: Floats) -> Floats:
 
 
 class Band:
-    """A test that rejects when any order statistic deviates too far. Works on normal scores."""
+    """A test that rejects when any order statistic deviates too far. Works on residuals."""
 
     deviation_error = 1e-12  # relative and absolute bound on the error of `deviation`
 
-    def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
-        """Signed distance from the null: rises with the score and falls with the rank."""
+    def deviation(self, residuals: Floats, ranks: Floats, n: int) -> Floats:
+        """Signed distance from the null: rises with the residual and falls with the rank."""
         raise NotImplementedError
 
     def lower_limit(self, critical: float, ranks: Floats, n: int) -> Floats:
-        """The lowest score that stays inside the band; -inf where there is none."""
+        """The lowest residual that stays inside the band; -inf where there is none."""
         raise NotImplementedError
 
     def limits(self, critical: float, ranks: Floats, n: int) -> tuple[Floats, Floats]:
         return self.lower_limit(critical, ranks, n), -self.lower_limit(critical, n + 1 - ranks, n)
 
     def points(self, sample: Sample) -> tuple[Floats, Floats]:
-        """The first sample's scores and ranks, as this band holds them."""
+        """The first sample's residuals and ranks, as this band holds them."""
         return sample.points()
 
     def expected(self, ranks: Floats, n: int) -> Floats:
-        """The scores that the null expects at these ranks."""
+        """The residuals that the null expects at these ranks."""
         return floats(special.ndtri(plotting_positions(ranks, n)))
 
-    def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+    def extremity(self, residuals: Floats, ranks: Floats, n: int) -> Floats:
         """For each row, a number that grows with its worst deviation."""
-        return floats(np.abs(self.deviation(scores, ranks, n)).max(axis=-1))
+        return floats(np.abs(self.deviation(residuals, ranks, n)).max(axis=-1))
 
     def __call__(self, sample: Sample) -> Floats:
         tied = sample.tied_points()
         if tied is not None:
             return self.extremity(*tied, sample.n)
         if sample.n < _SEARCH_FROM:
-            return self.extremity(sample.scores, sample.ranks, sample.n)
-        return self._search(sample.scores, sample.n)
+            return self.extremity(sample.residuals, sample.ranks, sample.n)
+        return self._search(sample.residuals, sample.n)
 
-    def _search(self, scores: Floats, n: int) -> Floats:
+    def _search(self, residuals: Floats, n: int) -> Floats:
         """Branch and bound: a block's end points bound every deviation inside it."""
         edges = _block_edges(n)
-        at_edges, ranks = scores[:, edges], floats(edges + 1)
+        at_edges, ranks = residuals[:, edges], floats(edges + 1)
         reached = np.abs(self.deviation(at_edges, ranks, n)).max(axis=1, keepdims=True)
         possible = np.maximum(
             self.deviation(at_edges[:, 1:], ranks[:-1], n),
@@ -69,10 +69,10 @@ class Band:
         )
         rows, blocks = np.nonzero(possible + self.deviation_error * (1 + reached) >= reached)
         offsets = np.arange(np.diff(edges).max() + 1)
-        worst = np.full(len(scores), -np.inf)
+        worst = np.full(len(residuals), -np.inf)
         for part in slices(len(rows), CACHE_VALUES // len(offsets)):
             columns = np.minimum(edges[blocks[part], None] + offsets, n - 1)
-            found = self.extremity(scores[rows[part, None], columns], columns + 1.0, n)
+            found = self.extremity(residuals[rows[part, None], columns], columns + 1.0, n)
             np.maximum.at(worst, rows[part], found)
         return worst
 
@@ -93,34 +93,36 @@ class ConstantWidthBand(Band):
     def scale(self, probability: Floats) -> Floats:
         raise NotImplementedError
 
-    def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
-        return self.scale(special.ndtr(scores)) - self.scale(plotting_positions(ranks, n))
+    def deviation(self, residuals: Floats, ranks: Floats, n: int) -> Floats:
+        return self.scale(special.ndtr(residuals)) - self.scale(plotting_positions(ranks, n))
 
     def __call__(self, sample: Sample) -> Floats:
-        if type(sample) is Sample and sample.scores.size < _SEARCH_FROM:  # overhead is all it costs
-            deviations = self.scale(special.ndtr(sample.scores)) - _centre(self, sample.n)
+        if (
+            type(sample) is Sample and sample.residuals.size < _SEARCH_FROM
+        ):  # overhead is all it costs
+            deviations = self.scale(special.ndtr(sample.residuals)) - _centre(self, sample.n)
             return floats(np.abs(deviations).max(axis=-1))
         return super().__call__(sample)
 
-    def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+    def extremity(self, residuals: Floats, ranks: Floats, n: int) -> Floats:
         """On a batch, exact only at the points that a cheap form leaves in contention."""
-        if scores.size < _SCREEN_FROM or ranks.ndim > 1:
-            return super().extremity(scores, ranks, n)
+        if residuals.size < _SCREEN_FROM or ranks.ndim > 1:
+            return super().extremity(residuals, ranks, n)
         centre = self.scale(plotting_positions(ranks, n))
-        rough = self._rough_scale(scores)
+        rough = self._rough_scale(residuals)
         rough -= (2 * centre - 1).astype(np.float32)
         np.abs(rough, out=rough)
         contends = np.flatnonzero(rough >= rough.max(axis=1, keepdims=True) - 4 * _ROUGH_ERROR)
         rows, columns = np.divmod(contends, len(ranks))
-        exact = np.abs(self.scale(special.ndtr(scores[rows, columns])) - centre[columns])
-        worst = np.zeros(len(scores))
+        exact = np.abs(self.scale(special.ndtr(residuals[rows, columns])) - centre[columns])
+        worst = np.zeros(len(residuals))
         np.maximum.at(worst, rows, exact)
         return worst
 
-    def _rough_scale(self, scores: Floats) -> NDArray[np.float32]:
+    def _rough_scale(self, residuals: Floats) -> NDArray[np.float32]:
         """The scale stretched to run from -1 to 1, in single precision."""
         linear, cubic, quintic = self.rough_form
-        z = scores.astype(np.float32)
+        z = residuals.astype(np.float32)
         np.clip(z, -6, 6, out=z)
         squares = z * z
         terms = squares * quintic
@@ -167,10 +169,10 @@ class EqualLevelBand(Band):
 
     deviation_error = 0.08
 
-    def deviation(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+    def deviation(self, residuals: Floats, ranks: Floats, n: int) -> Floats:
         """Peizer and Pratt's (1968) normal score of the Beta tail, at a fiftieth of its cost."""
-        small = np.maximum(special.ndtr(-np.abs(scores)), TINY)
-        negative = scores < 0
+        small = np.maximum(special.ndtr(-np.abs(residuals)), TINY)
+        negative = residuals < 0
         expected = n * small
         # Counted from the nearer end, where the fitted probability keeps its digits.
         near = np.where(negative, ranks - 0.5, n + 0.5 - ranks)
@@ -182,22 +184,22 @@ class EqualLevelBand(Band):
         score = (gap + small / 3 - 1 / 6) * np.sqrt(ratio / (1 + 1 / (6 * n)))
         return floats(np.where(negative, score, -score))
 
-    def extremity(self, scores: Floats, ranks: Floats, n: int) -> Floats:
+    def extremity(self, residuals: Floats, ranks: Floats, n: int) -> Floats:
         """Minus the smallest two-sided tail probability, exact at the points that can hold it."""
-        size = np.abs(self.deviation(scores, ranks, n))
+        size = np.abs(self.deviation(residuals, ranks, n))
         depth = np.minimum(ranks, n + 1 - ranks)
         # The error falls fast with depth, where a smooth sample has thousands of near-leaders.
         shrink = np.clip(100 / depth, 0.05, 1) / np.sqrt(depth)
         error = (0.03 + self.deviation_error * size) * shrink
         contends = size + error >= (size - error).max(axis=-1, keepdims=True)
         rows, columns = np.nonzero(contends)
-        rank = np.broadcast_to(ranks, scores.shape)[rows, columns]
-        score = scores[rows, columns]
+        rank = np.broadcast_to(ranks, residuals.shape)[rows, columns]
+        score = residuals[rows, columns]
         # Reflect so that the wanted tail is the lower one.
         high = special.ndtr(score) > (rank - 1 / 3) / (n + 1 / 3)
         rank = np.where(high, n + 1 - rank, rank)
         tail = special.betainc(rank, n + 1 - rank, special.ndtr(np.where(high, -score, score)))
-        worst = np.full(len(scores), -1.0)
+        worst = np.full(len(residuals), -1.0)
         np.maximum.at(worst, rows, -np.maximum(2 * np.minimum(tail, 1 - tail), TINY))
         return worst
 

@@ -39,8 +39,8 @@ _OF_GEARY: dict[str, Any] = {"tolerated_step": (0.8, 0.25), "needs_order": False
 
 def _diagnosis(table_suffix: str, *band_tests: Statistic) -> Statistic:
     # A band needs a p-value eight times smaller than the circle's to decide.
-    handicaps = combined.Handicaps((1.0, *[8.0] * len(band_tests)))
-    joined = combined.JoinedPvalues((THULIN, *band_tests), handicaps)
+    least = combined.WeightedMinimum((1.0, *[8.0] * len(band_tests)))
+    joined = combined.JoinedPvalues((THULIN, *band_tests), least)
     source = f"{_PAOLELLA} and {_THULIN}"
     return Statistic(
         "diagnosis", "Joint", joined, "lower", 5, _ANY, source, table_suffix=table_suffix

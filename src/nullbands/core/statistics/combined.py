@@ -26,7 +26,7 @@ def log_product(pvalues: Sequence[Floats]) -> Floats:
 
 
 @dataclass(frozen=True)
-class Handicaps:
+class WeightedMinimum:
     """The least of the p-values, each first multiplied by its factor."""
 
     factors: tuple[float, ...]

@@ -1,4 +1,4 @@
-"""Curves computed from scores. Each is tested by its largest excursion from its simulated null."""
+"""Curves of residuals. Each is tested by its largest excursion from its simulated null."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,7 +14,7 @@ from nullbands.core.statistics.smoothing import Smoother, own_orders
 _LOCAL_SHARE = 1 / 12  # of the overall spread's level, for each point of the spread's curve
 _LAG_DECAY = 1.5  # lag k gets 1 / k^this of the first lag's level
 _MOST_RANKS = 500
-# The rounding that the curves bear: that of Geary's ratio, which also averages absolute scores.
+# The rounding that the curves bear: that of Geary's ratio, which also averages absolute residuals.
 _TOLERATED_STEP = (0.8, 0.25)
 
 
@@ -35,10 +35,10 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Trend(Curve):
-    """The local mean of the scores.
+    """The local mean of the residuals.
 
     Where fitted values hold part of the errors, each sample is smoothed along its own, of which
-    `own_axis` says the rows that have a score.
+    `own_axis` says the rows that have a residual.
     """
 
     smoother: Smoother
@@ -56,14 +56,14 @@ class Trend(Curve):
         if self.own_axis is None:
             return self.smoother(self.heights(sample))
         if "own order" not in sample.memo:
-            fitted = sample.params["_fitted"].take(self.own_axis, axis=1)
+            fitted = sample.means().take(self.own_axis, axis=1)
             sample.memo["own order"] = own_orders(fitted)
         return self.smoother(self.heights(sample), sample.memo["own order"])
 
 
 @dataclass(frozen=True, eq=False)
 class Spread(Trend):
-    """The local mean size of the scores. With `overall`, the sd of them all comes last."""
+    """The local mean size of the residuals. With `overall`, the sd of them all comes last."""
 
     overall: bool = False
 
@@ -82,7 +82,7 @@ class Spread(Trend):
 
 @dataclass(frozen=True, eq=False)
 class Autocorrelation(Curve):
-    """At lags 1 to `lags`. Score `rows[i]` stands at time `slots[i]`; other times are gaps."""
+    """At lags 1 to `lags`. Residual `rows[i]` stands at time `slots[i]`; other times are gaps."""
 
     lags: int
     rows: Ints
@@ -93,8 +93,8 @@ class Autocorrelation(Curve):
         return 0.2 + self.lags / 80
 
     def __call__(self, sample: Sample) -> Floats:
-        scores = sample.in_row_order.take(self.rows, axis=1)
-        series = scores - scores.mean(axis=1, keepdims=True)
+        residuals = sample.in_row_order.take(self.rows, axis=1)
+        series = residuals - residuals.mean(axis=1, keepdims=True)
         if (length := self.slots[-1] + 1) > len(self.slots):
             present, series = series, np.zeros((len(series), length))
             series[:, self.slots] = present
@@ -110,19 +110,19 @@ def envelope_ranks(n: int) -> Floats:
     """Every rank, or of a large sample those of the tails and ever fewer towards the middle."""
     if n <= _MOST_RANKS:
         return read_only(np.arange(1.0, n + 1))
-    scores = np.linspace(1, -1, _MOST_RANKS) * special.ndtri(0.5 / n)
-    return read_only(np.unique(np.rint(n * special.ndtr(scores) + 0.5)))
+    residuals = np.linspace(1, -1, _MOST_RANKS) * special.ndtri(0.5 / n)
+    return read_only(np.unique(np.rint(n * special.ndtr(residuals) + 0.5)))
 
 
 @dataclass(frozen=True)
 class SortedValues(Curve):
-    """The values as a user's simulator gave them; under any other model, the scores."""
+    """The values as a user's simulator gave them; under any other model, the residuals."""
 
     unit = 0.0  # a user's values may have any size
     outer_share = 0.004  # an order statistic may jump, but seldom
 
     def __call__(self, sample: Sample) -> Floats:
-        values = sample.complete.scores if sample.as_given is None else sample.as_given
+        values = sample.complete.residuals if sample.as_given is None else sample.as_given
         return values.take(envelope_ranks(sample.n).astype(np.intp) - 1, axis=1)
 
 

@@ -28,16 +28,16 @@ def _by_pieces(join: np.ufunc) -> Callable[[Function], Function]:
     return decorate
 
 
-def _tails(scores: Floats) -> tuple[Floats, Floats]:
+def _tails(residuals: Floats) -> tuple[Floats, Floats]:
     """Phi(z) and 1 - Phi(z), each to full relative precision."""
-    small = special.ndtr(-np.abs(scores))
-    large, negative = 1 - small, scores < 0
+    small = special.ndtr(-np.abs(residuals))
+    large, negative = 1 - small, residuals < 0
     return np.where(negative, small, large), np.where(negative, large, small)
 
 
 @once_per_sample
 def _fitted_tails(sample: Sample) -> tuple[Floats, Floats]:
-    return _tails(sample.unbiased_scores)
+    return _tails(sample.unbiased_residuals)
 
 
 @once_per_sample
@@ -45,8 +45,8 @@ def _log_tails(sample: Sample) -> tuple[Floats, Floats]:
     below, above = _fitted_tails(sample)
     if min(below[:, 0].min(), above[:, -1].min()) > TINY:
         return np.log(below), np.log(above)
-    scores = sample.unbiased_scores
-    return special.log_ndtr(scores), special.log_ndtr(-scores)
+    residuals = sample.unbiased_residuals
+    return special.log_ndtr(residuals), special.log_ndtr(-residuals)
 
 
 def _midpoints(sample: Sample) -> Floats:
@@ -60,7 +60,7 @@ def _gaps(sample: Sample) -> Floats:
 
 @_by_pieces(np.maximum)
 def ad_sup(sample: Sample) -> Floats:
-    below, above = _tails(sample.scores)
+    below, above = _tails(sample.residuals)
     gap = below - plotting_positions(sample.ranks, sample.n)
     return floats(np.sqrt((gap * gap / np.maximum(below * above, TINY)).max(axis=-1)))
 

@@ -10,12 +10,13 @@ from scipy import special
 
 from nullbands.core.arrays import Floats, Ints, floats
 from nullbands.core.inference.assumptions import FITTED, Layout, dispersion
-from nullbands.core.inference.chance import Chance
+from nullbands.core.inference.chance import NullMoments
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.verdict import Level, Sides, reconciled
 from nullbands.core.inputs.axis import Axis
 from nullbands.core.messages import counted, format_pvalue
-from nullbands.core.recording.rounded import Counted
+from nullbands.core.models.protocols import HasLeverage
+from nullbands.core.recording.base import cell_residuals
 from nullbands.core.statistics.curves import Curve, Spread, Trend
 from nullbands.core.wording.caption import joined
 from nullbands.core.wording.explanation import capitalized
@@ -110,7 +111,7 @@ def _what_comes_first(failed: list[str], panels: Mapping[str, Panel], layout: La
 
 
 def _counts(layout: Layout) -> bool:
-    return isinstance(layout.fit.record.recording, Counted) and not layout.fit.model.binary
+    return layout.fit.model.traits.discrete and not layout.fit.model.traits.binary
 
 
 def _could_be_logged(layout: Layout) -> bool:
@@ -172,7 +173,7 @@ def _trend(panel: Panel, layout: Layout) -> Iterator[str]:
         name = "the column" if axis.name is None else axis.name
         how = "" if axis.levels else ", as a curve if it is there already"
         yield f"Add {name} to the model{how}."
-    elif layout.fit.model.standardized:
+    elif layout.fit.model.traits.standardized:
         log = " or the logarithm of the response" * _could_be_logged(layout)
         yield f"That is a missing curve: try a squared term, a spline, an interaction{log}."
     else:
@@ -194,7 +195,7 @@ def _spread(panel: Panel, layout: Layout) -> Iterator[str]:
                 return
     wide, narrow = (_rows_of(curve, int(k), int(k)) for k in (ratios.argmax(), ratios.argmin()))
     residuals, sizes = layout.residuals, panel.finding.sample.squares_in_row_order[0]
-    if model.standardized:
+    if model.traits.standardized:
         most, least = (_number(np.sqrt(np.mean(residuals[rows] ** 2))) for rows in (wide, narrow))
         opening = "the residuals' sd is"
     else:
@@ -203,9 +204,9 @@ def _spread(panel: Panel, layout: Layout) -> Iterator[str]:
     opening = capitalized(opening) if curve.overall and sides[-1] else opening
     yield f"{opening} {most} {_where(axis, wide)}, and {least} {_where(axis, narrow)}."
     grows = axis.name == FITTED and ratios.argmax() > ratios.argmin()
-    if model.binary:
+    if model.traits.binary:
         yield "For a 0/1 response that means wrong probabilities: try other terms or another link."
-    elif not model.standardized:
+    elif not model.traits.standardized:
         yield "Try a family whose variance grows differently with the mean, or look for outliers."
     elif grows and _could_be_logged(layout):
         yield "It grows with the mean: try the logarithm of the response, a gamma GLM or weights."
@@ -236,7 +237,7 @@ def _order(panel: Panel, layout: Layout) -> Iterator[str]:
     ]
     more = f" ({len(lags)} lags are outside)" * (len(lags) > _MOST_NAMED)
     yield f"the autocorrelation is {joined(named)}{more}."
-    if layout.fit.model.in_time_order:
+    if layout.fit.model.traits.in_time_order:
         yield "Try more AR or MA terms, or seasonal ones."
     else:
         yield (
@@ -246,14 +247,14 @@ def _order(panel: Panel, layout: Layout) -> Iterator[str]:
 
 
 def _shape(panel: Panel, layout: Layout) -> Iterator[str]:
-    first, *others = why_rejected(panel.finding, Chance.of(panel.finding), panel.alpha)
+    first, *others = why_rejected(panel.finding, NullMoments.of(panel.finding), panel.alpha)
     yield from (first[0].lower() + first[1:], *others)
 
 
 def _zeros(finding: Finding, layout: Layout) -> list[str]:
     fit = finding.fit
-    edges = np.full((1, 1 if fit.model.identical else fit.record.n), 0.5)
-    lower, upper = fit.model.cell_scores(fit.params, edges - 1, edges)
+    edges = np.full((1, 1 if fit.model.traits.identical else fit.record.n), 0.5)
+    lower, upper = cell_residuals(fit.model, fit.params, edges - 1, edges)
     chance = np.broadcast_to(special.ndtr(upper) - special.ndtr(lower), (1, fit.sample.n))
     seen, expected = np.count_nonzero(layout.response == 0), float(chance.sum())
     if seen - expected < max(_CLEAR_SCORE * np.sqrt(np.sum(chance * (1 - chance))), 2):
@@ -265,7 +266,8 @@ def _zeros(finding: Finding, layout: Layout) -> list[str]:
 
 
 def _influence(finding: Finding) -> list[str]:
-    leverage = finding.fit.model.leverage(finding.fit.params)
+    model = finding.fit.model
+    leverage = model.leverage(finding.fit.params) if isinstance(model, HasLeverage) else None
     if leverage is None or leverage.sum() < 0.5:
         return []
     odds = leverage / np.maximum(1 - leverage, 1e-12)

@@ -89,8 +89,9 @@ def promise(
     regions: str | Sequence[str], confidences: Sequence[float], results: Results, source: str
 ) -> str:
     """Several `regions` share one level. The first of `confidences` gives the verdict."""
-    null, *others = dict.fromkeys(_of_tested(results, "null"))
-    null = "normal, with fitted mean and variance" if null == "normal" else without_values(null)
+    tested = (result for result in results if not np.isnan(result.pvalue).all())
+    null, *others = dict.fromkeys(null for result in tested for null in without_values(result))
+    null = "normal, with fitted mean and variance" if null == "normal" else null
     model = "their own null models" if others else f"the null model ({null})"
     level, nested = format_level(confidences[0]), map(format_level, sorted(confidences[1:]))
     after = f", after {source.removeprefix('nullbands, from ')}," if source else ""

@@ -62,22 +62,22 @@ class Causes:
         return self.best.names + [HEAP] * bool(self.heaps)
 
 
-def find_causes(scores: Floats, values: Floats, *, explained: bool = False) -> Causes:
-    """Classify a rejected sample by the shape of its sorted normal scores.
+def find_causes(residuals: Floats, values: Floats, *, explained: bool = False) -> Causes:
+    """Classify a rejected sample by the shape of its sorted quantile residuals.
 
     `values` are the same observations as recorded, in the same order. If the rejection is already
     `explained`, a cause must be clear to be named; otherwise the likeliest will do.
     """
-    heaps = [heap for heap in find_heaps(values) if heap.exceeds_its_share(scores)]
-    kept = without(heaps, len(scores))
-    scores = scores[kept]
-    if len(scores) < _FEWEST or scores[0] == scores[-1]:
+    heaps = [heap for heap in find_heaps(values) if heap.exceeds_its_share(residuals)]
+    kept = without(heaps, len(residuals))
+    residuals = residuals[kept]
+    if len(residuals) < _FEWEST or residuals[0] == residuals[-1]:
         return Causes(heaps)
-    scores = untied(scores)
-    plain = Points.of(scores).likelihood
+    residuals = untied(residuals)
+    plain = Points.of(residuals).likelihood
     best, *others = (
         replace(found, outliers=kept[found.outliers], evidence=found.evidence - plain)
-        for found in sorted(_explanations(scores), key=lambda found: -found.evidence)
+        for found in sorted(_explanations(residuals), key=lambda found: -found.evidence)
     )
     if best.evidence < (_CLEAR if explained or heaps else -1):
         return Causes(heaps)
@@ -92,17 +92,17 @@ def find_causes(scores: Floats, values: Floats, *, explained: bool = False) -> C
     return Causes(heaps, best, next(rivals, NOTHING))
 
 
-def _explanations(scores: Floats) -> Iterator[Explanation]:
-    n = len(scores)
+def _explanations(residuals: Floats) -> Iterator[Explanation]:
+    n = len(residuals)
     most = min(int(np.clip(n // 100, 3, 10)), max(n // 8, 1))
-    distances = np.abs(scores - (scores[(n - 1) // 2] + scores[n // 2]) / 2)
-    fence = 2 * (scores[-1 - n // 4] - scores[n // 4])  # Tukey's, for a symmetric sample
+    distances = np.abs(residuals - (residuals[(n - 1) // 2] + residuals[n // 2]) / 2)
+    fence = 2 * (residuals[-1 - n // 4] - residuals[n // 4])  # Tukey's, for a symmetric sample
     lows, highs = _cuts(distances, most, fence), _cuts(distances[::-1], most, fence)
     for low, high in itertools.product(lows, highs):
         outliers = np.r_[:low, n - high : n]
         if len(outliers) > max(most, min(lows) + min(highs)):
             continue
-        rest, aside = Points.of(scores[low : n - high]), 0.0
+        rest, aside = Points.of(residuals[low : n - high]), 0.0
         if outliers.size:
             # Any rows may be the outliers, and their distances of any order of magnitude.
             choices = math.log(math.comb(max(n, _RARITY), len(outliers)))

@@ -1,18 +1,15 @@
 """Distributions and their parameters as a reader knows them: "Weibull, shape 2.3, scale 98"."""
 
 import math
-import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from nullbands.core.inference.finding import Finding
-from nullbands.core.models.count_families import CountFamily
-from nullbands.core.models.counts import SpecifiedCounts
-from nullbands.core.models.family import Family
-from nullbands.core.models.per_row import PerRow
-from nullbands.core.models.simulated import Simulated
-from nullbands.core.models.specified import Specified
+from nullbands.core.inference.result import GoodnessOfFitResult
+from nullbands.core.recording.base import quantile
+from nullbands.core.traits import Description
 
 # By scipy's name, where a reader's differs. Any other keeps the name that its user typed.
 _NAMES = {
@@ -124,29 +121,35 @@ def plain_name(scipy_name: str) -> str:
     return _NAMES.get(scipy_name, scipy_name)
 
 
-def without_values(null: str) -> str:
-    """A result's `null` with the plain name alone, for several samples that have their own fits."""
-    named = re.sub(r"^(fitted )?(\w+)", lambda m: (m[1] or "") + plain_name(m[2]), null)
-    named = re.sub(r"[\d,]+ (right|left)-censored", r"\1-censored", named)
-    return named.replace(" (loc = 0)", "", 1)
+def _plainly(null: Description) -> Description:
+    """With the plain name alone, for several samples that have their own fits."""
+    arguments = "" if null.known == (("loc", 0),) and null.origin == "fitted" else null.arguments
+    return replace(null, family=plain_name(null.family), arguments=arguments, censored=0)
+
+
+def without_values(result: GoodnessOfFitResult) -> list[str]:
+    """The different nulls of the samples that were tested."""
+    words = (
+        str(_plainly(null).also(*[f"{null.side}-censored"] * bool(null.censored)))
+        for null in result._descriptions
+    )
+    return list(dict.fromkeys(words)) or [str(np.ravel(result.null)[0])]
 
 
 def null_in_words(finding: Finding) -> str:
     """The result's `null`, with the distribution as a reader knows it."""
-    model, null = finding.fit.model, str(finding.result.null)
-    model = model.inner if isinstance(model, Simulated) else model
-    if isinstance(model, Family):
-        values = {name: finding.fit.params[name].item() for name in model.names}
-        spread = float(np.ptp(model.quantile(finding.fit.params, _QUARTILE_SCORES)))
-        words = with_values(model.name, values, spread, model.known)
-    elif isinstance(model, Specified):
-        words = f"{with_values(model.name, model.values, 0, model.values)}, fully specified"
-    elif isinstance(model, CountFamily):
-        values = {name: value.item() for name, value in finding.fit.estimates.items()}
-        words = with_values(model.name, values, 0, model.known)
-    else:
-        return without_values(null) if isinstance(model, PerRow | SpecifiedCounts) else null
-    return null.replace(model.description, words, 1)
+    fit, (null,) = finding.fit, finding.fit.descriptions
+    if not null.names:
+        return str(replace(null, family=plain_name(null.family)))
+    known, spread = dict(null.known), 0.0
+    values = {
+        name: known[name] if name in known else fit.params[name].item() for name in null.names
+    }
+    if not fit.model.traits.discrete:
+        spread = float(np.ptp(quantile(fit.model, fit.params, _QUARTILE_SCORES)))
+    words = with_values("norm" if null.family == "normal" else null.family, values, spread, known)
+    null = replace(null, family=words, arguments="")
+    return str(null if null.origin == "given" else replace(null, origin=""))
 
 
 def with_values(

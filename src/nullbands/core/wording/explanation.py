@@ -33,21 +33,21 @@ def capitalized(text: str) -> str:
 
 
 def explain(
-    causes: Causes, scores: Floats, values: Floats, rows: Sequence[str], units: str
+    causes: Causes, residuals: Floats, values: Floats, rows: Sequence[str], units: str
 ) -> list[str]:
     """The leading cause first. `rows` names the outliers, and `units` the values if not data."""
     best, lines = causes.best, []
-    kept = without(causes.heaps, len(scores))
+    kept = without(causes.heaps, len(residuals))
     kept = np.delete(kept, np.searchsorted(kept, best.outliers))
-    rest = scores[kept]
+    rest = residuals[kept]
     shapes = {shape.name: shape for shape in best.shapes}
     for name in causes.names:
         if name == HEAP:
             lines.append(_heaps(causes.heaps, values, "residuals" if units else "values"))
         elif name == OUTLIERS:
-            lines.append(_outliers(best, scores, rest, values, rows, units))
+            lines.append(_outliers(best, residuals, rest, values, rows, units))
         else:
-            among = "among the others, " * (len(rest) < len(scores) and bool(lines))
+            among = "among the others, " * (len(rest) < len(residuals) and bool(lines))
             lines.append(capitalized(among + _shape(shapes[name], rest, values[kept])))
     if causes.rival.names:
         lines.append(_rival(best, causes.rival))
@@ -63,10 +63,15 @@ def _heaps(heaps: list[Heap], values: Floats, noun: str) -> str:
 
 
 def _outliers(
-    best: Explanation, scores: Floats, rest: Floats, values: Floats, rows: Sequence[str], units: str
+    best: Explanation,
+    residuals: Floats,
+    rest: Floats,
+    values: Floats,
+    rows: Sequence[str],
+    units: str,
 ) -> str:
     _, mean, sd = standardize(rest[None])
-    distances = np.abs(scores[best.outliers] - mean) / sd
+    distances = np.abs(residuals[best.outliers] - mean) / sd
     order = np.argsort(-distances, kind="stable")
     several = len(order) > 1
     listed = ", ".join(f"{value:.{3 if units else 6}g}" for value in values[best.outliers[order]])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from nullbands.core.arrays import Ints
-from nullbands.core.inference.chance import Chance, long_tailed, share_missed, skewed
+from nullbands.core.inference.chance import NullMoments, long_tailed, share_missed, skewed
 from nullbands.core.inference.finding import Finding, examine
 from nullbands.core.inference.verdict import Sides
 from nullbands.core.messages import (
@@ -17,9 +17,7 @@ from nullbands.core.messages import (
     format_pvalue,
     row_labels,
 )
-from nullbands.core.models.circular import OnTheCircle
-from nullbands.core.models.simulated import Simulated
-from nullbands.core.recording.exact import EXACT
+from nullbands.core.models.base import CallsTheUser
 from nullbands.core.wording.caption import subject_of
 from nullbands.core.wording.causes import OUTLIERS, Causes, find_causes
 from nullbands.core.wording.distributions import null_in_words, plain_name
@@ -36,7 +34,7 @@ _SYMMETRIC = "These residuals are symmetric whatever the errors are, so they can
 
 def tests_residuals(finding: Finding) -> bool:
     model = finding.fit.model
-    return bool(finding.request.units) or not (model.identical or isinstance(model, OnTheCircle))
+    return bool(finding.request.units) or not (model.traits.identical or model.traits.circular)
 
 
 def _noun(finding: Finding) -> str:
@@ -62,14 +60,14 @@ def named(finding: Finding, text: str) -> str:
 def null_sentence(finding: Finding) -> str:
     """Programs look for the result's own `null` in a summary, so it stands there too."""
     words, null = null_in_words(finding), finding.result.null
-    is_continuous = finding.fit.model.identical and finding.fit.model.recording in (None, EXACT)
+    is_continuous = finding.fit.model.traits.identical and not finding.fit.model.traits.discrete
     also = f" [{null}]" if is_continuous and words != null else ""
     return f"Null model: {words}{also}".removesuffix(".") + "."
 
 
 def describe(finding: Finding, confidence: float) -> list[str]:
     """A headline with the verdict, then a sentence for each thing worth knowing."""
-    result, alpha, chance = finding.result, 1 - confidence, Chance.of(finding)
+    result, alpha, chance = finding.result, 1 - confidence, NullMoments.of(finding)
     rejected = result.pvalue <= alpha
     lines = [
         f"{named(finding, capitalized(verdict(finding, rejected)))} at the {100 * alpha:.3g}% "
@@ -83,7 +81,7 @@ def describe(finding: Finding, confidence: float) -> list[str]:
         lines += [*why_rejected(finding, chance, alpha), *_size(finding, chance)]
     else:
         lines += [_moments(chance), *_what_may_hide(finding, chance, alpha)]
-    if finding.fit.model.binary:
+    if finding.fit.model.traits.binary:
         lines.append("A response of 0 or 1 has no shape beyond its mean, so this test sees little.")
     if tests_residuals(finding):
         lines.append(
@@ -94,8 +92,8 @@ def describe(finding: Finding, confidence: float) -> list[str]:
 
 
 def causes_of(finding: Finding, *, explained: bool = False) -> Causes:
-    scores = finding.sample.complete.scores[0]
-    return find_causes(scores, finding.ordered, explained=explained)
+    residuals = finding.sample.complete.residuals[0]
+    return find_causes(residuals, finding.ordered, explained=explained)
 
 
 def row_names(finding: Finding, positions: Ints) -> list[str]:
@@ -105,7 +103,7 @@ def row_names(finding: Finding, positions: Ints) -> list[str]:
 
 def unseen_outliers(finding: Finding, sides: Sides) -> list[str]:
     """A note for a label, if gross outliers lie inside a band that is open at its ends."""
-    n, ends = finding.sample.n, finding.sample.scores[0, [0, -1]]
+    n, ends = finding.sample.n, finding.sample.residuals[0, [0, -1]]
     # A sample without a far value is spared the search. No z-score can pass the root of n - 1.
     if np.abs(ends).max() < min(-special.ndtri(_GROSS / 2 / n), 0.9 * math.sqrt(n - 1)):
         return []
@@ -117,18 +115,21 @@ def unseen_outliers(finding: Finding, sides: Sides) -> list[str]:
     return [f"the band misses {counted(count, f'{doubt}outlier')}"]
 
 
-def why_rejected(finding: Finding, chance: Chance, alpha: float) -> list[str]:
+def why_rejected(finding: Finding, chance: NullMoments, alpha: float) -> list[str]:
     lines = _placement(finding, chance)
     causes = causes_of(finding, explained=bool(lines))
     if causes.names:
-        scores, rows = finding.sample.complete.scores[0], row_names(finding, causes.best.outliers)
-        lines += explain(causes, scores, finding.ordered, rows, finding.request.units)
+        residuals, rows = (
+            finding.sample.complete.residuals[0],
+            row_names(finding, causes.best.outliers),
+        )
+        lines += explain(causes, residuals, finding.ordered, rows, finding.request.units)
     lines = lines or [UNEXPLAINED]
     if RIGHT_SKEW in causes.names + causes.rival.names:
         lines += _logarithm(finding, alpha)
     if chance.symmetric:
         lines.append(f"{_SYMMETRIC}: skew appears as long tails, and one wild value as two.")
-    if finding.fit.model.mixes_rows:
+    if finding.fit.model.traits.mixes_rows:
         lines.append(
             "Whitening mixes rows: one wild response also moves its neighbours' residuals, so a "
             "row that stands out may not be the one at fault."
@@ -136,8 +137,8 @@ def why_rejected(finding: Finding, chance: Chance, alpha: float) -> list[str]:
     return lines
 
 
-def _placement(finding: Finding, chance: Chance) -> list[str]:
-    """A fit nearly fixes the scores' mean and sd, so they are allowed a free sample's error."""
+def _placement(finding: Finding, chance: NullMoments) -> list[str]:
+    """A fit nearly fixes the residuals' mean and sd, so they are allowed a free sample's error."""
     mean, sd, n, noun, lines = chance.mean, chance.sd, finding.sample.n, _noun(finding), []
     shift, stretch = mean.score(1 / math.sqrt(n)), sd.score(1 / math.sqrt(2 * n))
     # Values that spread too much also have a more variable mean.
@@ -158,10 +159,14 @@ def _logarithm(finding: Finding, alpha: float) -> list[str]:
     """Runs the same test on the logarithms, where the model would fit those as well."""
     request, model = finding.request, finding.fit.model
     values = request.data.values
-    if not model.standardized or isinstance(model, Simulated) or request.data.residuals_of:
+    if (
+        not model.traits.standardized
+        or isinstance(model, CallsTheUser)
+        or request.data.residuals_of
+    ):
         return []
     # A mixed model or a series is refitted only near the library's fit to the response itself.
-    if model.fitted_hold_errors or np.any(values <= 0):
+    if model.traits.fitted_hold_errors or np.any(values <= 0):
         return []
     logged = replace(
         request,
@@ -182,7 +187,7 @@ def _logarithm(finding: Finding, alpha: float) -> list[str]:
     return [f"The logarithms of the values pass ({pvalue})."]
 
 
-def _moments(chance: Chance) -> str:
+def _moments(chance: NullMoments) -> str:
     form = f"z.{2 if np.ptp(chance.excess.by_chance) > 0.2 else 4}f"
     skewness, excess = (
         f"{measure.observed:{form}} (by chance, {measure.quantile(0.025):{form}} to "
@@ -194,7 +199,7 @@ def _moments(chance: Chance) -> str:
     return f"Skewness is {skewness} and excess kurtosis {excess}."
 
 
-def _what_may_hide(finding: Finding, chance: Chance, alpha: float) -> list[str]:
+def _what_may_hide(finding: Finding, chance: NullMoments, alpha: float) -> list[str]:
     """Departures that a plain sample of this size shows about every other time, under this null."""
     n = finding.result.n
     skewness = float(f"{min(3 * math.sqrt(6 / n), _GROSS_SKEWNESS):.2g}")
@@ -210,7 +215,9 @@ def _what_may_hide(finding: Finding, chance: Chance, alpha: float) -> list[str]:
         return [f"{opening} a real departure can be missed."]
     if skewness == _GROSS_SKEWNESS and min(shares.values()) > 1 / 3:
         return [f"{opening} even a gross departure is often missed."]
-    where = " in the errors" * (tests_residuals(finding) or not finding.fit.model.independent)
+    where = " in the errors" * (
+        tests_residuals(finding) or not finding.fit.model.traits.independent
+    )
     (first, share), *others = shares.items()
     more = "".join(f", and {what} {_how_often(share)}" for what, share in others)
     return [f"{opening} {first}{where} is missed {_how_often(share)}{more}."]
@@ -223,7 +230,7 @@ def _how_often(share: float) -> str:
     )
 
 
-def _size(finding: Finding, chance: Chance) -> list[str]:
+def _size(finding: Finding, chance: NullMoments) -> list[str]:
     gap, noise = chance.gap.observed, chance.gap.quantile(0.95)
     least, most = (grade(size, _GAP_GRADES, _SIZES) for size in (gap - noise, gap + noise))
     size = "of uncertain size" if (least, most) == _SIZES[::2] else f"{least} to {most}"
@@ -233,10 +240,10 @@ def _size(finding: Finding, chance: Chance) -> list[str]:
         f"In the bulk {found}: fitted and observed cumulative probabilities differ by at most "
         f"{100 * gap:.2g} percentage points (chance alone gives up to about {100 * noise:.2g})."
     )
-    scores = finding.sample.complete.scores[0]
-    if len(scores) < 200:
+    residuals = finding.sample.complete.residuals[0]
+    if len(residuals) < 200:
         return [line]
-    beyond = np.mean(np.abs(scores) > special.ndtri(0.995))
+    beyond = np.mean(np.abs(residuals) > special.ndtri(0.995))
     share = f"{beyond:.2%}" if beyond else "none"
     return [
         line,

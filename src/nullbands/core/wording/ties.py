@@ -25,10 +25,10 @@ class Heap:
         """The Poisson log likelihood ratio of its count against theirs."""
         return self.count * math.log(self.count / self.beside) - self.count + self.beside
 
-    def exceeds_its_share(self, scores: Floats) -> bool:
-        """A null that expects ties spreads their scores over the probability that it gives them."""
-        low, high = special.ndtr(scores[[self.start, self.start + self.count - 1]])
-        return bool(self.count > _OVER_ITS_SHARE * len(scores) * (high - low))
+    def exceeds_its_share(self, residuals: Floats) -> bool:
+        """A null that expects ties spreads their residuals over the probability that they have."""
+        low, high = special.ndtr(residuals[[self.start, self.start + self.count - 1]])
+        return bool(self.count > _OVER_ITS_SHARE * len(residuals) * (high - low))
 
 
 def runs(ordered: Floats) -> tuple[Ints, Ints]:

@@ -8,12 +8,10 @@ from scipy import special
 
 from nullbands.core.arrays import TINY, Floats, floats, row_dot
 from nullbands.core.fitting.irls import Working
-from nullbands.core.models.glm.family import Family
-from nullbands.core.models.normal import sheppard_variance
-from nullbands.core.recording.base import Record
+from nullbands.core.models.glm.family import FARTHEST, Family
+from nullbands.core.recording.base import Record, before_rounding
 
 _PERFECT_FIT = 1e-11  # residuals, relative to the means
-_FARTHEST = float(-special.ndtri(TINY))
 
 
 @dataclass
@@ -50,8 +48,8 @@ class Continuous(Family):
         else:
             dispersion = row_dot((y - mean) ** 2, precision) / freedom
         varies = np.abs(y - mean).max(axis=1) > _PERFECT_FIT * np.abs(mean).max(axis=1)
-        squared_steps = row_dot((record.upper - record.lower) ** 2, precision) / record.n
-        return np.where(varies, sheppard_variance(dispersion, squared_steps), np.nan)
+        noise = record.noise(lambda each: row_dot(each, precision) / record.n, 1.0)
+        return np.where(varies, before_rounding(dispersion, noise), np.nan)
 
 
 class Gaussian(Continuous):
@@ -66,7 +64,7 @@ class Gaussian(Continuous):
         errors = rng.standard_normal((size, len(self.weights)))
         return self.link.mean(predictor) + errors * np.sqrt(dispersion / self.weights)
 
-    def scores(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
+    def quantile_residuals(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
         return (values - self.link.mean(predictor)) / np.sqrt(dispersion / self.weights)
 
 
@@ -84,15 +82,15 @@ class Gamma(Continuous):
         draws = rng.standard_gamma(shape, (size, len(self.weights)))
         return draws * (self.link.mean(predictor) / shape)
 
-    def scores(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
+    def quantile_residuals(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
         shape = self.weights / dispersion
         shape, x = np.broadcast_arrays(
             shape, np.maximum(values, 0) * shape / self.expected(predictor)
         )
         below = special.gammainc(shape, x)
-        scores, high = floats(special.ndtri(below)), below > 1 - 1e-4
-        scores[high] = -special.ndtri(special.gammaincc(shape[high], x[high]))
-        return np.clip(scores, -_FARTHEST, _FARTHEST)
+        residuals, high = floats(special.ndtri(below)), below > 1 - 1e-4
+        residuals[high] = -special.ndtri(special.gammaincc(shape[high], x[high]))
+        return np.clip(residuals, -FARTHEST, FARTHEST)
 
 
 class InverseGaussian(Continuous):
@@ -108,7 +106,7 @@ class InverseGaussian(Continuous):
         mean = self.link.mean(predictor)
         return mean * rng.wald(1.0, self.weights / (dispersion * mean), (size, len(self.weights)))
 
-    def scores(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
+    def quantile_residuals(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
         """F is Phi(a) + exp((b^2 - a^2) / 2) Phi(-b); each tail is a sum of two Mills ratios."""
         mean = self.link.mean(predictor)
         ratio = np.maximum(values / mean, 1e-100)

@@ -78,11 +78,11 @@ class Counts(Family):
             tails.put(here, tail(counts.take(here), *(part.take(here) for part in law)))
         return tails
 
-    def scores(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
+    def quantile_residuals(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
         counts = np.floor(values)
-        return self.cell_scores(counts - 0.5, counts + 0.5, predictor, dispersion)[1]
+        return self.cell_residuals(counts - 0.5, counts + 0.5, predictor, dispersion)[1]
 
-    def cell_scores(
+    def cell_residuals(
         self, lower: Floats, upper: Floats, predictor: Floats, dispersion: Floats
     ) -> tuple[Floats, Floats]:
         """One tail and one mass for each count; the tail is its nearer one, for the digits."""
@@ -183,7 +183,7 @@ class Bernoulli(Binomial):
     ) -> Floats:
         return floats(rng.random((size, len(self.weights))) < self.link.mean(predictor))
 
-    def cell_scores(
+    def cell_residuals(
         self, lower: Floats, upper: Floats, predictor: Floats, dispersion: Floats
     ) -> tuple[Floats, Floats]:
         success, failure = self.link.mean(predictor), self.link.complement(predictor)

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy import special
 
-from nullbands.core.arrays import Floats, Mask, row_sum
+from nullbands.core.arrays import TINY, Floats, Mask, row_sum
 from nullbands.core.fitting.irls import Working
 from nullbands.core.fitting.links import Link
 from nullbands.core.recording.base import Record
+
+FARTHEST = float(-special.ndtri(TINY))  # of a quantile residual
 
 
 @dataclass
@@ -24,7 +27,7 @@ class Family:
 
     name: ClassVar[str]
     dispersion_name: ClassVar[str] = ""  # as results report it, if the family has one
-    cost: ClassVar[float]  # as `Model.cost`, without the design's share
+    cost: ClassVar[float]  # as `Traits.cost`, without the design's share
 
     def per_unit(self, values: Floats) -> Floats:
         return values
@@ -69,10 +72,12 @@ class Family:
     ) -> Floats:
         raise NotImplementedError
 
-    def scores(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
+    def quantile_residuals(self, values: Floats, predictor: Floats, dispersion: Floats) -> Floats:
         raise NotImplementedError
 
-    def cell_scores(
+    def cell_residuals(
         self, lower: Floats, upper: Floats, predictor: Floats, dispersion: Floats
     ) -> tuple[Floats, Floats]:
-        return self.scores(lower, predictor, dispersion), self.scores(upper, predictor, dispersion)
+        return self.quantile_residuals(lower, predictor, dispersion), self.quantile_residuals(
+            upper, predictor, dispersion
+        )

@@ -13,9 +13,9 @@ from nullbands.core.models.glm.counts import Bernoulli, Counts
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.glm.levels import Levels
 from nullbands.core.models.glm.matched import draw_matched
-from nullbands.core.recording.base import Params, Record, Recording
-from nullbands.core.recording.exact import Points
-from nullbands.core.recording.rounded import COUNTED
+from nullbands.core.models.residuals import PERFECTLY_FITTED
+from nullbands.core.recording.base import Params, Record
+from nullbands.core.traits import Description, Traits
 
 _MAX_ROUNDS = 50  # between the means and a dispersion that moves them
 _REPLICATE_SLACK = 1e-3  # standard errors
@@ -28,12 +28,10 @@ class GLM(Model):
     from the predictor `guess` if the link has no mean for its own first one.
     """
 
-    units = "Quantile residual"
-
     def __init__(
         self, family: Family, exog: Floats, offset: Floats, guess: Floats, complete: Mask
     ) -> None:
-        self.family, self.link, self.exog, self.complete = family, family.link, exog, complete
+        self.family, self.link, self.exog = family, family.link, exog
         self._offset, self._guess = offset, guess
         design = Design(exog if exog.size else None, None, len(exog))
         self._basis = np.ascontiguousarray(design.basis.T)
@@ -43,46 +41,53 @@ class GLM(Model):
                 f"The model leaves nothing to test: its design leaves {self._freedom} of "
                 f"{len(exog)} degrees of freedom, and at least 2 are needed."
             )
-        self.fixes_variance = family.dispersion is not None
-        self.binary = isinstance(family, Bernoulli)
-        if self.binary and _is_saturated(np.column_stack([exog, offset]), design.columns):
+        self.traits = Traits(
+            fixes_variance=family.dispersion is not None,
+            bounded=family.name != "normal",
+            discrete=isinstance(family, Counts),
+            binary=isinstance(family, Bernoulli),
+            complete=complete,
+            cost=family.cost + design.columns / 5 + design.columns**2 / 200,
+        )
+        if self.traits.binary and _is_saturated(np.column_stack([exog, offset]), design.columns):
             raise UnusableSample(
                 "The model leaves nothing to test: each group of rows has a probability of its "
                 "own, and any 0s and 1s fit that exactly. Only a model with fewer parameters than "
                 "distinct rows of regressors can fail."
             )
         self._levels, self._ends = Levels(exog, design), family.unreachable_ends()
-        self.bounded = family.name != "normal"
-        self.recording = COUNTED if isinstance(family, Counts) else None
         intercept = np.abs(design.residuals(np.ones((1, len(exog))))).max() < 1e-6
-        words = [family.name, f"{self.link.name} link"]
+        words = [f"{self.link.name} link"]
         words += [counted(design.columns - int(intercept), "regressor")]
         words += [] if intercept else ["no intercept"]
-        if family.dispersion_name and self.fixes_variance:
+        if family.dispersion_name and self.traits.fixes_variance:
             words.append(f"{family.dispersion_name} fixed at {family.dispersion:.3g}")
-        self.description = ", ".join(words)
+        self.description = Description(family.name, tuple(words), units="Quantile residual")
 
-    def draw(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         draw = partial(self.family.draw, *_law(params), rng)
-        if self.binary and len(self._basis):
+        if self.traits.binary and len(self._basis):
             draw = partial(draw_matched, self.link, self._basis, params["_predictor"], rng)
         return self._levels.draw(draw, size, self._ends)
 
-    def scores(self, params: Params, values: Floats) -> Floats:
-        return self.family.scores(values, *_law(params))
+    def quantile_residuals(self, params: Params, values: Floats) -> Floats:
+        return self.family.quantile_residuals(values, *_law(params))
 
-    def cell_scores(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        return self.family.cell_scores(lower, upper, *_law(params))
+    def cell_residuals(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        return self.family.cell_residuals(lower, upper, *_law(params))
+
+    def mean(self, params: Params) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.family.expected(params["_predictor"])
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         """A separated replicate is left out, as separated data would not have been tested."""
         with np.errstate(all="ignore"):
             found, dispersion = self._maximize(record, start)
             ok = self._has_maximum(found) & (dispersion > 0)
-            params = {"_predictor": found.predictor, "_dispersion": dispersion}
-            params["_fitted"] = self.family.expected(found.predictor)
+        params = {"_predictor": found.predictor, "_dispersion": dispersion}
         return params | (
-            {} if self.fixes_variance else {self.family.dispersion_name: dispersion}
+            {} if self.traits.fixes_variance else {self.family.dispersion_name: dispersion}
         ), ok
 
     def _maximize(self, record: Record, start: Params | None) -> tuple[Solution, Floats]:
@@ -95,7 +100,7 @@ class GLM(Model):
             predictor = np.broadcast_to(start["_predictor"], y.shape)
         slack = 0.0 if start is None else _REPLICATE_SLACK
         found = self._fit_means(y, predictor, dispersion, slack)
-        if self.fixes_variance:
+        if self.traits.fixes_variance:
             return found, dispersion
         unsettled = self._has_maximum(found)
         for _ in range(_MAX_ROUNDS):
@@ -149,17 +154,6 @@ class GLM(Model):
         basis = np.linalg.qr((self._basis * np.sqrt(self.family.weights * information)).T)[0]
         return floats(np.sum(basis**2, axis=1))
 
-    def spread(self, points: Points) -> Floats:
-        """The rows with the least variance are those that rounding disturbs."""
-        params, ok = self.fit(points)
-        with np.errstate(all="ignore"):
-            typical = np.mean(1 / self.variances(params), axis=1) ** -0.5
-        return floats(np.where(ok, typical, super().spread(points)))
-
-    def cost(self, recording: Recording) -> float:
-        columns = len(self._basis)
-        return self.family.cost + columns / 5 + columns**2 / 200
-
     def why_unfitted(self, record: Record) -> str:
         with np.errstate(all="ignore"):
             found, _ = self._maximize(record, None)
@@ -171,7 +165,7 @@ class GLM(Model):
                 "the term or level that does so, or leave those rows out"
             )
         if found.converged[0]:
-            return "has no spread in its residuals: the fit is perfect"
+            return PERFECTLY_FITTED
         return f"could not be fitted: the likelihood has no maximum with the {self.link.name} link"
 
 

@@ -10,13 +10,13 @@ from nullbands.core.fitting import links
 from nullbands.core.inputs.containers import as_list, index_of, is_missing
 from nullbands.core.inputs.data import Data, find_fault, read_data
 from nullbands.core.inputs.design import check_rows
-from nullbands.core.inputs.generalized import Rows
-from nullbands.core.inputs.least_squares import ExactFit, precision_of
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.messages import UnusableSample, listed, warn
 from nullbands.core.models.glm import continuous, counts
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.linear import Linear
+from nullbands.core.readers.generalized import Rows
+from nullbands.core.readers.least_squares import ExactFit, precision_of
 
 _UNSUPERVISED = ("sklearn.preprocessing", "sklearn.decomposition", "sklearn.impute")
 _LOGISTIC = ("LogisticRegression", "LogisticRegressionCV")
@@ -220,14 +220,16 @@ def _read_generalized(step: _Step, weights: Floats) -> Data:
         try:
             data, model = rows.under(family)
             if rows.is_maximum_likelihood(model):
-                model.description += ", fit allowed for"
+                model.description = model.description.also("fit allowed for")
                 return data
         except UnusableSample:
             if _solver_would_stop(rows, family, estimator.tol):
                 raise
     # With no regressors and the predictions as an offset, only a dispersion is left to fit.
     data, model = replace(rows, exog=rows.exog[:, :0], offset=rows.predictor).under(family)
-    model.description = f"{family.name}, {step.kind} predictions taken as given"
+    model.description = replace(
+        model.description, details=(f"{step.kind} predictions taken as given",)
+    )
     return data
 
 

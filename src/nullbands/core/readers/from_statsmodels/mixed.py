@@ -9,9 +9,9 @@ from scipy import sparse
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.from_statsmodels.common import Readers, check_has_data, row_labels
 from nullbands.core.messages import UnusableSample, counted, listed, unknown
 from nullbands.core.models.mixed import ConditionalResiduals, MixedDesign, PredictedEffects
+from nullbands.core.readers.from_statsmodels.common import Readers, check_has_data, row_labels
 
 # statsmodels stops short of the boundary. A variance counts as zero where the predictions hold
 # less than this share of it.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nullbands.core.arrays import Floats, Mask
-from nullbands.core.fitting.rows import take
+from nullbands.core.fitting.summaries import take
 
 LOC, LOG_SCALE, SHAPE = range(3)
 

@@ -10,14 +10,14 @@ _ON_BOUNDARY = 1e-3  # in steps
 
 
 @dataclass(frozen=True)
-class Tally:
+class FrequencyTable:
     """Short rows are padded with their last value, at a count of 0."""
 
     values: Floats
     counts: Ints
 
     @classmethod
-    def of(cls, ordered: Floats, apart: Mask | None = None) -> "Tally":
+    def of(cls, ordered: Floats, apart: Mask | None = None) -> "FrequencyTable":
         """`apart` says which neighbours differ, if not all those that are unequal."""
         first = np.ones(ordered.shape, dtype=bool)
         first[:, 1:] = ordered[:, 1:] != ordered[:, :-1] if apart is None else apart
@@ -29,8 +29,8 @@ class Tally:
         values[used], counts[used] = found, np.diff(starts, append=ordered.size)
         return cls(values, counts)
 
-    def __getitem__(self, rows: Ints | Mask) -> "Tally":
-        return Tally(self.values[rows], self.counts[rows])
+    def __getitem__(self, rows: Ints | Mask) -> "FrequencyTable":
+        return FrequencyTable(self.values[rows], self.counts[rows])
 
     @property
     def distinct(self) -> Ints:

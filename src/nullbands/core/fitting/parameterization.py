@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import CACHE_VALUES, EPS, TINY, Floats, Ints, floats, slices
-from nullbands.core.fitting.likelihood import Observations, log_likelihood
+from nullbands.core.fitting.likelihood import Responses, log_likelihood
 from nullbands.core.fitting.parameters import LARGEST_SHAPE, positive_shapes
 
 _QUARTILES = (0.25, 0.75)
 
 
-class Chart:
+class Parameterization:
     """Coordinates about `start`, of shape (parameters, rows), in the units of its loc and scale.
 
     Scales and positive shapes are logarithms. The edges of the support that are named in `sides`
@@ -22,7 +22,7 @@ class Chart:
     def __init__(
         self,
         family: Any,
-        data: Observations,
+        data: Responses,
         values: list[float | None],
         start: Floats,
         sides: list[int],
@@ -104,7 +104,7 @@ class Chart:
         return params
 
 
-class QuartileChart(Chart):
+class ByQuartiles(Parameterization):
     """The middle and the width of the quartiles stand in for a free loc and scale.
 
     As a Weibull tends to a Gumbel, its loc and scale run off along a curved ridge, which Newton's
@@ -112,7 +112,7 @@ class QuartileChart(Chart):
     """
 
     def __init__(
-        self, family: Any, data: Observations, values: list[float | None], start: Floats
+        self, family: Any, data: Responses, values: list[float | None], start: Floats
     ) -> None:
         first, third = (family.ppf(level, *start) for level in _QUARTILES)
         about = np.vstack([start[:-2], first / 2 + third / 2, third - first])

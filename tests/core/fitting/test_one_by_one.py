@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from nullbands.core.fitting import fit_rows, is_vectorised
+from nullbands.core.fitting import fit_samples, is_vectorised
 
 
 def draw(frozen, shape):
@@ -30,7 +30,7 @@ def draw(frozen, shape):
 def test_agrees_with_scipy(frozen, known):
     family, samples = frozen.dist, draw(frozen, (2, 60))
     original = samples.copy()
-    params, ok = fit_rows(family, samples, known)
+    params, ok = fit_samples(family, samples, known)
     assert ok.all()
     assert_array_equal(samples, original)
     fixed = {f"f{key}": value for key, value in known.items()}
@@ -40,7 +40,7 @@ def test_agrees_with_scipy(frozen, known):
 @pytest.mark.parametrize(("shift", "factor"), [(1e9, 1.0), (0.0, 1e-200), (0.0, 1e200)])
 def test_equivariant(shift, factor):
     samples = draw(stats.hypsecant(), (1, 40))
-    params, _ = fit_rows(stats.hypsecant, shift + factor * samples, {})
+    params, _ = fit_samples(stats.hypsecant, shift + factor * samples, {})
     expected = stats.hypsecant.fit(samples[0])
     assert_allclose((params[0] - [shift, 0]) / factor, expected, atol=1e-3)
 
@@ -55,12 +55,12 @@ def test_equivariant(shift, factor):
     ],
 )
 def test_a_support_that_ends_on_an_observation_survives_rounding(frozen, known):
-    assert fit_rows(frozen.dist, draw(frozen, (60, 20)), known)[1].all()
+    assert fit_samples(frozen.dist, draw(frozen, (60, 20)), known)[1].all()
 
 
 def test_an_error_in_scipy_fails_that_row_alone():
     samples = np.array([[0.1, 0.4, 1.5], [0.1, 0.4, 0.8], [0.1, 0.4, np.nan]])
-    params, ok = fit_rows(stats.beta, samples, {"loc": 0, "scale": 1})
+    params, ok = fit_samples(stats.beta, samples, {"loc": 0, "scale": 1})
     assert ok.tolist() == [False, True, False]
     assert_array_equal(np.isnan(params).all(axis=1), ~ok)
 
@@ -93,7 +93,7 @@ def scripted(answer):
     ],
 )
 def test_invalid_answers_fail_and_warnings_stay_inside(answer, expected):
-    _, ok = fit_rows(scripted(lambda _: answer), np.array([[-1.0, 0, 1]]), {})
+    _, ok = fit_samples(scripted(lambda _: answer), np.array([[-1.0, 0, 1]]), {})
     assert ok.tolist() == [expected]
     assert not is_vectorised(scripted(None), {})
 
@@ -101,12 +101,12 @@ def test_invalid_answers_fail_and_warnings_stay_inside(answer, expected):
 def test_a_likelihood_that_keeps_rising_fails():
     calls = itertools.count()
     family = scripted(lambda optimizer: (*optimizer(lambda _: -next(calls), [1.0]) ** 0, -5, 1))
-    assert not fit_rows(family, np.array([[-1.0, 0, 1]]), {})[1].any()
+    assert not fit_samples(family, np.array([[-1.0, 0, 1]]), {})[1].any()
 
 
 def test_threads_leave_the_warning_filters_alone():
     before = list(warnings.filters)
     with ThreadPoolExecutor(3) as pool:
         rows, family = draw(stats.hypsecant(), (60, 1, 20)), scripted(lambda _: (1, -50, 1))
-        assert all(pool.map(lambda row: fit_rows(family, row, {})[1][0], rows))
+        assert all(pool.map(lambda row: fit_samples(family, row, {})[1][0], rows))
     assert warnings.filters == before

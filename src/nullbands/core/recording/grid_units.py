@@ -44,6 +44,6 @@ def _tidy(width: Floats, error: Floats) -> Floats:
         tidy = np.where(np.abs(rounded - leading) <= slack, rounded, tidy)
     familiar = _FAMILIAR[np.abs(_FAMILIAR - leading[:, None]).argmin(axis=1)]
     tidy = np.where(np.abs(familiar - leading) <= slack, familiar, tidy)
-    # Only parsing gives the float nearest to a decimal. Rows mostly share their width.
+    # Only parsing gives the float nearest to a decimal. Selection mostly share their width.
     distinct, index = np.unique(tidy * 10**exponent, return_inverse=True)
     return floats([float(f"{each:.15g}") for each in distinct])[index]

@@ -6,7 +6,7 @@ import numpy as np
 
 from nullbands.core.arrays import EPS, Floats, floats, row_dot
 from nullbands.core.messages import UnusableSample
-from nullbands.core.models.linear import LeastSquares, Linear
+from nullbands.core.models.linear import Linear
 
 _NEGLIGIBLE = 0.1  # standard errors of the coefficients
 
@@ -30,11 +30,9 @@ class ExactFit:
         self.columns, self._fitted = 0, scaled
         self._allowed = self._squares = np.full(len(scaled), np.inf)
         try:
-            on_rows = model.on_rows(used)
+            design = model.on_rows(used).design
         except UnusableSample:
             return  # any fit will do, as the test itself says that nothing is left
-        assert isinstance(on_rows, LeastSquares)
-        design = on_rows.design
         residuals = design.residuals(design.residuals(scaled))
         self.columns, self._fitted = design.columns, scaled - residuals
         self._squares = row_dot(residuals, residuals)

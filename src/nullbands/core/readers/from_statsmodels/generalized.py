@@ -9,19 +9,19 @@ import numpy as np
 from nullbands.core.arrays import floats
 from nullbands.core.fitting import links
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.from_statsmodels.common import (
+from nullbands.core.models.glm import continuous, counts
+from nullbands.core.models.glm.family import Family
+from nullbands.core.models.linear import Linear
+from nullbands.core.readers.from_statsmodels.common import (
     Readers,
     check_fit,
     refusal,
     row_labels,
     unsupported,
 )
-from nullbands.core.inputs.from_statsmodels.least_squares import check_least_squares
-from nullbands.core.inputs.generalized import Rows, as_counts, is_whole
-from nullbands.core.inputs.least_squares import ExactFit, precision_of
-from nullbands.core.models.glm import continuous, counts
-from nullbands.core.models.glm.family import Family
-from nullbands.core.models.linear import Linear
+from nullbands.core.readers.from_statsmodels.least_squares import check_least_squares
+from nullbands.core.readers.generalized import Rows, as_counts, is_whole
+from nullbands.core.readers.least_squares import ExactFit, precision_of
 
 _PLAIN_LINKS = {
     "Log": links.Log(),

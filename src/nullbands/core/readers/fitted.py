@@ -6,8 +6,8 @@ import numpy as np
 
 from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.data import Data, read_data
-from nullbands.core.inputs.from_statsmodels import read_statsmodels
-from nullbands.core.inputs.from_statsmodels.mixed import read_effect
+from nullbands.core.readers.from_statsmodels import read_statsmodels
+from nullbands.core.readers.from_statsmodels.mixed import read_effect
 
 
 def read_observed(x: Any, axis: int | None, effect: str | None = None) -> Data:

@@ -1,6 +1,7 @@
 """AutoReg, ARIMA and SARIMAX."""
 
 import re
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -9,10 +10,10 @@ import numpy as np
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.fitting.whittle import Factor
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.from_statsmodels.common import Readers, check_has_data, row_labels
 from nullbands.core.messages import counted
 from nullbands.core.models.lag_filters import Innovations
 from nullbands.core.models.time_series import Arima, Autoregression, Forecasts, OneStepErrors
+from nullbands.core.readers.from_statsmodels.common import Readers, check_has_data, row_labels
 
 _LAG_NAME = re.compile(r"(ar|ma)(\.S)?\.L(\d+)")
 # After a gap among the start-up values, a later value is still forecast from the vague prior.
@@ -99,7 +100,7 @@ def _response(results: Any) -> Floats:
 
 
 def _data(model: Any, values: Floats, series: OneStepErrors) -> Data:
-    series.complete = ~np.isnan(values)
+    series.traits = replace(series.traits, complete=~np.isnan(values))
     return Data(values, model.endog_names, row_labels(model), model=series)
 
 

@@ -104,6 +104,6 @@ class Rows:
         if not ok[0]:
             raise UnusableSample(f"{self.data().what} {model.why_unfitted(record)}.")
         with np.errstate(all="ignore"):
-            gaps = params["_fitted"] - model.family.expected(self.predictor[self.used])
+            gaps = model.mean(params) - model.family.expected(self.predictor[self.used])
             distance = np.sum(gaps**2 / model.variances(params), where=gaps != 0)
         return bool(distance <= _NEGLIGIBLE + 1e-6 * record.n)

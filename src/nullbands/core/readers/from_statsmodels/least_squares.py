@@ -7,14 +7,14 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs.data import Data, read_data
-from nullbands.core.inputs.from_statsmodels.common import (
+from nullbands.core.models.linear import Linear
+from nullbands.core.readers.from_statsmodels.common import (
     Readers,
     check_fit,
     refusal,
     row_labels,
 )
-from nullbands.core.inputs.least_squares import ExactFit, precision_of
-from nullbands.core.models.linear import Linear
+from nullbands.core.readers.least_squares import ExactFit, precision_of
 
 
 def _read_least_squares(results: Any) -> Data:

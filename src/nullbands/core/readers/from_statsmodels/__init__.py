@@ -5,8 +5,8 @@ from typing import Any
 
 from nullbands.core.inputs.containers import is_table
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.from_statsmodels import generalized, least_squares, mixed, time_series
-from nullbands.core.inputs.from_statsmodels.common import refusal, unsupported
+from nullbands.core.readers.from_statsmodels import generalized, least_squares, mixed, time_series
+from nullbands.core.readers.from_statsmodels.common import refusal, unsupported
 
 _READERS = least_squares.READERS | generalized.READERS | mixed.READERS | time_series.READERS
 _GEE = (

@@ -10,7 +10,7 @@ from scipy import optimize
 
 from nullbands.core.arrays import EPS, Floats, floats
 from nullbands.core.fitting.parameters import is_admissible
-from nullbands.core.fitting.rows import known_or, median, typical_deviation
+from nullbands.core.fitting.summaries import known_or, median, typical_deviation
 
 _MAX_RUNS = 8
 _NEGLIGIBLE_GAIN = 1e-3  # in log-likelihood; a standard error is a change of 0.5

@@ -20,7 +20,7 @@ _BEND = 1e-5  # the second difference that probes aim for: 0.003 standard errors
 _FIRST_WIDTH, _MAX_WIDTH = 3e-4, 1e-2
 
 
-def climb(
+def numerical_newton(
     log_likelihood: LogLikelihood,
     start: Floats,
     corners: Floats | None = None,
@@ -41,7 +41,7 @@ def climb(
     >>> totals = np.array([20.0, 70.0])  # of ten Poisson counts each
     >>> def poisson(rows, points):
     ...     return totals[rows] * points[0] - 10 * np.exp(points[0])
-    >>> log_means, _, settled = climb(poisson, np.zeros((1, 2)))
+    >>> log_means, _, settled = numerical_newton(poisson, np.zeros((1, 2)))
     >>> np.exp(log_means).round(4).tolist(), settled.tolist()
     ([[2.0, 7.0]], [True, True])
     """

@@ -14,6 +14,7 @@ from nullbands.core.calibration.calibrate import judge
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.statistics.entry import Statistic
+from nullbands.core.traits import Description
 
 
 @dataclass
@@ -24,21 +25,27 @@ class Entry:
     values: list[Floats]
     components: dict[str, Floats]
     params: dict[str, Floats]
-    description: NDArray[Any]
+    descriptions: NDArray[Any]  # one for them all, or one for each
 
 
-class Ledger:
+class ResultBuilder:
     """Samples for which nothing is recorded stay untested."""
 
-    def __init__(self, test: Statistic, count: int, description: str) -> None:
+    def __init__(self, test: Statistic, count: int, description: Description) -> None:
         blank = partial(np.full, count, math.nan)
         self._test = test
         self._statistic, self._pvalue, self._floor = blank(), blank(), blank()
         self._components: dict[str, Floats] = defaultdict(blank)
         self._params: dict[str, Floats] = defaultdict(blank)
-        self._null = np.full(count, description, dtype=object)
+        self._null = np.full(count, str(description), dtype=object)
+        self._described: dict[Description, str] = {}
         self._calibrations: list[Calibration] = []
         self._calibration_of = np.full(count, -1)
+
+    def _sentence(self, description: Description) -> str:
+        return self._described.get(description) or self._described.setdefault(
+            description, str(description)
+        )
 
     def record(self, calibration: Calibration, entries: list[Entry]) -> None:
         rows = np.concatenate([entry.rows for entry in entries])
@@ -48,7 +55,7 @@ class Ledger:
         for name, value in judged.components.items():
             self._components[name][rows] = value
         for entry in entries:
-            self._null[entry.rows] = entry.description
+            self._null[entry.rows] = [self._sentence(each) for each in entry.descriptions]
             for name, value in entry.components.items():
                 self._components[name][entry.rows] = value
             for name, value in entry.params.items():
@@ -81,4 +88,5 @@ class Ledger:
             tuple(self._calibrations),
             chosen,
             labels,
+            tuple(self._described),
         )

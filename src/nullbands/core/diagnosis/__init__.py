@@ -1,0 +1,1 @@
+"""What is wrong with a fit, and how much: numbers, as plain data."""
