@@ -46,7 +46,7 @@ class Description:
 
     family: str = "normal"  # scipy's name, where the null is one of its distributions
     details: tuple[str, ...] = ()
-    origin: Literal["", "fitted", "given", "per row"] = ""  # of that distribution's parameters
+    origin: Literal["", "fitted", "given", "per row", "refitted"] = ""  # of its parameters
     known: tuple[tuple[str, float], ...] = ()  # those that were not fitted
     names: tuple[str, ...] = ()  # of them all, in scipy's order, where a reader is told the values
     arguments: str = ""  # as they follow the family's name
@@ -64,6 +64,7 @@ class Description:
             "fitted": "fitted {}",
             "given": "{}, fully specified",
             "per row": "{} for each row, fully specified",
+            "refitted": "{} for each row, fitted by the user's function",
         }[self.origin].format(self.family + self.arguments)
         censored = [f"{self.censored:,} {self.side}-censored"] * bool(self.censored)
         return ", ".join([head, *self.details, *censored])

@@ -12,8 +12,8 @@ from nullbands.core.models.base import CallsTheUser
 
 def _left_behind(*_: Any) -> NoReturn:
     raise RuntimeError(
-        "This needs the simulate function, which could not be pickled with the plot. Compute the "
-        "plot again, or define the function at the top level of a module."
+        "This needs the simulate function, or refit, which could not be pickled with the plot. "
+        "Compute the plot again, or define the function at the top level of a module."
     )
 
 

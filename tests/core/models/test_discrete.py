@@ -153,3 +153,11 @@ def test_size(law, n):
         for seed in range(1000)
     ]
     assert abs(np.mean(np.array(found) <= 0.25) - 0.25) < rate_tolerance(0.25, 1000)
+
+
+@pytest.mark.skipif(not hasattr(stats, "poisson_binom"), reason="scipy 1.15 added it")
+def test_a_vector_parameter_is_not_taken_for_one_a_row():
+    x = stats.binom(8, 0.3).rvs(8, random_state=0)
+    ours = nb.goodness_of_fit(x, stats.poisson_binom([0.3] * 8), "qq", n_resamples=39)
+    plain = nb.goodness_of_fit(x, stats.binom(8, 0.3), "qq", n_resamples=39)
+    assert ours.statistic == pytest.approx(plain.statistic)

@@ -11,7 +11,6 @@ from scipy import linalg, stats
 
 import nullbands as nb
 from nullbands.core.inference.chance import NullMoments, long_tailed, share_missed, skewed
-from nullbands.core.models.linear import LeastSquares
 from tests.core.wording.columns import column
 from tests.support import rate_tolerance
 from tests.validation.size.rates import pvalues
@@ -141,17 +140,14 @@ def test_a_design_that_hides_skew_says_so():
     assert times(groups=np.arange(60) // 3) >= times() + 3
 
 
-def test_a_model_that_cannot_draw_other_errors_claims_no_sensitivity(monkeypatch):
+def test_a_model_that_cannot_draw_other_errors_claims_no_sensitivity():
     def draw(rng, size):
         return rng.normal(size=(size, 60))
 
-    x = ideal(stats.norm(), 60)
+    x, means = ideal(stats.norm(), 60), np.arange(60.0)
     assert "a real departure can be missed" in summary(x, simulate=draw)
-    monkeypatch.delattr(LeastSquares, "respond")
-    monkeypatch.setattr(
-        LeastSquares, "simulate", lambda _, params, rng, *shape: rng.standard_normal(shape)
-    )
-    assert "a real departure can be missed" in summary(x, groups=np.arange(60) % 2)
+    rounded = {"dist": stats.norm(means, 2), "resolution": 1}
+    assert "a real departure can be missed" in summary(np.rint(means + 2 * x), **rounded)
 
 
 @pytest.mark.parametrize("n", [400, 40_000])

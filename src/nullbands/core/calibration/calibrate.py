@@ -79,7 +79,8 @@ def _count_failures(null: Null, usable: int, drawn: int) -> int:
         raise UnusableSample(
             f"could not be tested: the fit failed on {drawn - usable:,} of {drawn:,} simulated "
             "samples, too many to calibrate the test. Fit fewer parameters (for a family, with "
-            "known_params), or check that simulate returns finite values that vary"
+            "known_params), or check that simulate returns finite values that vary, or that "
+            "refit can fit them"
         )
     return drawn - usable if null.drops_are_failures else 0
 

@@ -12,10 +12,7 @@ from nullbands.core.statistics.entry import Tail
 
 @dataclass(frozen=True)
 class Calibration:
-    """A statistic's null law, the tail that rejects, and how far down p can be trusted.
-
-    Stored results hold this class and its laws: they keep their modules, and new fields a default.
-    """
+    """A statistic's null law, the tail that rejects, and how far down p can be trusted."""
 
     law: Law
     tail: Tail

@@ -36,6 +36,10 @@ class TableLaw(NormalScoreLaw):
         fine = PchipInterpolator(LEVELS, quantiles)(_FINE_LEVELS)
         self._quantiles = np.concatenate([[lowest], fine, [highest]])
 
+    @property
+    def quantiles(self) -> Floats:
+        return self._quantiles[1:-1:8]
+
     def score(self, x: Any) -> Floats:
         return floats(np.interp(self.scale.forward(x, self.n), self._quantiles, _ALL_LEVELS))
 

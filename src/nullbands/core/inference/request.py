@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from nullbands.core.calibration.simulation import Resamples, Settings, Simulatio
 from nullbands.core.help import documented
 from nullbands.core.inputs.censoring import read_censoring, split_censored
 from nullbands.core.inputs.data import Data, refuse_missing
-from nullbands.core.inputs.model import Dependence, Simulator, read_model
+from nullbands.core.inputs.model import Dependence, Simulator, read_model, refuse_others
 from nullbands.core.inputs.recording import Resolution, read_recording
+from nullbands.core.inputs.refit import Refit, read_refit
 from nullbands.core.messages import check_choice, unknown_keyword
 from nullbands.core.models.base import Model
 from nullbands.core.parallel import BLOCK_VALUES, Workers
@@ -33,9 +34,7 @@ class CalibrationOptions(SimulationOptions, total=False):
     method: Method
 
 
-class _ModelOptions(TypedDict, total=False):
-    dist: Any
-    known_params: Mapping[str, float | None] | None
+class NullOptions(CalibrationOptions, total=False):
     exog: Any
     groups: Any
     equal_var: bool
@@ -44,10 +43,14 @@ class _ModelOptions(TypedDict, total=False):
     event: Any
     resolution: Resolution
     simulate: Simulator | None
+    refit: Refit | None
 
 
-class Options(_ModelOptions, CalibrationOptions):
+class Options(NullOptions, total=False):
     """The keyword options of `goodness_of_fit` that other functions pass on."""
+
+    dist: Any
+    known_params: Mapping[str, float | None] | None
 
 
 @dataclass(slots=True)
@@ -109,6 +112,7 @@ def read_request(
     event: Any = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
+    refit: Refit | None = None,
     method: str = "auto",
     n_resamples: Resamples = "auto",
     rng: Any = None,
@@ -154,6 +158,10 @@ def read_request(
     simulate : callable, optional
         ``simulate(rng, size)`` returns an array of shape (size, n): samples like `x` from your
         own null model. The test is calibrated on them.
+    refit : callable, optional
+        Any model at all. ``refit(y)`` fits it to a response like `x`, and returns a frozen scipy
+        distribution with a parameter for each row. It is called on every simulated sample.
+        `exog` and `groups` then only give the predictors to look along.
     method : {"auto", "table", "simulate", "asymptotic"}
         "auto" takes a shipped table where one fits the null model and n, and else simulates.
         "asymptotic" is the approximation in the test's source, whose size may be wrong.
@@ -165,7 +173,12 @@ def read_request(
     settings = Settings.read(n_resamples, rng, workers, progress)
     x, event, side = split_censored(x, event)
     data = read_observed(x, axis, effect)
-    model = read_model(data, dist, known_params, exog, groups, simulate, equal_var, dependence)
+    if refit is None:
+        model = read_model(data, dist, known_params, exog, groups, simulate, equal_var, dependence)
+    else:
+        others = {"known_params": known_params, "simulate": simulate, "dependence": dependence}
+        refuse_others("refit", dist, equal_var, **others)
+        model = read_refit(refit, data)
     seen = read_recording(resolution, model, method)
     if event is not None:
         data, model, seen = read_censoring(event, side, data, model, seen)

@@ -9,6 +9,7 @@ import numpy as np
 
 from nullbands.core.calibration.calibration import Calibration
 from nullbands.core.calibration.extrapolation import Extrapolated, ProportionalTail
+from nullbands.core.inference import stored
 from nullbands.core.messages import format_pvalue, format_statistic
 from nullbands.core.traits import Description
 
@@ -71,6 +72,12 @@ class GoodnessOfFitResult:
     _calibration_of: Any = 0  # for each sample an index into the above, or -1
     _labels: Any = None
     _descriptions: tuple[Description, ...] = ()  # the different nulls of the tested samples
+
+    def __getstate__(self) -> dict[str, Any]:
+        return stored.written(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(stored.read(state))
 
     def reject(self, alpha: float = 0.05) -> Any:
         """Whether the null is rejected at level `alpha`: ``pvalue <= alpha``."""

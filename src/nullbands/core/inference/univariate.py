@@ -1,19 +1,15 @@
 """`normality_test` and `goodness_of_fit`."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
-from nullbands.core.calibration.simulation import Resamples
 from nullbands.core.help import documented
 from nullbands.core.inference.finding import examine, untested
 from nullbands.core.inference.path import examine_many
-from nullbands.core.inference.request import Method, NanPolicy, Request, read_request
+from nullbands.core.inference.request import NullOptions, Request, read_request
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inference.short_cuts import tabled_result
 from nullbands.core.inference.troubles import warn_of
-from nullbands.core.inputs.model import Dependence, Simulator
-from nullbands.core.inputs.recording import Resolution
-from nullbands.core.parallel import Workers
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.registry import TestName, resolve
 
@@ -36,20 +32,7 @@ def normality_test(
     *,
     axis: int | None = 0,
     alternative: str = "two-sided",
-    nan_policy: NanPolicy = "omit",
-    exog: Any = None,
-    groups: Any = None,
-    equal_var: bool = True,
-    dependence: Dependence = None,
-    effect: str | None = None,
-    event: Any = None,
-    resolution: Resolution = "auto",
-    simulate: Simulator | None = None,
-    method: Method = "auto",
-    n_resamples: Resamples = "auto",
-    rng: Any = None,
-    workers: Workers = None,
-    progress: bool | None = None,
+    **options: Unpack[NullOptions],
 ) -> GoodnessOfFitResult:
     r"""Test whether data come from a normal distribution of unknown mean and variance.
 
@@ -95,25 +78,10 @@ def normality_test(
     >>> normality_test(rng.normal(size=(50, 1000)), "apd").pvalue.shape
     (1000,)
     """
+    for keyword in {"dist", "known_params"} & options.keys():
+        raise TypeError(f"normality_test takes no {keyword}; use goodness_of_fit.")
     statistic = resolve(test, alternative)
-    request = read_request(
-        x,
-        axis=axis,
-        nan_policy=nan_policy,
-        exog=exog,
-        groups=groups,
-        equal_var=equal_var,
-        dependence=dependence,
-        effect=effect,
-        event=event,
-        resolution=resolution,
-        simulate=simulate,
-        method=method,
-        n_resamples=n_resamples,
-        rng=rng,
-        workers=workers,
-        progress=progress,
-    )
+    request = read_request(x, axis=axis, **options)
     return run(request, statistic)
 
 
@@ -126,20 +94,7 @@ def goodness_of_fit(
     known_params: Mapping[str, float | None] | None = None,
     axis: int | None = 0,
     alternative: str = "two-sided",
-    nan_policy: NanPolicy = "omit",
-    exog: Any = None,
-    groups: Any = None,
-    equal_var: bool = True,
-    dependence: Dependence = None,
-    effect: str | None = None,
-    event: Any = None,
-    resolution: Resolution = "auto",
-    simulate: Simulator | None = None,
-    method: Method = "auto",
-    n_resamples: Resamples = "auto",
-    rng: Any = None,
-    workers: Workers = None,
-    progress: bool | None = None,
+    **options: Unpack[NullOptions],
 ) -> GoodnessOfFitResult:
     r"""Test whether data come from a distribution or family.
 
@@ -177,24 +132,5 @@ def goodness_of_fit(
     if isinstance(x, str) or hasattr(x, "rvs"):
         raise TypeError("goodness_of_fit takes the data first, and the distribution second.")
     statistic = resolve(test, alternative)
-    request = read_request(
-        x,
-        axis=axis,
-        dist=dist,
-        known_params=known_params,
-        nan_policy=nan_policy,
-        exog=exog,
-        groups=groups,
-        equal_var=equal_var,
-        dependence=dependence,
-        effect=effect,
-        event=event,
-        resolution=resolution,
-        simulate=simulate,
-        method=method,
-        n_resamples=n_resamples,
-        rng=rng,
-        workers=workers,
-        progress=progress,
-    )
+    request = read_request(x, axis=axis, dist=dist, known_params=known_params, **options)
     return run(request, statistic)

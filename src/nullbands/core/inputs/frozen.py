@@ -49,6 +49,8 @@ def read_frozen(dist: Any, known_params: Any, data: Data) -> Model:
         )
     if known_params:
         raise ValueError("A frozen distribution is fully specified; drop it or known_params.")
+    if getattr(getattr(dist, "dist", None), "name", "") == "poisson_binom":
+        dist = _listed(dist)
     frozen, complete = adapted(dist, data)
     if complete.ndim:
         return PerRow(frozen, complete)
@@ -61,6 +63,15 @@ def read_frozen(dist: Any, known_params: Any, data: Data) -> Model:
     return (SpecifiedCircular if is_on_the_circle(frozen.family) else Specified)(
         frozen, description
     )
+
+
+def _listed(dist: Any) -> Any:
+    """A distribution whose one parameter is a vector, as its list of probabilities."""
+    low, high = dist.support()
+    if np.ndim(low) or np.isnan(low):
+        raise ValueError("poisson_binom needs one valid vector p; one a row is not supported.")
+    values = np.arange(low, high + 1)
+    return stats.rv_discrete(name=dist.dist.name, values=(values, dist.pmf(values)))()
 
 
 def _described(dist: Any, frozen: Frozen) -> Description:

@@ -60,6 +60,15 @@ def read_model(
     return distribution
 
 
+def refuse_others(option: str, dist: Any, equal_var: Any, **others: Any) -> None:
+    """Beside an option that gives the whole null."""
+    others["dist"] = None if isinstance(dist, str) and dist == "norm" else dist
+    others["equal_var"] = None if equal_var else False
+    for name, value in others.items():
+        if value is not None:
+            raise ValueError(f"{option} gives the whole null model; drop it or {name}.")
+
+
 def _model_of_rows(data: Data, exog: Any, groups: Any, equal_var: Any) -> Model | None:
     if equal_var is not True and not isinstance(equal_var, bool | np.bool_):
         raise TypeError(f"equal_var must be True or False, not {equal_var!r}.")

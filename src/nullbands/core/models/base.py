@@ -152,4 +152,5 @@ class Null(Source):
     @property
     def drops_are_failures(self) -> bool:
         """Cells are sometimes too few to fit. Such data would not have been tested either."""
-        return self.recording == EXACT
+        refits = isinstance(self.model, CallsTheUser) and not self.model.traits.identical
+        return refits or self.recording == EXACT

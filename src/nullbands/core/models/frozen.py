@@ -120,7 +120,7 @@ class FrozenVariable(Frozen):
         return floats(values) if self.rows is None else floats(values)[..., self.rows]
 
     def on_rows(self, present: Mask) -> Self:
-        return type(self)(self.family, present)
+        return type(self)(self.family, present if np.ndim(self.family.support()[0]) else None)
 
     def support(self) -> tuple[Floats, Floats]:
         low, high = self.family.support()

@@ -70,9 +70,10 @@ class PerRow(Model):
             return not_whole(values, self.frozen.name)
         outside = np.flatnonzero(self._outside(record)[0])
         first = outside[0]
+        low, high = (np.broadcast_to(end, record.n)[first] for end in (self._low, self._high))
         return (
             f"has {counted(len(outside), 'value')} outside the support of that row's "
             f"{self.frozen.name}: the first is {values[first]:.6g}, where the support is "
-            f"[{self._low[first]:g}, {self._high[first]:g}]; check the data, and the "
+            f"[{low:g}, {high:g}]; check the data, and the "
             "distribution's parameters"
         )

@@ -208,12 +208,13 @@ class Intervals(Record):
         return np.asarray(np.ptp(self.cells, axis=1) > 0)
 
     def residuals(self, model: ModelLike, params: Params) -> Sample:
-        # Where errors are correlated, a residual is measured from its mean given the others.
-        means = params.get("_given_others", model.mean(params))
-        centres = partial(self._centres, means, model.traits.kept) if means.shape[1] > 1 else None
+        centres = partial(self._centres, model, params)
         return IntervalSample(*cell_residuals(model, params, self.lower, self.upper), centres)
 
-    def _centres(self, means: Floats, kept: Mask | None) -> Floats:
+    def _centres(self, model: ModelLike, params: Params) -> Floats:
+        # Where errors are correlated, a residual is measured from its mean given the others.
+        means = np.broadcast_to(params.get("_given_others", model.mean(params)), self.cells.shape)
+        kept = model.traits.kept
         return np.nan_to_num(self.recording.position(means if kept is None else means[:, kept]))
 
 
