@@ -1,6 +1,8 @@
 """Imports point one way, and the public names are what they claim to be."""
 
 import ast
+import pkgutil
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import nullbands
+from nullbands.core.models.base import Model
 
 PACKAGE = Path(nullbands.__file__).parent
 DRAWING = ("matplotlib", "seaborn")
@@ -63,3 +66,25 @@ def test_every_public_name_has_a_running_example():
     for module in (nullbands, nullbands.distributions):
         for name in set(module.__all__) - {"distributions"}:
             assert ">>>" in getattr(module, name).__doc__, name
+
+
+def test_only_models_ask_for_a_models_class():
+    for module in pkgutil.walk_packages(nullbands.core.__path__, "nullbands.core."):
+        pkgutil.resolve_name(module.name)
+    kinds, models = [Model], set()
+    while kinds:
+        kinds += (kind := kinds.pop()).__subclasses__()
+        models |= {kind.__name__} - {"Model"}
+    for path in set(PACKAGE.rglob("*.py")) - set((PACKAGE / "core/models").rglob("*.py")):
+        source = path.read_text("utf-8")
+        for asked in re.findall(r"isinstance\([\w.]+, ([\w. |]+)\)", source):
+            assert not models & set(asked.split(" | ")), path
+
+
+def test_every_warning_is_ours():
+    warners = [p.name for p in PACKAGE.rglob("*.py") if "warnings.warn(" in p.read_text("utf-8")]
+    assert warners == ["messages.py"]
+    with pytest.warns(nullbands.NullbandsWarning) as caught:
+        nullbands.normality_test([1, 2, 3] * 20)
+    assert caught[0].filename == __file__
+    assert issubclass(nullbands.NullbandsWarning, UserWarning)

@@ -11,7 +11,7 @@ from statsmodels.datasets import engel
 import nullbands as nb
 
 households = engel.load_pandas().data
-income = households["income"]
+income = households["income"].to_numpy()
 
 
 def power_law(food):
