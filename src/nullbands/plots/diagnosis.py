@@ -7,15 +7,16 @@ import numpy as np
 from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.arrays import Mask
+from nullbands.core.diagnosis.features import shape_of_sample
 from nullbands.core.help import documented
 from nullbands.core.inference.finding import Finding, examine
 from nullbands.core.inference.request import Options, read_request
 from nullbands.core.inference.verdict import read_confidence, shared_levels
-from nullbands.core.messages import check_choice
+from nullbands.core.messages import check_choice, row_labels
 from nullbands.core.statistics.catalogue import DIAGNOSES
 from nullbands.core.wording import caption as captions
 from nullbands.core.wording.distributions import plain_name
-from nullbands.core.wording.summary import causes_of, describe, named, row_names, verdict
+from nullbands.core.wording.summary import describe, named, verdict
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.base import Plot, read_plot_request
 from nullbands.plots.drawing.axes import label_axes, title_panel
@@ -168,11 +169,11 @@ class Diagnosis(PanelFigure):
             self._name_outliers(finding)
 
     def _name_outliers(self, finding: Finding) -> None:
-        causes = causes_of(finding)
-        if (positions := causes.best.outliers).size:
-            panel = self.panels["qq"]
-            words = "row {}" if causes.rival.names else "outlier (row {})"
-            names = list(map(words.format, row_names(finding, positions)))
+        shape = shape_of_sample(finding)
+        if (positions := np.flatnonzero(np.isin(finding.rows, shape.outliers))).size:
+            panel, words = self.panels["qq"], "row {}" if shape.rivals else "outlier (row {})"
+            rows = row_labels(finding.rows[positions], finding.request.data.index)
+            names = list(map(words.format, rows))
             points = np.column_stack([panel.x[positions], panel.y[positions]])
             draw_names(panel.ax_, names, points)
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import nullbands as nb
-from nullbands.core.wording.causes import find_causes
+from nullbands.core.diagnosis.explanations import classify
+from nullbands.core.diagnosis.features import shape_of
 from nullbands.core.wording.explanation import explain
 from tests.core.wording.columns import column
 from tests.validation.size.causes import measure
@@ -15,7 +16,7 @@ from tests.validation.size.causes import measure
 
 def classified(x):
     x = np.sort(x)
-    return find_causes(stats.zscore(x), x)
+    return classify(stats.zscore(x), x)
 
 
 def causes_in_words(x):
@@ -72,10 +73,10 @@ def test_any_sample_is_put_in_words(seed, n, decimals, df):
     x = np.sort(
         np.append(np.random.default_rng(seed).standard_t(df, n - 2), [-1, 1]).round(decimals)
     )
-    causes = classified(x)
-    text = " ".join(explain(causes, stats.zscore(x), x, list(map(str, causes.best.outliers)), ""))
+    shape = shape_of(stats.zscore(x), x, np.arange(n))
+    text = " ".join(explain(shape, None, ""))
     assert "nan" not in text
-    assert bool(text) == bool(causes.names)
+    assert bool(text) == bool(shape.features)
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ import statsmodels.api as sm
 from scipy import linalg, stats
 
 import nullbands as nb
-from nullbands.core.inference.chance import NullMoments, long_tailed, share_missed, skewed
+from nullbands.core.diagnosis.chance import NullMoments, long_tailed, share_missed, skewed
 from tests.core.wording.columns import column
 from tests.support import rate_tolerance
 from tests.validation.size.rates import pvalues

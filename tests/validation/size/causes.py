@@ -5,9 +5,15 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 
+from nullbands.core.diagnosis.explanations import HEAP, OUTLIERS, classify
+from nullbands.core.diagnosis.shapes import (
+    LEFT_SKEW,
+    LONG_TAILS,
+    RIGHT_SKEW,
+    SHORT_TAILS,
+    TWO_MODES,
+)
 from nullbands.core.statistics.catalogue import DIAGNOSIS
-from nullbands.core.wording.causes import HEAP, OUTLIERS, find_causes
-from nullbands.core.wording.shapes import LEFT_SKEW, LONG_TAILS, RIGHT_SKEW, SHORT_TAILS, TWO_MODES
 from tests.validation.size.diagnosis import mixture
 from tests.validation.size.rates import pvalues
 
@@ -84,7 +90,7 @@ def judged(draw, true, n, count, rng):
     samples = np.sort(draw(size=(count, n), random_state=rng))
     (found,) = pvalues(lambda _: samples, n, count, [DIAGNOSIS], resolution=None).values()
     for x in samples[found <= 0.05]:
-        causes = find_causes(stats.zscore(x), x)
+        causes = classify(stats.zscore(x), x)
         named = {*causes.names, *causes.rival.names}
         yield {
             "rejected": True,

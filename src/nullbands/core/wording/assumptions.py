@@ -6,25 +6,24 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from nullbands.core.arrays import Floats, Ints, floats
+from nullbands.core.diagnosis.chance import NullMoments
+from nullbands.core.diagnosis.departure import departure
+from nullbands.core.diagnosis.features import Shape, extra_zeros
+from nullbands.core.diagnosis.influence import influence
 from nullbands.core.inference.assumptions import FITTED, Layout, dispersion
-from nullbands.core.inference.chance import NullMoments
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.verdict import Level, Sides, reconciled
 from nullbands.core.inputs.axis import Axis
-from nullbands.core.messages import counted, format_pvalue
-from nullbands.core.models.protocols import HasLeverage
-from nullbands.core.recording.base import cell_residuals
+from nullbands.core.messages import counted, format_pvalue, row_labels
 from nullbands.core.statistics.curves import Curve, Spread, Trend
 from nullbands.core.wording.caption import joined
-from nullbands.core.wording.explanation import capitalized
-from nullbands.core.wording.summary import null_sentence, why_rejected
+from nullbands.core.wording.explanation import capitalized, explain
+from nullbands.core.wording.summary import null_sentence, reasons
 
 _INFLUENTIAL = 0.5  # Cook's distance
 _MOST_NAMED = 3
-_CLEAR_SCORE = 2.5
 _NOTABLE_CORRELATION = 0.1
 
 
@@ -247,38 +246,27 @@ def _order(panel: Panel, layout: Layout) -> Iterator[str]:
 
 
 def _shape(panel: Panel, layout: Layout) -> Iterator[str]:
-    first, *others = why_rejected(panel.finding, NullMoments.of(panel.finding), panel.alpha)
+    finding, chance = panel.finding, NullMoments.of(panel.finding)
+    found = departure(finding, chance, panel.alpha)
+    first, *others = reasons(finding, chance, found, panel.alpha)
     yield from (first[0].lower() + first[1:], *others)
 
 
 def _zeros(finding: Finding, layout: Layout) -> list[str]:
-    fit = finding.fit
-    edges = np.full((1, 1 if fit.model.traits.identical else fit.record.n), 0.5)
-    lower, upper = cell_residuals(fit.model, fit.params, edges - 1, edges)
-    chance = np.broadcast_to(special.ndtr(upper) - special.ndtr(lower), (1, fit.sample.n))
-    seen, expected = np.count_nonzero(layout.response == 0), float(chance.sum())
-    if seen - expected < max(_CLEAR_SCORE * np.sqrt(np.sum(chance * (1 - chance))), 2):
+    if (zeros := extra_zeros(finding)) is None:
         return []
-    return [
-        f"There are {seen:,} zeros where the model expects {expected:,.{int(expected < 10)}f}. "
-        "Overdispersion adds zeros too; if extra zeros remain, try a zero-inflated or hurdle model."
-    ]
+    return [f"{explain(Shape((zeros,)), None, '')[0]} Try a zero-inflated or hurdle model."]
 
 
 def _influence(finding: Finding) -> list[str]:
-    model = finding.fit.model
-    leverage = model.leverage(finding.fit.params) if isinstance(model, HasLeverage) else None
-    if leverage is None or leverage.sum() < 0.5:
+    if (found := influence(finding)) is None:
         return []
-    odds = leverage / np.maximum(1 - leverage, 1e-12)
-    cook = finding.sample.squares_in_row_order[0] * odds / leverage.sum()
-    worst = np.argsort(-cook)[: min(np.count_nonzero(cook > _INFLUENTIAL), _MOST_NAMED)]
+    worst = np.argsort(-found.cook)[: min(np.count_nonzero(found.cook > _INFLUENTIAL), _MOST_NAMED)]
     if not worst.size:
         return []
-    index, rows = finding.request.data.index, finding.positions[worst]
-    names = [str(row if index is None else index[row]) for row in rows]
+    names = row_labels(finding.positions[worst], finding.request.data.index)
     return [
         f"{'Rows' if names[1:] else 'Row'} {joined(names)} {'are' if names[1:] else 'is'} "
-        f"influential (Cook's distance {joined([f'{d:.2g}' for d in cook[worst]])}). That "
+        f"influential (Cook's distance {joined([f'{d:.2g}' for d in found.cook[worst]])}). That "
         "describes the fit and is no test."
     ]

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nullbands.core.arrays import Floats, Ints
-from nullbands.core.wording.shapes import LONG_TAILS, SKEWS, Points, Shape, fit_shapes
-from nullbands.core.wording.ties import Heap, find_heaps, untied, without
+from nullbands.core.diagnosis.shapes import LONG_TAILS, SKEWS, Points, Shape, fit_shapes
+from nullbands.core.diagnosis.ties import Heap, find_heaps, untied, without
 
 OUTLIERS, HEAP = "outliers", "heap"
 
@@ -49,7 +49,7 @@ NOTHING = Explanation(np.empty(0, dtype=np.intp), (), 0.0)
 
 
 @dataclass(frozen=True)
-class Causes:
+class Classification:
     heaps: list[Heap]
     best: Explanation = NOTHING
     rival: Explanation = NOTHING  # one without the leading cause, that the sample cannot rule out
@@ -62,7 +62,7 @@ class Causes:
         return self.best.names + [HEAP] * bool(self.heaps)
 
 
-def find_causes(residuals: Floats, values: Floats, *, explained: bool = False) -> Causes:
+def classify(residuals: Floats, values: Floats, *, explained: bool = False) -> Classification:
     """Classify a rejected sample by the shape of its sorted quantile residuals.
 
     `values` are the same observations as recorded, in the same order. If the rejection is already
@@ -72,7 +72,7 @@ def find_causes(residuals: Floats, values: Floats, *, explained: bool = False) -
     kept = without(heaps, len(residuals))
     residuals = residuals[kept]
     if len(residuals) < _FEWEST or residuals[0] == residuals[-1]:
-        return Causes(heaps)
+        return Classification(heaps)
     residuals = untied(residuals)
     plain = Points.of(residuals).likelihood
     best, *others = (
@@ -80,7 +80,7 @@ def find_causes(residuals: Floats, values: Floats, *, explained: bool = False) -
         for found in sorted(_explanations(residuals), key=lambda found: -found.evidence)
     )
     if best.evidence < (_CLEAR if explained or heaps else -1):
-        return Causes(heaps)
+        return Classification(heaps)
     if best.names[0] == OUTLIERS:  # they explain the rejection, so a shape must be clear
         alone = (o for o in others if not o.shapes and o.evidence > best.evidence - _CLEAR)
         best = next(alone, best) if best.shapes else best
@@ -89,7 +89,7 @@ def find_causes(residuals: Floats, values: Floats, *, explained: bool = False) -
         for other in others
         if other.evidence > best.evidence - _NEARLY_AS_LIKELY and best.names[0] not in other.names
     )
-    return Causes(heaps, best, next(rivals, NOTHING))
+    return Classification(heaps, best, next(rivals, NOTHING))
 
 
 def _explanations(residuals: Floats) -> Iterator[Explanation]:
