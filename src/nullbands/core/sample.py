@@ -32,6 +32,7 @@ class Sample:
     """
 
     means: Callable[[], Floats]  # `Model.mean` of the fits, where a model made them
+    origin: tuple[Any, dict[str, Floats], Any]  # that model, its parameters and the record
     as_given: Floats | None = None  # the sorted values, where a user's simulator draws their like
 
     def __init__(

@@ -86,6 +86,7 @@ def fitted(model: Model, record: Record, start: Params | None = None) -> Fitted:
     fit = model.fitted if isinstance(model, FitsItsOwnWay) else partial(plainly_fitted, model)
     ok, params, sample = fit(record, start)
     sample.means = partial(model.mean, params)
+    sample.origin = model, params, record if ok.all() else record[ok]
     return ok, params, sample
 
 
