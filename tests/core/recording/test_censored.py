@@ -242,3 +242,22 @@ def test_a_plot_can_be_pickled():
 def test_size():
     found = censoring.pvalues(censoring.WEIBULL, "random", 0.5, 30, 0, 1000)[0][0]
     assert abs(np.mean(found <= 0.25) - 0.25) < rate_tolerance(0.25, 1000)
+
+
+@pytest.mark.parametrize("side", ["right", "left"])
+def test_a_study_that_ends_on_the_grid_may_end_anywhere_in_that_cell(side):
+    lives = np.random.default_rng(6).normal(10, 2, 2000)
+    written, sign = np.minimum(lives.round(), 12), 1 if side == "right" else -1
+    found = []
+    for end in (11.5, 12, 12.5):
+        x = getattr(stats.CensoredData, f"{side}_censored")(sign * written, lives > end)
+        found.append(result(x, "norm", resolution=1))
+        assert f"{np.sum(lives > end)} {side}-censored" in found[-1].null
+    assert [each.statistic for each in found] == pytest.approx([found[0].statistic] * 3)
+    assert found[0].pvalue > 0.05
+    seen = written[written < 12]
+    cells = stats.CensoredData(
+        interval=np.c_[seen - 0.5, seen + 0.5], right=np.full(2000 - len(seen), 11.5)
+    )
+    loc, scale, _ = found[0].fit_params.values()
+    assert (sign * loc, scale) == pytest.approx(stats.norm.fit(cells), rel=1e-4)

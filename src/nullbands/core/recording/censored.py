@@ -31,17 +31,40 @@ from nullbands.core.traits import Description
 RIGHT, LEFT = 1, -1
 FEWEST_FAILURES = 3
 _MANY_FAILURES, _MOST_TRIES = 100, 8
+_HEAP = 5  # of limits at one time; fewer can hide too few failures to matter
+
+
+def _ended_before_last_cell(
+    values: Floats, failed: Mask, side: int, grid: Rounded
+) -> tuple[Floats, Mask]:
+    """An end of study that is written on the grid may have come anywhere in its cell.
+
+    The units that reached that cell are then only known to have outlived the one before it.
+    """
+    end = values[np.argmax(side * values)]
+    cell = grid.cells_of(np.full((1, 1), end))
+    on_grid = abs(grid.position(np.full((1, 1), end)) - cell).item() < 1e-6
+    edge = grid.values_of(cell, (side == LEFT) - grid.below).item()
+    reached = side * values > side * edge
+    enough = len(np.unique(values[failed & ~reached])) >= FEWEST_FAILURES
+    if on_grid and enough and np.count_nonzero(values[~failed] == end) >= _HEAP:
+        return np.where(reached, edge, values), failed & ~reached
+    return values, failed
 
 
 class Censored(Recording):
     """The censoring of one sample, whose `values` are limits wherever it has not `failed`.
 
-    `grid` is that of the failures, if they were rounded. Limits are taken as they are written.
+    `grid` is that of the failures, if they were rounded. Limits are taken as they are written,
+    unless the study ended on the grid.
     """
 
     cost = 8.0
 
     def __init__(self, values: Floats, failed: Mask, side: int, grid: Rounded | None) -> None:
+        self._count = int(np.count_nonzero(~failed))
+        if grid is not None:
+            values, failed = _ended_before_last_cell(values, failed, side, grid)
         self.values, self.failed, self.side, self.grid = values, failed, side, grid
         # A test that ran until so many had failed leaves all the others at the last failure.
         last = np.max(side * values, where=failed, initial=-np.inf)
@@ -50,7 +73,7 @@ class Censored(Recording):
     def described(self, description: Description) -> list[Description]:
         (rounded,) = (self.grid or EXACT).described(description)
         side = "right" if self.side == RIGHT else "left"
-        return [replace(rounded, censored=int(np.count_nonzero(~self.failed)), side=side)]
+        return [replace(rounded, censored=self._count, side=side)]
 
     def estimates(self) -> Params:
         return (self.grid or EXACT).estimates()
@@ -70,7 +93,7 @@ class Censored(Recording):
     def record(self, points: Points, identical: bool) -> "Lifetimes":
         if points.values.shape != (1, len(self.values)):
             raise ValueError("Censored values are tested as one whole sample, not in windows.")
-        return Lifetimes(self, points.values, self.failed[None])
+        return Lifetimes(self, self.values[None], self.failed[None])
 
     @cached_property
     def _limits(self) -> tuple[Floats, Floats, Floats]:
