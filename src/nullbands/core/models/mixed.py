@@ -31,21 +31,21 @@ class MixedDesign:
         self._shrinker = _inverse_by_blocks(self._transposed @ self.loadings + identity)
         # A basis of X, as rows, in which the estimates are uncorrelated and of unit variance.
         basis = Design(exog if exog.size else None, None, len(exog)).basis.T
-        left, effects = self._shrunk(basis)
+        left, effects = self.shrunk(basis)
         root = np.linalg.cholesky(left @ left.T + effects @ effects.T)
         self._basis, self._basis_left, self._basis_effects = (
             np.linalg.solve(root, part) for part in (basis, left, effects)
         )
         self.columns = len(basis)
 
-    def _shrunk(self, responses: Floats) -> tuple[Floats, Floats]:
+    def shrunk(self, responses: Floats) -> tuple[Floats, Floats]:
         """The residuals and predicted effects of a model with no fixed part."""
         effects = self._shrinker @ (self._transposed @ responses.T)
         return responses - (self.loadings @ effects).T, effects.T
 
     def solve(self, responses: Floats) -> tuple[Floats, Floats, Floats]:
         """The fixed part, the predicted u and the conditional residuals."""
-        left, effects = self._shrunk(responses)
+        left, effects = self.shrunk(responses)
         coefficients = product(left, self._basis.T)
         left -= product(coefficients, self._basis_left)
         effects = effects - product(coefficients, self._basis_effects)
@@ -149,6 +149,16 @@ class ConditionalResiduals(_OfMixedFit):
     def spread(self, points: Points) -> Floats:
         params, ok = self.fit(points)
         return np.where(ok, params["_sigma"], points.standardized[2])
+
+    def leverage(self, params: Params) -> Floats:
+        """Through the coefficients and the predicted effects together."""
+        return 1 - self._sd**2
+
+    def scores(self, params: Params, record: Record) -> Floats:
+        return (record.values - params["_mean"]) / params["_sigma"] ** 2
+
+    def weighted(self, params: Params, columns: Floats) -> Floats:
+        return self._design.shrunk(columns)[0] / params["_sigma"] ** 2
 
 
 class PredictedEffects(_OfMixedFit):
