@@ -1,15 +1,23 @@
 """A column along which residuals are laid out: numbers, dates or a factor."""
 
 import datetime
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sized
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, floats
-from nullbands.core.inputs.containers import as_list, index_of, is_factor, is_missing
-from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.design import check_rows, factorize, rows_in_memory
+from nullbands.core.arrays import Floats, Ints, floats
+from nullbands.core.inputs.containers import (
+    as_list,
+    frame_columns,
+    in_memory,
+    is_factor,
+    is_frame,
+    is_missing,
+    not_data,
+)
 from nullbands.core.inputs.numbers import as_numbers
 
 
@@ -22,51 +30,94 @@ class Axis:
     dates: bool = False
     levels: tuple[Any, ...] = ()
 
+    def __getitem__(self, rows: Any) -> Self:
+        return replace(self, values=self.values[rows])
 
-def read_axis(column: Any, what: str, data: Data) -> Axis:
-    column = rows_in_memory(what, column)
-    if len(shape := getattr(column, "shape", (0,))) != 1:
-        raise ValueError(f"{what} must be one column; got shape {shape}.")
-    name = getattr(column, "name", None)
-    axis = _as_axis(column, what, None if name == "" else name)
-    if np.isinf(axis.values).any():
-        raise ValueError(f"{what} holds inf; set it to NaN to leave those rows out.")
-    if (rows := _rows_kept_by_the_fit(column, data)) is not None:
-        return Axis(axis.values[rows], axis.name, axis.dates, axis.levels)
-    check_rows(what, column, len(axis.values), data)
+    @property
+    def codes(self) -> Ints:
+        """Of a factor: each row's level, or -1."""
+        return np.nan_to_num(self.values, nan=-1).astype(np.intp)
+
+
+def read_axis(column: Any, what: str, data: Any) -> Axis:
+    axis: Axis = data.observations.axis(column, what)
     return axis
 
 
-def _rows_kept_by_the_fit(column: Any, data: Data) -> Any:
-    """A fit may have dropped rows of the table that the column comes from."""
-    index, labels = index_of(column), data.index
-    if data.model is None or index is None or labels is None or not index.is_unique:
-        return None
-    rows = index.get_indexer(labels)
-    return rows if (rows >= 0).all() else None
-
-
-def _as_axis(column: Any, what: str, name: Any) -> Axis:
+def as_axis(column: Any, what: str, name: Any = None) -> Axis:
+    """Several columns of a frame stand for their cells."""
+    if is_frame(column):
+        columns = frame_columns(column)
+        return as_factor(column, what) if len(columns) != 1 else as_axis(columns[0][1], what)
+    if len(shape := getattr(column, "shape", (0,))) != 1:
+        raise ValueError(f"{what} must be one column; got shape {shape}.")
+    name = _name_of(column) if name is None else name
     if not is_factor(column):
-        try:
+        with suppress(TypeError):
             return Axis(floats(as_numbers(column, what)), name)
-        except TypeError:
-            pass
     if getattr(getattr(column, "dtype", None), "kind", "") == "M" and not hasattr(column, "dt"):
         column = np.asarray(column).astype("datetime64[us]").astype(object)
-    labels = [_as_time(label) for label in as_list(column)]
-    present = [label for label in labels if not is_missing(label)]
-    if present and all(isinstance(label, datetime.date) for label in present):
-        times = np.array([None if is_missing(t) else t for t in labels], dtype="datetime64[us]")
-        return Axis(floats((times - np.datetime64(0, "D")) / np.timedelta64(1, "D")), name, True)
-    if present and all(isinstance(label, datetime.timedelta) for label in present):
-        days = [np.nan if is_missing(t) else t / datetime.timedelta(1) for t in labels]
-        return Axis(floats(days), name)
-    codes, levels = factorize(labels, what)
-    declared = list(getattr(getattr(column, "dtype", None), "categories", ()))
-    ordered = [level for level in declared if level in levels] or levels
-    position = floats([*(ordered.index(level) for level in levels), np.nan])
-    return Axis(position[codes], name, levels=tuple(ordered))
+    factor = as_factor(column, what, name)
+    times = [_as_time(level) for level in factor.levels]
+    if times and all(isinstance(time, datetime.date) for time in times):
+        days = (np.array(times, "datetime64[us]") - np.datetime64(0, "D")) / np.timedelta64(1, "D")
+        return Axis(np.append(days, np.nan)[factor.codes], name, True)
+    if times and all(isinstance(time, datetime.timedelta) for time in times):
+        days = [time / datetime.timedelta(1) for time in times]
+        return Axis(np.append(days, np.nan)[factor.codes], name)
+    return factor
+
+
+def as_factor(column: Any, what: str, name: Any = None) -> Axis:
+    """Levels come as they are declared; else numbers are sorted, and words as they first appear."""
+    if is_frame(column):
+        names, columns = zip(*frame_columns(column), strict=True)
+        if len(columns) == 1:
+            return as_factor(columns[0], what, names[0])
+        cells = list(zip(*map(as_list, columns), strict=True))
+        return as_factor(cells, what, " and ".join(map(str, names)))
+    codes, levels = factorize(column, what)
+    places = {level: place for place, level in enumerate(levels)}
+    declared = getattr(getattr(column, "dtype", None), "categories", ())
+    ordered = [level for level in as_list(declared) if level in places]
+    if not ordered:
+        numbers = all(isinstance(level, int | float | np.number) for level in levels)
+        ordered = sorted(levels) if numbers else levels
+    position = np.append(np.argsort([places[level] for level in ordered]), np.nan)
+    return Axis(position[codes], _name_of(column) if name is None else name, False, tuple(ordered))
+
+
+def factorize(labels: Any, what: str) -> tuple[Ints, list[Any]]:
+    """Each label's position among the levels, or -1; and the levels, as they first appear."""
+    items = [None if label is np.ma.masked else label for label in as_list(labels)]
+    try:
+        codes = dict.fromkeys(items, -1)
+    except TypeError as error:
+        raise ValueError(f"{what} must hold one label for each observation ({error}).") from None
+    levels = [label for label in codes if not _lacks_a_part(label)]
+    codes.update(zip(levels, range(len(levels)), strict=True))
+    return np.fromiter(map(codes.__getitem__, items), np.intp, len(items)), levels
+
+
+def rows_in_memory(what: str, given: Any) -> Any:
+    if isinstance(given, str):
+        raise ValueError(
+            f"{what} must have an entry for each observation; got {given!r}. A column's name "
+            "needs a plot's data=."
+        )
+    given = in_memory(given, what)
+    if not isinstance(given, Sized) and not hasattr(given, "__array__"):
+        raise not_data(given, what)
+    return given
+
+
+def _name_of(column: Any) -> Any:
+    name = getattr(column, "name", None)
+    return None if isinstance(name, str) and not name else name
+
+
+def _lacks_a_part(label: Any) -> bool:
+    return any(map(is_missing, label)) if isinstance(label, tuple) else is_missing(label)
 
 
 def _as_time(label: Any) -> Any:

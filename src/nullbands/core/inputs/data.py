@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from nullbands.core.arrays import Floats, has_spread
 from nullbands.core.inputs.containers import column_names, in_memory, index_of, is_frame, library_of
 from nullbands.core.inputs.numbers import as_numbers
+from nullbands.core.inputs.observations import Observations
 from nullbands.core.messages import counted
 from nullbands.core.models.base import Model
 
@@ -23,9 +25,25 @@ class Data:
     index: Any = None  # labels of the observations
     columns: Any = None  # labels of the samples in a batch
     model: Model | None = None  # of the fit that these responses came with
-    table: Any = None  # that the fit was made from, where columns can be looked up
+    known: Observations | None = None  # what a reader knows of the rows
     predicted: Floats | None = None  # by the fit of `residuals_of`
     residuals_of: str = ""  # the name of a fit whose model is unknown, if these are its residuals
+    event: Floats | None = None  # 1 where a value was observed, and 0 where it is a limit
+    side: int = 1  # on which limits censor: 1 on the right, -1 on the left
+
+    @classmethod
+    def of(cls, values: Any, name: Any, known: Observations, model: Model | None = None) -> Self:
+        index = known.positions if known.labels is None else known.labels
+        return cls(values, name, index, model=model, known=known)
+
+    @cached_property
+    def observations(self) -> Observations:
+        labels = self.index if library_of(self.index) == "pandas" else None
+        return self.known or Observations.of(self.values.shape[-1], labels=labels)
+
+    @property
+    def table(self) -> Any:
+        return self.observations.table
 
     @property
     def single(self) -> bool:

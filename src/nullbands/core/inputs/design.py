@@ -1,43 +1,64 @@
 """Regressors and group labels, as a user passes them."""
 
-from collections.abc import Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, floats
-from nullbands.core.inputs.containers import (
-    as_list,
-    frame_columns,
-    in_memory,
-    index_of,
-    is_factor,
-    is_frame,
-    is_missing,
-    not_data,
-)
+from nullbands.core.inputs import terms
+from nullbands.core.inputs.axis import Axis, as_axis, as_factor, factorize, rows_in_memory
+from nullbands.core.inputs.containers import frame_columns, index_of, is_factor, is_frame
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.numbers import as_numbers
 
 
+def read_design(data: Data, exog: Any, groups: Any) -> tuple[Data, Any, Any]:
+    """The data with their terms; the design matrix; and the groups' codes, -1 where missing."""
+    if (exog is None and groups is None) or data.known is not None:
+        return data, exog, groups
+    known = data.observations
+    if exog is not None:
+        given = rows_in_memory("exog", exog)
+        exog = read_exog(given, data)
+        if is_frame(given):
+            known = replace(known, terms=terms.of_table(given), table=given)
+        elif is_factor(given):
+            known = replace(known, terms=(terms.Term.along(as_axis(given, "exog")),))
+        else:
+            name = getattr(given, "name", None)
+            known = replace(known, terms=terms.of_matrix(exog, [name] if name else None))
+    if groups is not None:
+        factor = read_factor(groups, data)
+        factor = replace(factor, name="groups" if factor.name is None else factor.name)
+        known = replace(known, terms=(*known.terms, terms.Term.along(factor)), groups=factor)
+        groups = factor.codes
+    return replace(data, known=known), exog, groups
+
+
 def read_groups(groups: Any, data: Data) -> Ints:
     """A code from 0 up for each observation, and -1 where its label is missing."""
-    return read_levels(groups, data)[0]
+    return read_factor(groups, data).codes
 
 
 def read_levels(groups: Any, data: Data) -> tuple[Ints, list[Any]]:
     """The codes of `read_groups`, and the label that each stands for."""
+    factor = read_factor(groups, data)
+    return factor.codes, list(factor.levels)
+
+
+def read_factor(groups: Any, data: Data) -> Axis:
     groups = rows_in_memory("groups", groups)
     labels, shape = groups, getattr(groups, "shape", (0,))
-    if shape[1:] == (1,):
-        labels = frame_columns(groups)[0][1] if is_frame(groups) else np.asanyarray(groups).ravel()
-    elif len(shape) != 1:
-        raise ValueError(
-            f"groups must hold one label for each observation; got shape {shape}. To cross "
-            "several factors, pass zip(a, b)."
-        )
+    if len(shape) != 1 and not is_frame(groups):
+        if shape[1:] != (1,):
+            raise ValueError(
+                f"groups must hold one label for each observation; got shape {shape}. To cross "
+                "several factors, pass zip(a, b)."
+            )
+        labels = np.asanyarray(groups).ravel()
     check_rows("groups", groups, len(labels), data)
-    return factorize(labels, "groups")
+    return as_factor(labels, "groups")
 
 
 def read_exog(exog: Any, data: Data) -> Floats:
@@ -58,18 +79,6 @@ def read_exog(exog: Any, data: Data) -> Floats:
     return matrix
 
 
-def rows_in_memory(what: str, given: Any) -> Any:
-    if isinstance(given, str):
-        raise ValueError(
-            f"{what} must have an entry for each observation; got {given!r}. A column's name "
-            "needs a plot's data=."
-        )
-    given = in_memory(given, what)
-    if not isinstance(given, Sized) and not hasattr(given, "__array__"):
-        raise not_data(given, what)
-    return given
-
-
 def _regressors(values: Any, what: str) -> Floats:
     if is_factor(values):
         codes, levels = factorize(values, what)
@@ -80,30 +89,11 @@ def _regressors(values: Any, what: str) -> Floats:
         raise TypeError(f"{error} For a factor, use astype('category') or groups=.") from None
 
 
-def factorize(labels: Any, what: str) -> tuple[Ints, list[Any]]:
-    """Each label's position among the levels, or -1; and the levels, as they first appear."""
-    items = [None if label is np.ma.masked else label for label in as_list(labels)]
-    try:
-        codes = dict.fromkeys(items, -1)
-    except TypeError as error:
-        raise ValueError(f"{what} must hold one label for each observation ({error}).") from None
-    levels = [label for label in codes if not _lacks_a_part(label)]
-    codes.update(zip(levels, range(len(levels)), strict=True))
-    return np.fromiter(map(codes.__getitem__, items), np.intp, len(items)), levels
-
-
-def _lacks_a_part(label: Any) -> bool:
-    return any(map(is_missing, label)) if isinstance(label, tuple) else is_missing(label)
-
-
 def check_rows(what: str, given: Any, rows: int, data: Data) -> None:
+    """That a container has the sample's own rows, in their order."""
     if rows != data.values.shape[-1]:
         raise ValueError(
             f"{what} has {rows:,} rows, but the sample has {data.values.shape[-1]:,} values."
         )
-    index = index_of(given)
-    if index is not None and data.index is not None and not index.equals(data.index):
-        raise ValueError(
-            f"{what} and the sample have different indexes, so their rows may not match. "
-            "Align them, or pass arrays to pair the rows by position."
-        )
+    if index_of(given) is not None:
+        replace(data.observations, fit=None).rows_of(given, what)

@@ -27,9 +27,11 @@ _PANDAS_SCALARS = ("Timestamp", "Timedelta", "Period", "Interval")
 def select_column(data: Any, key: Any, *, several: bool = False) -> Any:
     """`data[key]` as seaborn reads it: a key names a column, and a vector stands for itself.
 
-    With `several`, a list of strings names several columns.
+    A list of columns' names stands for those columns. With `several`, any list of strings must.
     """
-    listed = several and isinstance(key, list) and all(isinstance(name, str) for name in key)
+    listed = isinstance(key, list) and all(isinstance(name, str) for name in key)
+    if listed and not several:  # it may as well hold a label for each row
+        listed = 0 < len(key) == len(set(key) & set(_names(data)))
     if not (listed or is_name(key)):
         return key
     names = _names(data)

@@ -1,5 +1,6 @@
 """Fitted scikit-learn models, read without importing the library."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from nullbands.core.arrays import EPS, Floats, floats
 from nullbands.core.fitting import links
-from nullbands.core.inputs.containers import as_list, index_of, is_missing
+from nullbands.core.inputs import terms
+from nullbands.core.inputs.containers import as_list, index_of, is_frame, is_missing
 from nullbands.core.inputs.data import Data, find_fault, read_data
 from nullbands.core.inputs.design import check_rows
 from nullbands.core.inputs.numbers import as_numbers
@@ -73,12 +75,25 @@ def read_estimator(estimator: Any, X: Any, y: Any, sample_weight: Any = None) ->
         present = np.sort(data.values[~np.isnan(data.values)])
         raise UnusableSample(f"y {find_fault(data.values, present, 3)}.")
     weights = _read_weights(sample_weight, data)
-    step = _innermost(_Step(estimator, X, replace(data, values=floats(data.values))))
+    known = replace(data.observations, table=X if is_frame(X) else None, fit=estimator)
+    data = replace(data, values=floats(data.values), known=replace(known, terms=_features(X)))
+    step = _innermost(_Step(estimator, X, data))
     if step.kind in _GENERALIZED:
         return _read_generalized(step, weights)
     if binary:
         raise _not_supported(estimator)
     return _read_regressor(step, weights)
+
+
+def _features(X: Any) -> tuple[terms.Term, ...]:
+    """As scikit-learn names them. Texts, images and sparse features give no axis."""
+    if is_frame(X):
+        return terms.of_table(X)
+    if not hasattr(X, "toarray"):
+        with suppress(TypeError, ValueError):
+            if (matrix := as_numbers(X, "X", booleans=True)).ndim == 2:
+                return terms.of_matrix(matrix, [f"x{j}" for j in range(matrix.shape[1])])
+    return ()
 
 
 def _not_supported(estimator: Any) -> TypeError:
@@ -214,7 +229,7 @@ def _read_generalized(step: _Step, weights: Floats) -> Data:
         predictor = np.log(step.predictions())
     could_be = step.fixed and _is_unpenalized(estimator)
     exog, response = step.design() if could_be else np.empty((n, 0)), np.nan_to_num(data.values)
-    rows = Rows(response, weights, exog, np.zeros(n), predictor, data.name, data.index)
+    rows = Rows(response, weights, exog, np.zeros(n), predictor, data.name, data.observations)
     rows, family = _with_family(rows, step.kind)
     if could_be:
         try:

@@ -7,13 +7,14 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, Mask
 from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.observations import Observations
 from nullbands.core.messages import UnusableSample
 from nullbands.core.models.glm.continuous import Continuous
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.glm.model import GLM
+from nullbands.core.readers.agreement import is_same_fit
 from nullbands.core.recording.exact import Points
 
-_NEGLIGIBLE = 0.01  # a squared distance between two fits, in standard errors
 _MOST_ROWS = 20_000_000  # that frequencies may stand for
 
 
@@ -46,7 +47,7 @@ class Rows:
     offset: Floats
     predictor: Floats  # the library's
     name: Any
-    index: Any
+    observations: Observations
 
     def repeated(self, frequencies: Floats, what: str) -> Self:
         """Each observation gets a row, with the label of the row that stood for it."""
@@ -62,8 +63,8 @@ class Rows:
         weights = np.where(times > 0, self.weights, 0)
         columns = (self.response, weights, self.exog, self.offset, self.predictor)
         y, weights, exog, offset, predictor = (column[source] for column in columns)
-        index = source if self.index is None else self.index[source]
-        return type(self)(y, weights, exog, offset, predictor, self.name, index)
+        known = replace(self.observations, frequencies=times).take(source)
+        return type(self)(y, weights, exog, offset, predictor, self.name, known)
 
     @property
     def used(self) -> Mask:
@@ -87,7 +88,7 @@ class Rows:
         return replace(self, response=as_counts(self.response * self.weights, what, way_out))
 
     def data(self) -> Data:
-        return Data(np.where(self.used, self.response, np.nan), self.name, self.index)
+        return Data.of(np.where(self.used, self.response, np.nan), self.name, self.observations)
 
     def under(self, family: Family) -> tuple[Data, GLM]:
         used = slice(None) if self.used.all() else self.used
@@ -95,7 +96,16 @@ class Rows:
             lowest = self.response[used].min()
             raise ValueError(f"The {family.name} has no negative values, such as {lowest:.6g}.")
         model = GLM(family, self.exog[used], self.offset[used], self.predictor[used], self.used)
-        return replace(self.data(), model=model), model
+        known = self._with_sizes(family) if model.traits.discrete else self.observations
+        return replace(self.data(), model=model, known=known), model
+
+    def _with_sizes(self, family: Family) -> Observations:
+        known, sizes, binomial = self.observations, self.weights, family.name == "binomial"
+        if known.offset is not None and family.link.name == "log" and not binomial:
+            sizes = sizes * np.exp(known.offset)
+        if np.all(sizes[self.used] == 1):
+            return known
+        return replace(known, trials=sizes) if binomial else replace(known, exposure=sizes)
 
     def is_maximum_likelihood(self, model: GLM) -> bool:
         """Whether the library's fit is the model's own, which must exist."""
@@ -104,6 +114,5 @@ class Rows:
         if not ok[0]:
             raise UnusableSample(f"{self.data().what} {model.why_unfitted(record)}.")
         with np.errstate(all="ignore"):
-            gaps = model.mean(params) - model.family.expected(self.predictor[self.used])
-            distance = np.sum(gaps**2 / model.variances(params), where=gaps != 0)
-        return bool(distance <= _NEGLIGIBLE + 1e-6 * record.n)
+            theirs = model.family.expected(self.predictor[self.used])
+            return is_same_fit(model.mean(params), theirs, np.sqrt(model.variances(params)))

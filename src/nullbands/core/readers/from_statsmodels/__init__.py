@@ -1,14 +1,18 @@
-"""Fitted statsmodels models, read without importing the library."""
+"""Fitted statsmodels models, read without importing the library.
+
+Each module here lists what it reads in `READERS`, by the name of the model's class.
+"""
 
 from dataclasses import replace
 from typing import Any
 
-from nullbands.core.inputs.containers import is_table
 from nullbands.core.inputs.data import Data
-from nullbands.core.readers.from_statsmodels import generalized, least_squares, mixed, time_series
-from nullbands.core.readers.from_statsmodels.common import refusal, unsupported
+from nullbands.core.readers.fitted import modules_with, refuse_options
+from nullbands.core.readers.from_statsmodels.common import observations_of, refusal, unsupported
+from nullbands.core.readers.from_statsmodels.mixed import read_effect
 
-_READERS = least_squares.READERS | generalized.READERS | mixed.READERS | time_series.READERS
+LIBRARIES = ("statsmodels",)
+
 _GEE = (
     "A GEE fit gives means and correlations but no distribution: there is no likelihood to check.",
     "To test the family, fit a GLM to one row of each cluster; for a normal response, fit MixedLM.",
@@ -25,12 +29,16 @@ _NO_LIKELIHOOD = {"RLM": _ROBUST, "QuantReg": _ROBUST, "GLMGam": _PENALIZED, "Lo
 _NO_LIKELIHOOD |= dict.fromkeys(("GEE", "NominalGEE", "OrdinalGEE", "QIF"), _GEE)
 
 
-def read_statsmodels(results: Any) -> Data:
-    if not hasattr(results, "params") or not hasattr(results, "model"):
-        raise TypeError(f"This {type(results).__name__} is not fitted; pass the result of .fit().")
-    kind = type(results.model).__name__
-    if kind not in _READERS:
-        raise refusal(*_NO_LIKELIHOOD[kind]) if kind in _NO_LIKELIHOOD else unsupported(kind)
-    given = results.model.data
-    tables = (getattr(given, name, None) for name in ("frame", "orig_exog"))
-    return replace(_READERS[kind](results), table=next(filter(is_table, tables), None))
+def read(results: Any, *, effect: str | None = None) -> Data:
+    name = type(results).__name__
+    if hasattr(results, "fit"):
+        raise TypeError(f"This {name} is not fitted; pass the result of .fit().")
+    kind = type(results.model).__name__ if hasattr(results, "model") else name
+    if effect is not None:
+        refuse_options(["effect"] * (kind != "MixedLM"))
+        return read_effect(results, effect)
+    for module in modules_with("READERS", __name__):
+        if kind in module.READERS:
+            data: Data = module.READERS[kind](results)
+            return data if data.known else replace(data, known=observations_of(results))
+    raise refusal(*_NO_LIKELIHOOD[kind]) if kind in _NO_LIKELIHOOD else unsupported(kind)

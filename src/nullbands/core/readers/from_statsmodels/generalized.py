@@ -15,8 +15,8 @@ from nullbands.core.models.linear import Linear
 from nullbands.core.readers.from_statsmodels.common import (
     Readers,
     check_fit,
+    observations_of,
     refusal,
-    row_labels,
     unsupported,
 )
 from nullbands.core.readers.from_statsmodels.least_squares import check_least_squares
@@ -47,14 +47,12 @@ def _read_rows(results: Any) -> Rows:
         raise _not_maximum_likelihood(results)
     model = results.model
     response, exog = floats(model.endog), floats(model.exog)
-    offset = np.zeros(len(response))
-    for name in ("offset", "exposure"):  # the exposure is kept as its logarithm
-        if getattr(model, name, None) is not None:
-            offset += floats(getattr(model, name))
+    known = observations_of(results)
+    offset = np.zeros(len(response)) if known.offset is None else known.offset
     predictor = exog @ floats(results.params)[: exog.shape[1]] + offset
     names = model.endog_names  # of successes and failures, if it is a list
     name = names if isinstance(names, str) or np.ndim(names) == 0 else names[0]
-    return Rows(response, np.ones(len(response)), exog, offset, predictor, name, row_labels(model))
+    return Rows(response, np.ones(len(response)), exog, offset, predictor, name, known)
 
 
 def _checked(results: Any, rows: Rows, family: Family) -> Data:

@@ -1,6 +1,5 @@
 """OLS, WLS and GLS."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,8 @@ from nullbands.core.models.linear import Linear
 from nullbands.core.readers.from_statsmodels.common import (
     Readers,
     check_fit,
+    observations_of,
     refusal,
-    row_labels,
 )
 from nullbands.core.readers.least_squares import ExactFit, precision_of
 
@@ -31,7 +30,7 @@ def _read_least_squares(results: Any) -> Data:
     check_least_squares(results, exact, exog)
     data = read_data(response)
     name = model.endog_names if data.single else None
-    return replace(data, name=name, index=row_labels(model), model=linear)
+    return Data.of(data.values, name, observations_of(results), linear)
 
 
 def check_least_squares(results: Any, exact: ExactFit, exog: Floats) -> None:

@@ -1,17 +1,19 @@
 """MixedLM."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.inputs.containers import library_of
+from nullbands.core.inputs.axis import Axis, as_factor
+from nullbands.core.inputs.containers import column_names
 from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.observations import Observations
 from nullbands.core.messages import UnusableSample, counted, listed, unknown
 from nullbands.core.models.mixed import ConditionalResiduals, MixedDesign, PredictedEffects
-from nullbands.core.readers.from_statsmodels.common import Readers, check_has_data, row_labels
+from nullbands.core.readers.from_statsmodels.common import Readers, check_has_data, observations_of
 
 # statsmodels stops short of the boundary. A variance counts as zero where the predictions hold
 # less than this share of it.
@@ -46,15 +48,23 @@ def _read_mixed(results: Any) -> Data:
         design, results.reml, words, _warnings(results, design, effects)
     )
     response = np.array(model.endog, dtype=np.float64)
-    return Data(response, model.endog_names, row_labels(model), model=residuals)
+    rows = observations_of(results)
+    return Data.of(response, model.endog_names, replace(rows, groups=_groups(rows)), residuals)
+
+
+def _groups(rows: Observations) -> Axis:
+    """statsmodels names a random intercept after them, but only if it was given their name."""
+    model = rows.fit.model
+    names = [] if rows.table is None else column_names(rows.table)
+    for name in (name for name in names if np.shape(rows.table[name]) == (rows.length,)):
+        if np.array_equal(np.asarray(rows.table[name])[rows.positions], model.groups):
+            return as_factor(model.groups, "groups", name)
+    intercept = model.k_re and np.all(model.exog_re[:, 0] == 1)
+    name = model.data.exog_re_names[0].removesuffix(" Var") if intercept else "Group"
+    return as_factor(model.groups, "groups", name)
 
 
 def read_effect(results: Any, name: Any) -> Data:
-    model = getattr(results, "model", None) if library_of(results) == "statsmodels" else None
-    if type(model).__name__ != "MixedLM":
-        raise ValueError(
-            f"effect={name!r} names a random effect, so x must be a fitted statsmodels MixedLM."
-        )
     design, effects = _read_design(results)
     by_name = {effect.name: effect for effect in effects}
     # statsmodels calls the intercept after the groups' column, or "Group", or "Group Var".
