@@ -24,6 +24,17 @@ class HasLeverage(Protocol):
 
 
 @runtime_checkable
+class HasScores(Protocol):
+    """For one sample, of a model with one linear predictor. Columns are laid out as samples."""
+
+    def scores(self, params: Params, record: Record) -> Floats:
+        """The gradient of the log likelihood in each observation's predictor."""
+
+    def weighted(self, params: Params, columns: Floats) -> Floats:
+        """W X, where X' W X is the information on the coefficients of the columns X."""
+
+
+@runtime_checkable
 class HasVariances(Protocol):
     def variances(self, params: Params) -> Floats:
         """Of each response, about its fitted mean."""
