@@ -13,6 +13,7 @@ from nullbands.core.calibration.simulation import Resamples, Settings, Simulatio
 from nullbands.core.help import documented
 from nullbands.core.inputs.censoring import read_censoring, split_censored
 from nullbands.core.inputs.data import Data, refuse_missing
+from nullbands.core.inputs.design import read_design
 from nullbands.core.inputs.model import Dependence, Simulator, read_model, refuse_others
 from nullbands.core.inputs.recording import Resolution, read_recording
 from nullbands.core.inputs.refit import Refit, read_refit
@@ -173,6 +174,7 @@ def read_request(
     settings = Settings.read(n_resamples, rng, workers, progress)
     x, event, side = split_censored(x, event)
     data = read_observed(x, axis, effect)
+    data, exog, groups = read_design(data, exog, groups)
     if refit is None:
         model = read_model(data, dist, known_params, exog, groups, simulate, equal_var, dependence)
     else:

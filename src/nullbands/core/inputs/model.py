@@ -8,7 +8,6 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs.data import Data
-from nullbands.core.inputs.design import read_exog, read_groups
 from nullbands.core.inputs.distribution import read_distribution
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.models.base import Model
@@ -87,11 +86,8 @@ def _model_of_rows(data: Data, exog: Any, groups: Any, equal_var: Any) -> Model 
                 "equal_var=False takes groups alone. With regressors, fit a statsmodels WLS with "
                 "a weight for each group, and pass that."
             )
-        return UnequalGroups(read_groups(groups, data))
-    return Linear(
-        None if exog is None else read_exog(exog, data),
-        None if groups is None else read_groups(groups, data),
-    )
+        return UnequalGroups(groups)
+    return Linear(exog, groups)
 
 
 def _stationary(
