@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
@@ -59,6 +59,16 @@ class FitsItsOwnWay(Protocol):
 class CallsTheUser(Protocol):
     def users_function(self) -> Any:
         """Which may fail on a replicate, and may not survive pickling."""
+
+
+@runtime_checkable
+class HasFiniteSupply(Protocol):
+    @property
+    def supply(self) -> int:
+        """How many replicates there are. A simulation uses each at most once."""
+
+    def from_replicate(self, first: int) -> Model:
+        """The same model, whose `simulate` gives them in turn from this one."""
 
 
 def take(params: Params, samples: Selection) -> Params:
@@ -124,6 +134,12 @@ class Null(Source):
         if not len(record):
             return Sample(np.empty((0, self.n)))
         return fitted(self.model, record, self.params)[2]
+
+    def replicates(self, rng: np.random.Generator, part: slice) -> Sample:
+        null = self
+        if isinstance(self.model, HasFiniteSupply):
+            null = replace(self, model=self.model.from_replicate(part.start))
+        return null.simulate(rng, part.stop - part.start)
 
     @property
     def cache_key(self) -> Hashable:
