@@ -9,23 +9,20 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from nullbands.core.arrays import Floats
-from nullbands.core.help import documented
-from nullbands.core.inference.request import Options, read_request
+from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.wording import caption
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw, read_plot_request
 from nullbands.plots.curve_plot import CurvePlot
 from nullbands.plots.drawing.axes import with_name
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
-from nullbands.plots.residual_plot import read_column
+from nullbands.plots.reading import read_column, read_plot_request
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class AutocorrelationPlot(CurvePlot):
     """Autocorrelations of a series or of residuals, with one band for all lags together.
 
@@ -61,7 +58,8 @@ class AutocorrelationPlot(CurvePlot):
 
     stems_: LineCollection
 
-    _name = "order"
+    _name, _shows_rows = "order", False
+    _shows = caption.AUTOCORRELATION
 
     def __init__(
         self,
@@ -95,9 +93,6 @@ class AutocorrelationPlot(CurvePlot):
         super()._dress(ax)
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
 
-    def _view(self) -> caption.View:
-        return caption.AUTOCORRELATION
-
     def _count(self) -> str:
         return "{:,} of {:,} lags outside".format(*self._count_outside())
 
@@ -106,23 +101,11 @@ class AutocorrelationPlot(CurvePlot):
         return "Lag", with_name(Words(of, "Autocorrelation"), self._request.data.name)
 
 
-@documented(AutocorrelationPlot, Plot.plot)
-@data_may_come_first
+@plot_function(AutocorrelationPlot)
 def acf_plot(
-    x: Any = None,
-    *,
-    data: Any = None,
-    ax: Axes | None = None,
-    lags: int | None = None,
-    order: Any = None,
-    confidence: Confidence = 0.95,
-    **kwargs: Unpack[PlotKeywords],
+    x: Any = None, *, lags: int | None = None, order: Any = None, **kwargs: Unpack[PlotKeywords]
 ) -> AutocorrelationPlot:
     """Draw autocorrelations, with one band for all lags together.
-
-    Returns
-    -------
-    AutocorrelationPlot
 
     Examples
     --------
@@ -131,5 +114,4 @@ def acf_plot(
     >>> acf_plot(np.random.default_rng(0).normal(size=200).cumsum()).reject
     True
     """
-    arguments = {"data": data, "lags": lags, "order": order, "confidence": confidence}
-    return compute_and_draw(AutocorrelationPlot, x, ax, kwargs, **arguments)
+    return compute_and_draw(AutocorrelationPlot, **locals())

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Unpack
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,23 +13,21 @@ from nullbands.core.arrays import CACHE_VALUES, Floats, Ints, Mask, floats, slic
 from nullbands.core.inference.envelope_band import EnvelopeBand
 from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence, Level, Sides, band_sides
-from nullbands.core.messages import format_statistic, row_labels
+from nullbands.core.messages import format_statistic
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.statistics.registry import REGISTRY, resolve
 from nullbands.core.wording.caption import points_outside
 from nullbands.core.wording.summary import unseen_outliers
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import SamplePlot, most_extreme, read_plot_request
-from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.base import SamplePlot
+from nullbands.plots.drawing.band import agree
 from nullbands.plots.drawing.points import draw_points, heaped_areas
 from nullbands.plots.drawing.rug import draw_rug
-from nullbands.plots.drawing.scale import LINEAR, Scale
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM, thinned
-
-if TYPE_CHECKING:
-    import pandas as pd
+from nullbands.plots.in_band import RowsInBand
+from nullbands.plots.reading import read_plot_request
 
 Where = Ints | slice
 _ALL = slice(None)
@@ -37,7 +35,7 @@ _BAND_REACH = 0.5  # a band sets the axis limits up to this many data ranges bey
 
 
 @data_may_come_first
-class BandPlot(SamplePlot):
+class BandPlot(RowsInBand, SamplePlot):
     """One point for each observation, and a band that they all stay in unless the test rejects.
 
     Parameters
@@ -63,7 +61,6 @@ class BandPlot(SamplePlot):
     _x_range: ClassVar[tuple[float, float] | None] = None
     _y_range: ClassVar[tuple[float, float]] = (-np.inf, np.inf)
     _pointwise_kinds: ClassVar[tuple[Any, ...]] = (False, True)
-    _scale: Scale = LINEAR  # of both axes
 
     def __init__(
         self,
@@ -183,24 +180,14 @@ class BandPlot(SamplePlot):
         return self._in_chunks(self._y_at, _ALL)
 
     @property
-    def outside(self) -> Mask:
-        """Which rows lie outside the band, in the input's order; False at missing values."""
-        mask = np.zeros(self._request.data.values.shape[-1], dtype=bool)
-        if self.reject:
-            mask[self._rows] = self._sides != 0
-        return mask
+    def _flagged(self) -> Mask:
+        return np.asarray(self._sides != 0)
 
-    def band(self, confidence: float | None = None) -> tuple[Floats, Floats]:
-        """The band's lower and upper edge at each of `x`; infinite where it is open.
+    def _input(self) -> tuple[Floats, Any]:
+        data = self._request.data
+        return floats(data.values if self._finding is None else self._finding.values), data.index
 
-        Parameters
-        ----------
-        confidence : float, optional
-            By default the level that gives the verdict.
-        """
-        level = self._level(confidence)
-        if self._finding is None:
-            return np.empty(0), np.empty(0)
+    def _band(self, level: Level) -> tuple[Floats, Floats]:
         return self._edges(level, _ALL, self.x, self.y)
 
     def _edges(self, level: Level, where: Where, x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -219,23 +206,7 @@ class BandPlot(SamplePlot):
     def _pointwise_edges(self, where: Where) -> tuple[Floats, Floats]:
         return self._limits(self._found.sample.adapted(bands.QQ), 1 - self.confidence, where)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each row of the input, under its index: value, x, y, band and `outside`."""
-        import pandas as pd
-
-        data = self._request.data
-        frame = {"value": floats(data.values if self._finding is None else self._finding.values)}
-        for name, values in zip(
-            ("x", "y", "lower", "upper"), (self.x, self.y, *self.band()), strict=True
-        ):
-            frame[name] = np.full(data.values.shape[-1], np.nan)
-            frame[name][self._rows] = values
-        return pd.DataFrame({**frame, "outside": self.outside}, index=data.index)
-
     # Drawing
-
-    def _count_outside(self) -> tuple[int, int]:
-        return int(np.count_nonzero(self._sides)), len(self._sides)
 
     def _seen(self) -> str:
         share_points = np.any(self._ranks[1:] == self._ranks[:-1])
@@ -247,13 +218,6 @@ class BandPlot(SamplePlot):
 
     def _extremity(self) -> Floats:
         return np.abs(self._residuals)
-
-    def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
-        if not count or self._finding is None:
-            return super()._named_points(None)
-        where = most_extreme(self._extremity(), count)
-        names = row_labels(self._rows[where], self._request.data.index)
-        return names, np.column_stack([self._x_at(where), self._y_at(where)])
 
     def _own_notes(self) -> list[str]:
         open_ended = isinstance(self._band_test, bands.ConstantWidthBand)
@@ -275,11 +239,9 @@ class BandPlot(SamplePlot):
         self.points_, self.outside_points_ = draw_points(
             ax, x, y, self._sides[where] != 0, style, areas
         )
-        self.bands_, self.guides_, self.ticks_ = [], [], None
+        self.guides_, self.ticks_ = [], None
         if self._finding is None:
-            (self.reference_,) = ax.plot([], [], **style.line())
-            return np.empty((0, 2))
-
+            return self._leave_empty(ax, style)
         ends = self._ends(x)
         wide = np.r_[ends[0], x, ends[1]]
         edges = [self._extended(self._edges(level, where, x, y), wide) for level in self._levels]
@@ -287,23 +249,17 @@ class BandPlot(SamplePlot):
         width = float(np.median(place(edges[0][1]) - place(edges[0][0])))
         reach = _BAND_REACH * max(np.ptp(place(y)), 4 * width if np.isfinite(width) else 0)
         view = value([place(y.min()) - reach, place(y.max()) + reach])
-        obstacles = [np.column_stack([x, y])]
-        for position, (lower, upper) in enumerate(edges):
-            kws = style.band(position, len(edges))
-            self.bands_.append(draw_band(ax, wide, lower, upper, view, kws, self._scale))
-            for edge in (lower, upper):
-                obstacles.append(np.column_stack([wide, edge])[(edge > view[0]) & (edge < view[1])])
+        outline = self._fill(ax, style, wide, edges, view)
         (self.reference_,) = ax.plot(ends, self._centre(ends), **style.line())
         if self._pointwise:
-            kws = style.line() | {"linestyle": (0, (3, 2)), "label": "_pointwise"}
+            kws: dict[str, Any] = style.line() | {"linestyle": (0, (3, 2)), "label": "_pointwise"}
             kws["linewidth"] *= 0.8
             for edge in self._pointwise_edges(where):
                 self.guides_.append(Line2D(x, edge, **kws))
                 ax.add_artist(self.guides_[-1])
-        ax.update_datalim(np.vstack(obstacles))
         if len(limits := self._found.censored):
             self.ticks_ = draw_rug(ax, self._ticks_at(limits), style, self._scale, thin)
-        return np.vstack(obstacles)
+        return np.vstack([np.column_stack([x, y]), outline])
 
     def _ends(self, x: Floats) -> Floats:
         """The band runs a little past the outermost points, so that they too lie clearly in it."""

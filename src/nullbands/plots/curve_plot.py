@@ -16,14 +16,15 @@ from nullbands.core.inference.verdict import Confidence, Level, Sides, read_conf
 from nullbands.core.statistics.curves import Curve, curve_test
 from nullbands.core.statistics.entry import Statistic
 from nullbands.plots.base import SamplePlot
-from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.drawing.band import agree
 from nullbands.plots.drawing.style import Style
+from nullbands.plots.in_band import InBand
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class CurveInBand(SamplePlot):
+class CurveInBand(InBand, SamplePlot):
     """The curve is what is tested: `x`, `y` and `outside` have an entry for each of its points."""
 
     @cached_property
@@ -56,27 +57,16 @@ class CurveInBand(SamplePlot):
         """Which points of the curve lie outside the band."""
         return np.asarray(self._sides(self._levels[0]) != 0)
 
-    def band(self, confidence: float | None = None) -> tuple[Floats, Floats]:
-        """The band's lower and upper edge at each of `x`.
+    _flagged = outside
 
-        Parameters
-        ----------
-        confidence : float, optional
-            By default the level that gives the verdict.
-        """
-        level = self._level(confidence)
+    def _band(self, level: Level) -> tuple[Floats, Floats]:
         return agree(self.x, self.y, *self._limits(level), self._sides(level))
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each point of the curve: x, y, the band and `outside`."""
         import pandas as pd
 
-        lower, upper = self.band()
-        columns = {"x": self.x, "y": self.y, "lower": lower, "upper": upper}
-        return pd.DataFrame({**columns, "outside": self.outside})
-
-    def _count_outside(self) -> tuple[int, int]:
-        return int(self.outside.sum()), len(self.x)
+        return pd.DataFrame({**self._columns(), "outside": self.outside})
 
 
 class CurvePlot(CurveInBand):
@@ -119,30 +109,24 @@ class CurvePlot(CurveInBand):
         return floats(curve(self._found.sample)[0])
 
     def _limits(self, level: Level) -> tuple[Floats, Floats]:
-        if self._finding is None:
-            return np.empty(0), np.empty(0)
-        return self._envelope.limits(self._finding.calibration.critical(level.alpha))
+        return self._envelope.limits(self._found.calibration.critical(level.alpha))
 
     def _draw_bands(self, ax: Axes, style: Style) -> Floats:
         """The bands and the null's centre. Returns the points of their edges that are finite."""
-        self.bands_, obstacles = [], [np.column_stack([self.x, self.y])]
         if self._finding is None:
-            (self.reference_,) = ax.plot([], [], **style.line())
-            return obstacles[0]
+            return self._leave_empty(ax, style)
         x, source, pinched = self._outline()
         centre = self._envelope.centre[source]
-        view = np.r_[self.y, self._envelope.limits(3.0)[0], self._envelope.limits(3.0)[1]]
-        for position, level in enumerate(self._levels):
-            edges = [np.where(pinched, centre, e[source]) for e in self.band(level.confidence)]
-            kws = style.band(position, len(self._levels))
-            self.bands_.append(draw_band(ax, x, edges[0], edges[1], view, kws))
-            obstacles += [np.column_stack([x, edge])[np.isfinite(edge)] for edge in edges]
+        edges = [
+            (np.where(pinched, centre, lower[source]), np.where(pinched, centre, upper[source]))
+            for lower, upper in map(self._band, self._levels)
+        ]
+        outline = self._fill(ax, style, x, edges)
         gaps = np.flatnonzero(pinched[1:] & pinched[:-1]) + 1
         (self.reference_,) = ax.plot(
             np.insert(x, gaps, np.nan), np.insert(centre, gaps, np.nan), **style.line()
         )
-        ax.update_datalim(np.vstack(obstacles))
-        return np.vstack(obstacles)
+        return np.vstack([np.column_stack([self.x, self.y]), outline])
 
     def _outline(self) -> tuple[Floats, Ints, Mask]:
         """The band's x, the point whose limits hold there, and where it is pinched shut."""

@@ -8,32 +8,29 @@ from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.arrays import Mask
 from nullbands.core.diagnosis.features import shape_of_sample
-from nullbands.core.help import documented
 from nullbands.core.inference.finding import Finding, examine
-from nullbands.core.inference.request import Options, read_request
-from nullbands.core.inference.verdict import read_confidence, shared_levels
+from nullbands.core.inference.request import Options
 from nullbands.core.messages import check_choice, row_labels
 from nullbands.core.statistics.catalogue import DIAGNOSES
 from nullbands.core.wording import caption as captions
 from nullbands.core.wording.distributions import plain_name
 from nullbands.core.wording.summary import describe, named, verdict
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, read_plot_request
 from nullbands.plots.drawing.axes import label_axes, title_panel
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.histogram import draw_histogram
 from nullbands.plots.drawing.names import draw_names
-from nullbands.plots.drawing.style import Style, is_per_point
+from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.ticks import spacing_ticks
+from nullbands.plots.functions import plot_class, plot_function, split_keywords
 from nullbands.plots.keywords import FigureKeywords
 from nullbands.plots.msp import MSPPlot
-from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure, split_keywords
+from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure, of_whole_sample
 from nullbands.plots.qq import QQBandPlot
+from nullbands.plots.reading import read_plot_request
 from nullbands.plots.skew_kurt import SkewKurtDiagram
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class Diagnosis(PanelFigure):
     """One test of a sample, made of the Q-Q band, the MSP band and a skewness-kurtosis circle.
 
@@ -74,6 +71,8 @@ class Diagnosis(PanelFigure):
     (True, True)
     """
 
+    _shows = captions.DIAGNOSIS
+
     def __init__(
         self,
         x: Any = None,
@@ -85,23 +84,14 @@ class Diagnosis(PanelFigure):
     ) -> None:
         if test is not None:
             check_choice("band test", test, [name for name in DIAGNOSES if name])
-        confidences = read_confidence(confidence)
-        request = read_plot_request(x, data, options)
-        finding = examine(request, DIAGNOSES[test])
-        self._conclude(request, DIAGNOSES[test], finding, confidences[0])
-        if finding is not None:
-            levels = zip(*(shared_levels(finding, c) for c in confidences), strict=True)
-            plane, *bands = zip(finding.parts, levels, strict=True)
+        request, joint = read_plot_request(x, data, options), DIAGNOSES[test]
+        self._source = joint.source
+        if parts := self._conclude(request, joint, examine(request, joint), confidence):
             self.panels = {
-                "qq": QQBandPlot._of_finding(request, *bands[-1]),
-                "msp": MSPPlot._of_finding(request, *bands[0]),
-                "skew_kurt": SkewKurtDiagram._of_finding(request, *plane),
+                "qq": QQBandPlot._of_finding(*parts[-1]),
+                "msp": MSPPlot._of_finding(*parts[1]),
+                "skew_kurt": SkewKurtDiagram._of_finding(*parts[0]),
             }
-
-    @property
-    def _found(self) -> Finding:
-        assert self._finding is not None
-        return self._finding
 
     @property
     def outside(self) -> Mask:
@@ -116,40 +106,20 @@ class Diagnosis(PanelFigure):
             return [NOT_TESTED]
         return describe(self._finding, self.confidence)
 
-    def caption(self) -> str:
-        """Sentences for under the figure: what is drawn, the level and null, and the result."""
-        if self._finding is None:
-            return captions.not_tested(captions.DIAGNOSIS, "missing values")
-        request, test, results = self._request, self._finding.test, [self.result]
-        subject = captions.subject_of(request.data.name, request.units)
-        regions = [f"{part.test.title} band" for part in self._finding.parts[1:]] + ["circle"]
-        seen = captions.joint_outside(
-            int(self.outside.sum()), self.n, self.panels["skew_kurt"].reject
-        )
-        return " ".join(
-            [
-                captions.what_is_drawn(captions.DIAGNOSIS, subject, results),
-                captions.promise(regions, [self.confidence], results, test.source),
-                captions.outcome(seen, test.title.lower(), self.result, self.confidence),
-            ]
-        )
+    def _regions(self) -> list[str]:
+        return [f"{part.test.title} band" for part in self._found.parts[1:]] + ["circle"]
+
+    def _seen(self) -> str:
+        outside = int(self.outside.sum())
+        return captions.joint_outside(outside, self.n, self.panels["skew_kurt"].reject)
 
     def _mosaic(self) -> list[list[str]]:
         return [["histogram", "qq"], ["msp", "skew_kurt"]]
 
-    def _draw(self, kwargs: dict[str, Any]) -> None:
-        titled, identify = kwargs.pop("annotate", True), kwargs.pop("identify", None)
-        whole_sample = {key: value for key, value in kwargs.items() if not is_per_point(key, value)}
-        for name, panel in self.panels.items():
-            kws = whole_sample if name == "skew_kurt" else kwargs
-            panel.plot(
-                self.axes_[name],
-                annotate=False,
-                identify=None if name == "skew_kurt" else identify,
-                **kws,
-            )
+    def _draw(self, kwargs: dict[str, Any], titled: bool) -> None:
+        super()._draw(kwargs, titled)
         ax, finding = self.axes_["histogram"], self._found
-        style = Style.read(ax, whole_sample, None, None, kwargs.get("line_kws"))
+        style = Style.read(ax, of_whole_sample(kwargs), None, None, kwargs.get("line_kws"))
         with spacing_ticks(ax):
             draw_histogram(ax, finding, style)
         label_axes(ax, self._request.values_label("Value"), "Count")
@@ -165,7 +135,7 @@ class Diagnosis(PanelFigure):
         }
         for name, title in titles.items() if titled else ():
             title_panel(self.axes_[name], title)
-        if titled and self.reject and identify is None:
+        if titled and self.reject and kwargs.get("identify") is None:
             self._name_outliers(finding)
 
     def _name_outliers(self, finding: Finding) -> None:
@@ -184,8 +154,7 @@ class Diagnosis(PanelFigure):
         return named(self._found, verdict)
 
 
-@documented(Diagnosis, Plot.plot, PanelFigure.plot)
-@data_may_come_first
+@plot_function(Diagnosis)
 def diagnose(
     x: Any = None,
     *,
@@ -196,10 +165,6 @@ def diagnose(
     **kwargs: Unpack[FigureKeywords],
 ) -> Diagnosis:
     """Draw a histogram, a Q-Q plot, an MSP plot and a shape diagram under one verdict.
-
-    Returns
-    -------
-    Diagnosis
 
     Examples
     --------

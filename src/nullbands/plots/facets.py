@@ -9,17 +9,16 @@ import seaborn as sns
 from matplotlib.lines import Line2D
 
 from nullbands.core.help import documented
-from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.messages import UnusableSample, check_choice, collecting_warnings, listed, warn
 from nullbands.core.wording import caption as captions
 from nullbands.plots.acf import AutocorrelationPlot
 from nullbands.plots.base import Plot, SamplePlot
-from nullbands.plots.drawing.axes import as_typed
 from nullbands.plots.drawing.fitted_text import fit_text
-from nullbands.plots.drawing.literal import LiteralText, make_legend_literal
+from nullbands.plots.drawing.literal import LiteralText, make_legend_literal, make_literal
 from nullbands.plots.fowlkes import FowlkesMPPlot
-from nullbands.plots.keywords import FacetKeywords, OfKind
+from nullbands.plots.functions import split_keywords
+from nullbands.plots.keywords import FacetKeywords
 from nullbands.plots.long_form import VARIABLE, is_wide, long_form
 from nullbands.plots.msp import MSPPlot
 from nullbands.plots.pp import PPBandPlot
@@ -42,7 +41,6 @@ _KINDS: dict[str, Any] = {
     "spread": SpreadPlot,
     "acf": AutocorrelationPlot,
 }
-_COMPUTING = {*Options.__annotations__, *OfKind.__annotations__}
 _OWN_UNITS = ("qq", "trend", "spread")  # whose axes subsets do not share
 
 
@@ -61,23 +59,17 @@ class PlotGrid(sns.FacetGrid):
         tested = [plot for plot in self.plots.values() if not plot._is_empty]
         if not tested:
             return next(iter(self.plots.values())).caption()
-        first, results = tested[0], [plot.result for plot in tested]
-        confidences = [level.confidence for level in first._levels]
-        return " ".join(
-            [
-                captions.what_is_drawn(first._view(), first._subject(), results),
-                captions.promise(first._region, confidences, results, first._source),
-                captions.outcomes([p.reject for p in tested], first._title, first.confidence),
-            ]
-        )
+        first = tested[0]
+        outcomes = captions.outcomes([p.reject for p in tested], first._title, first.confidence)
+        return f"{first._described([plot.result for plot in tested])} {outcomes}"
 
     def set_titles(self, *args: Any, **kwargs: Any) -> Self:
         super().set_titles(*args, **kwargs)
         for ax in self.axes.flat:
-            as_typed(ax.title)
+            make_literal(ax.title)
             for text in ax.texts:
                 if not isinstance(text, LiteralText):  # titles in the margin
-                    as_typed(text)
+                    make_literal(text)
         return self
 
 
@@ -150,8 +142,7 @@ def facet_plot(
     check_choice("kind", kind, _KINDS)
     confidences = read_confidence(confidence)
     facets = {"row": row, "col": col, "hue": hue}
-    drawing: dict[str, Any] = dict(kwargs)
-    options = {key: drawing.pop(key) for key in _COMPUTING & set(drawing)}
+    options, drawing = split_keywords(kwargs)
     shared = kind not in _OWN_UNITS
     layout: dict[str, Any] = {"sharex": shared, "sharey": shared, "col_wrap": col_wrap}
     layout |= {"row_order": row_order, "col_order": col_order, "hue_order": hue_order}

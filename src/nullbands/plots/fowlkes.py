@@ -5,20 +5,16 @@ from typing import Any, Unpack
 from matplotlib.axes import Axes
 
 from nullbands.core.arrays import Floats
-from nullbands.core.help import documented
-from nullbands.core.inference.request import read_request
-from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics import bands
 from nullbands.core.wording import caption
-from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
 
 
-@documented(read_request)
+@plot_class
 class FowlkesMPPlot(BandPlot):
     """Fowlkes's mixture-detection plot, with a band of constant width.
 
@@ -42,15 +38,13 @@ class FowlkesMPPlot(BandPlot):
 
     _default_test = "fowlkes"
     _constant_for = bands.FOWLKES
+    _shows = caption.FOWLKES
 
     def _x_at(self, where: Where) -> Floats:
         return self._residuals[where]
 
     def _height(self, residuals: Floats, where: Where) -> Floats:
         return bands.FOWLKES.deviation(residuals, self._ranks[where], self.n)
-
-    def _view(self) -> caption.View:
-        return caption.FOWLKES
 
     def _axis_labels(self) -> tuple[str, str]:
         standardized = self._finding is None or self._finding.sample.standardized
@@ -66,23 +60,11 @@ class FowlkesMPPlot(BandPlot):
         few_ticks(ax)
 
 
-@documented(FowlkesMPPlot, Plot.plot)
-@data_may_come_first
+@plot_function(FowlkesMPPlot)
 def fowlkes_plot(
-    x: Any = None,
-    *,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
-    test: str = "fowlkes",
-    pointwise: bool = False,
-    **kwargs: Unpack[PlotKeywords],
+    x: Any = None, *, test: str = "fowlkes", pointwise: bool = False, **kwargs: Unpack[PlotKeywords]
 ) -> FowlkesMPPlot:
     """Draw Fowlkes's mixture-detection plot, with a band of constant width.
-
-    Returns
-    -------
-    FowlkesMPPlot
 
     Examples
     --------
@@ -92,13 +74,4 @@ def fowlkes_plot(
     >>> len(plot.bands_)
     2
     """
-    return compute_and_draw(
-        FowlkesMPPlot,
-        x,
-        ax,
-        kwargs,
-        data=data,
-        confidence=confidence,
-        test=test,
-        pointwise=pointwise,
-    )
+    return compute_and_draw(FowlkesMPPlot, **locals())

@@ -2,8 +2,11 @@
 
 from typing import Any, Literal, TypedDict
 
+from matplotlib.axes import Axes
+
 from nullbands.core.calibration.simulation import SimulationOptions
 from nullbands.core.inference.request import CalibrationOptions, NanPolicy, Options
+from nullbands.core.inference.verdict import Confidence
 from nullbands.core.inputs.recording import Resolution
 from nullbands.plots.drawing.style import Keywords
 
@@ -54,17 +57,20 @@ class Drawing(_Points, total=False):
     outside_kws: Keywords | None
 
 
-class _Errors(TypedDict, total=False):
+class _OnAxes(TypedDict, total=False):
+    data: Any
+    ax: Axes | None
+    confidence: Confidence
     errors: Literal["raise", "warn"]
 
 
 class FigureKeywords(Options, Drawing): ...
 
 
-class PlotKeywords(Options, _Errors, Drawing): ...
+class PlotKeywords(_OnAxes, Options, Drawing): ...
 
 
-class MatrixKeywords(CalibrationOptions, _Errors, Drawing): ...
+class MatrixKeywords(_OnAxes, CalibrationOptions, Drawing): ...
 
 
 class PValueKeywords(MatrixKeywords, total=False):
@@ -76,7 +82,7 @@ class PlaneKeywords(PlotKeywords, total=False):
     alternative: Literal["two-sided", "greater", "less"]
 
 
-class TwoSampleKeywords(SimulationOptions, _Errors, Drawing, total=False):
+class TwoSampleKeywords(_OnAxes, SimulationOptions, Drawing, total=False):
     nan_policy: NanPolicy
     method: Literal["auto", "exact", "simulate"]
 
@@ -98,3 +104,7 @@ class OfKind(TypedDict, total=False):
 
 
 class FacetKeywords(OfKind, FigureKeywords): ...
+
+
+# All that go to a plot's class, and not to its `plot` method.
+COMPUTING = {*Options.__annotations__, *OfKind.__annotations__, *_OnAxes.__annotations__} - {"ax"}

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any, NoReturn, Unpack
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from nullbands.core.arrays import Floats
 from nullbands.core.calibration.simulation import Resamples, Settings
@@ -16,8 +15,8 @@ from nullbands.core.inputs.matrix import read_matrix
 from nullbands.core.inputs.tables import select_samples
 from nullbands.core.parallel import Workers
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.functions import compute_and_draw, plot_function
 from nullbands.plots.keywords import MatrixKeywords
 from nullbands.plots.qq import QQBandPlot
 
@@ -92,14 +91,10 @@ class MahalanobisQQPlot(QQBandPlot):
         return Words("Expected squared distance", "Expected"), super()._axis_labels()[1]
 
 
-@documented(MahalanobisQQPlot, Plot.plot)
-@data_may_come_first
+@plot_function(MahalanobisQQPlot)
 def mahalanobis_plot(
     x: Any = None,
     *more: Any,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
     test: str = "qq",
     detrend: bool = False,
     pointwise: bool | str = False,
@@ -112,10 +107,6 @@ def mahalanobis_plot(
     *more
         Further variables, if `x` is the first: the form in which `FacetGrid.map` passes them.
 
-    Returns
-    -------
-    MahalanobisQQPlot
-
     Examples
     --------
     >>> import numpy as np
@@ -123,7 +114,7 @@ def mahalanobis_plot(
     >>> mahalanobis_plot(np.random.default_rng(0).normal(size=(80, 3))).n
     80
     """
-    if more and data is not None:
+    if more and kwargs.get("data") is not None:
         x = [x, *more]
     elif more and library_of(x) == "pandas":
         import pandas as pd
@@ -131,5 +122,5 @@ def mahalanobis_plot(
         x = pd.concat([x, *more], axis=1)
     elif more:
         x = np.column_stack([x, *more])
-    arguments = {"confidence": confidence, "test": test, "detrend": detrend, "pointwise": pointwise}
-    return compute_and_draw(MahalanobisQQPlot, x, ax, kwargs, data=data, **arguments)
+    arguments = {"test": test, "detrend": detrend, "pointwise": pointwise}
+    return compute_and_draw(MahalanobisQQPlot, x, kwargs, **arguments)

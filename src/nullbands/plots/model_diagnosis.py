@@ -5,24 +5,21 @@ from typing import Any, Unpack
 
 from matplotlib.figure import Figure, SubFigure
 
-from nullbands.core.help import documented
 from nullbands.core.inference.assumptions import Layout, joint_test, panel_tests
 from nullbands.core.inference.finding import examine
-from nullbands.core.inference.request import Options, read_request
-from nullbands.core.inference.verdict import read_confidence, shared_levels
+from nullbands.core.inference.request import Options
 from nullbands.core.statistics.registry import REGISTRY
 from nullbands.core.wording import assumptions as words
 from nullbands.core.wording import caption
 from nullbands.plots.acf import AutocorrelationPlot
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, SamplePlot, read_plot_request
+from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing.axes import title_panel
 from nullbands.plots.drawing.fitted_text import Words, fit_text
-from nullbands.plots.drawing.style import is_per_point
+from nullbands.plots.functions import plot_class, plot_function, split_keywords
 from nullbands.plots.keywords import FigureKeywords
-from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure, split_keywords
+from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure
 from nullbands.plots.qq import QQBandPlot
-from nullbands.plots.residual_plot import read_column
+from nullbands.plots.reading import read_column, read_plot_request
 from nullbands.plots.spread import SpreadPlot
 from nullbands.plots.trend import TrendPlot
 
@@ -40,8 +37,7 @@ _SHOWS = {
 }
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class ModelDiagnosis(PanelFigure):
     """One test of a model's shape, trend, spread and order, from one simulation.
 
@@ -100,23 +96,19 @@ class ModelDiagnosis(PanelFigure):
         confidence: float = 0.95,
         **options: Unpack[Options],
     ) -> None:
-        confidences = read_confidence(confidence)
         request = read_plot_request(x, data, options)
         column = read_column(against, "against", data, request)
         time = order if isinstance(order, bool) else read_column(order, "order", data, request)
         self.left_out: dict[str, str] = {}
         self._layout = layout = Layout.of(request)
         if layout is None:
-            self._conclude(request, joint_test([REGISTRY["qq"]], False), None, confidences[0])
+            self._conclude(request, joint_test([REGISTRY["qq"]], False), None, confidence)
             return
         tests, self.left_out = panel_tests(layout, column, time)
         test = joint_test(list(tests.values()), layout.tests_dispersion)
-        finding = examine(request, test)
-        self._conclude(request, test, finding, confidences[0])
-        assert finding is not None
-        levels = zip(*(shared_levels(finding, each) for each in confidences), strict=True)
-        for name, part, level in zip(tests, finding.parts, levels, strict=True):
-            self.panels[name] = _PLOTS[name]._of_finding(request, part, level)
+        parts = self._conclude(request, test, examine(request, test), confidence)
+        for name, part in zip(tests, parts, strict=True):
+            self.panels[name] = _PLOTS[name]._of_finding(*part)
             if name in ("trend", "spread"):
                 self.panels[name]._axis = layout.axis(column)
 
@@ -136,38 +128,24 @@ class ModelDiagnosis(PanelFigure):
         }
         return words.describe(self._finding, self._layout, seen, self.left_out, self.confidence)
 
-    def caption(self) -> str:
-        """Sentences for under the figure: what is drawn, the level and null, and the result."""
-        view = caption.View(
-            "Model diagnosis", caption.joined(map(_SHOWS.__getitem__, self.panels or _SHOWS))
-        )
-        if self._finding is None:
-            return caption.not_tested(view, "missing values")
-        subject = caption.subject_of(self._request.data.name, self._request.units)
-        failed = self.failed
-        seen = (
-            f"Something lies outside in {caption.joined(failed)}"
-            if failed
-            else "Nothing lies outside"
-        )
-        return " ".join(
-            [
-                caption.what_is_drawn(view, subject, [self.result]),
-                caption.promise(["bands"], [self.confidence], [self.result], ""),
-                caption.outcome(seen, "joint", self.result, self.confidence),
-            ]
-        )
+    def _view(self) -> caption.View:
+        shows = caption.joined(_SHOWS[name] for name in self.panels or _SHOWS)
+        return caption.View("Model diagnosis", shows)
+
+    def _regions(self) -> list[str]:
+        return ["bands"]
+
+    def _seen(self) -> str:
+        where = self.failed and caption.joined(self.failed)
+        return f"Something lies outside in {where}" if where else "Nothing lies outside"
 
     def _mosaic(self) -> list[list[str]]:
         names = list(self.panels or _PLOTS)
         return [names[:2], names[2:]] if len(names) == 4 else [names]
 
-    def _draw(self, kwargs: dict[str, Any]) -> None:
-        titled, identify = kwargs.pop("annotate", True), kwargs.pop("identify", None)
-        whole_sample = {key: value for key, value in kwargs.items() if not is_per_point(key, value)}
+    def _draw(self, kwargs: dict[str, Any], titled: bool) -> None:
+        super()._draw(kwargs, titled)
         for name, panel in self.panels.items():
-            kws = whole_sample if name == "order" else kwargs | {"identify": identify}
-            panel.plot(self.axes_[name], annotate=False, **kws)
             if titled:
                 title, side = name.capitalize(), "outside" if panel.reject else "inside"
                 found = ", ".join(filter(None, [panel._count(), _dispersion(name, panel)]))
@@ -188,8 +166,7 @@ def _dispersion(name: str, panel: Any) -> str | None:
     return panel._statistic_words() if name == "spread" else None
 
 
-@documented(ModelDiagnosis, Plot.plot, PanelFigure.plot)
-@data_may_come_first
+@plot_function(ModelDiagnosis)
 def diagnose_model(
     x: Any = None,
     *,
@@ -201,10 +178,6 @@ def diagnose_model(
     **kwargs: Unpack[FigureKeywords],
 ) -> ModelDiagnosis:
     """Draw a model's shape, trend, spread and order under one verdict.
-
-    Returns
-    -------
-    ModelDiagnosis
 
     Examples
     --------

@@ -2,19 +2,13 @@
 
 from typing import Any, Unpack
 
-from matplotlib.axes import Axes
-
-from nullbands.core.help import documented
-from nullbands.core.inference.request import read_request
-from nullbands.core.inference.verdict import Confidence
 from nullbands.core.wording import caption
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
 from nullbands.plots.stabilized import StabilizedPlot
 
 
-@documented(read_request)
+@plot_class
 class MSPPlot(StabilizedPlot):
     """The modified stabilized probability plot: a band of constant width.
 
@@ -38,28 +32,14 @@ class MSPPlot(StabilizedPlot):
     """
 
     _default_test = "msp"
-
-    def _view(self) -> caption.View:
-        return caption.MSP
+    _shows = caption.MSP
 
 
-@documented(MSPPlot, Plot.plot)
-@data_may_come_first
+@plot_function(MSPPlot)
 def msp_plot(
-    x: Any = None,
-    *,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
-    test: str = "msp",
-    pointwise: bool = False,
-    **kwargs: Unpack[PlotKeywords],
+    x: Any = None, *, test: str = "msp", pointwise: bool = False, **kwargs: Unpack[PlotKeywords]
 ) -> MSPPlot:
     """Draw the modified stabilized probability (MSP) plot, whose band has constant width.
-
-    Returns
-    -------
-    MSPPlot
 
     Examples
     --------
@@ -69,6 +49,4 @@ def msp_plot(
     >>> len(plot.bands_)
     2
     """
-    return compute_and_draw(
-        MSPPlot, x, ax, kwargs, data=data, confidence=confidence, test=test, pointwise=pointwise
-    )
+    return compute_and_draw(MSPPlot, **locals())

@@ -1,21 +1,25 @@
 """Several panels under one verdict: what `Diagnosis` and `ModelDiagnosis` share."""
 
 import html
-from collections.abc import Mapping
 from typing import Any, Self
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.inference.finding import Finding, untested
-from nullbands.core.inference.request import Options, Request
-from nullbands.core.inference.verdict import level_of
-from nullbands.core.messages import format_level, format_pvalue
-from nullbands.core.readers.from_sklearn import read_estimator
+from nullbands.core.inference.request import Request
+from nullbands.core.inference.verdict import (
+    Confidence,
+    Level,
+    read_confidence,
+    shared_levels,
+)
+from nullbands.core.messages import format_level
 from nullbands.core.statistics.entry import Statistic
-from nullbands.core.wording.distributions import null_in_words
 from nullbands.plots.drawing.axes import title_figure
-from nullbands.plots.pickling import lost_in_pickling, portable
+from nullbands.plots.drawing.style import is_per_point
+from nullbands.plots.pickling import lost_in_pickling
+from nullbands.plots.tested import Tested
 
 _PANEL_INCHES = 4.5, 3.5
 NOT_TESTED = "Not tested: the sample has missing values, and nan_policy is 'propagate'."
@@ -28,41 +32,35 @@ class Summary(str):
         return str(self)
 
 
-def split_keywords(kwargs: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The options of the test, and the keywords of drawing."""
-    drawing = dict(kwargs)
-    return {key: drawing.pop(key) for key in Options.__annotations__ if key in drawing}, drawing
+def of_whole_sample(kwargs: dict[str, Any]) -> dict[str, Any]:
+    return {key: v for key, v in kwargs.items() if key != "identify" and not is_per_point(key, v)}
 
 
-class PanelFigure:
+class PanelFigure(Tested):
     figure_: Figure | SubFigure
     axes_: dict[str, Axes]
 
     def _conclude(
-        self, request: Request, test: Statistic, finding: Finding | None, confidence: float
-    ) -> None:
-        self._request, self._finding, self.confidence = request, finding, confidence
-        self.result = untested(request, test) if finding is None else finding.result
-        self.statistic: float = self.result.statistic
-        self.pvalue: float = self.result.pvalue
-        self.n: int = self.result.n
-        self.reject: bool = level_of(self.result, confidence).reject
+        self, request: Request, test: Statistic, finding: Finding | None, confidence: Confidence
+    ) -> list[tuple[Request, Finding, tuple[Level, ...]]]:
+        """Take the joint verdict; return what `SamplePlot._of_finding` needs for each part."""
+        self._request, self._finding, self._title = request, finding, test.title.lower()
         self.panels: dict[str, Any] = {}
-
-    @classmethod
-    def from_estimator(
-        cls, estimator: Any, X: Any, y: Any, *, sample_weight: Any = None, **options: Any
-    ) -> Self:
-        """Diagnose a fitted scikit-learn model; see `MSPPlot.from_estimator`."""
-        make: Any = cls
-        diagnosis: Self = make(read_estimator(estimator, X, y, sample_weight), **options)
-        return diagnosis
+        confidences = read_confidence(confidence)
+        self._set_result(finding.result if finding else untested(request, test), confidences)
+        if finding is None:
+            return []
+        levels = zip(*(shared_levels(finding, each) for each in confidences), strict=True)
+        return [(request, *part) for part in zip(finding.parts, levels, strict=True)]
 
     def _mosaic(self) -> list[list[str]]:
         raise NotImplementedError
 
-    def _draw(self, kwargs: dict[str, Any]) -> None:
-        raise NotImplementedError
+    def _draw(self, kwargs: dict[str, Any], titled: bool) -> None:
+        """Each panel; only those with a point for each row get the keywords that go by rows."""
+        for name, panel in self.panels.items():
+            kws = kwargs if panel._shows_rows else of_whole_sample(kwargs)
+            panel.plot(self.axes_[name], annotate=False, **kws)
 
     def _verdict(self) -> str:
         """Without the p-value."""
@@ -111,7 +109,8 @@ class PanelFigure:
         try:
             self.axes_ = target.subplot_mosaic(mosaic)  # type: ignore[arg-type]
             if self._finding is not None:
-                self._draw(kwargs)
+                titled = kwargs.pop("annotate", True)
+                self._draw(kwargs, titled)
         except BaseException:
             for ax in set(target.axes) - before:
                 ax.remove()
@@ -123,23 +122,19 @@ class PanelFigure:
         return self
 
     def _outcome(self) -> str:
-        if self._finding is None:
-            return "not tested"
-        pvalue = format_pvalue(self.pvalue, self.result.pvalue_floor, 1 - self.confidence)
-        return f"{self._verdict()}, {pvalue}"
+        return "not tested" if self._is_empty else f"{self._verdict()}, {self._pvalue_words()}"
 
     def _headline(self) -> str:
         headline = "Not tested" if self._finding is None else self._heading(self._outcome())
         notes = [f"n = {self.n:,}", f"{format_level(self.confidence)} for all panels together"]
         if self.result.null != "normal":
-            null = self.result.null if self._finding is None else null_in_words(self._finding)
-            notes.append(null.removeprefix("normal, "))
+            notes.append(self._null_in_words().removeprefix("normal, "))
         return f"{headline}\n{'; '.join(notes)}"
 
     def __getstate__(self) -> dict[str, Any]:
         if lost_in_pickling(self._request) is not None:
             self.summary()  # which simulates, and is then kept
-        return portable(vars(self))
+        return super().__getstate__()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._outcome()}, n = {self.n:,}>"

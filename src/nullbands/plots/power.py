@@ -15,8 +15,8 @@ from matplotlib.lines import Line2D
 from nullbands.core.messages import check_choice, listed, unknown
 from nullbands.core.statistics.multivariate import MULTIVARIATE
 from nullbands.core.statistics.registry import REGISTRY
-from nullbands.plots.drawing.axes import as_typed, drawing_on, label_axes
-from nullbands.plots.drawing.literal import make_legend_literal
+from nullbands.plots.drawing.axes import drawing_on, label_axes
+from nullbands.plots.drawing.literal import make_legend_literal, make_literal
 from nullbands.plots.drawing.style import foreground, merged
 from nullbands.plots.drawing.ticks import spacing_ticks
 
@@ -217,7 +217,7 @@ def _name_places(ax: Axes, names: list[str]) -> None:
     ax.set_xticks(range(len(names)), names, **(slant if crowded else {}))
     ax.set_xlim(-0.5, len(names) - 0.5)
     for text in ax.get_xticklabels():
-        as_typed(text)
+        make_literal(text)
 
 
 def _mark_sizes(ax: Axes, sizes: list[int]) -> None:
@@ -272,4 +272,4 @@ def _draw_surface(
             colorbar.set_ticks(ticker.MaxNLocator(6, symmetric=True, steps=[1, 2, 4, 10]))
         whose = f"Power of {_title(data['test'].iloc[0])}"
         colorbar.set_label(f"{whose}\n{quantity.removeprefix('Power ')}" if signed else whose)
-        as_typed(colorbar.ax.yaxis.label)
+        make_literal(colorbar.ax.yaxis.label)

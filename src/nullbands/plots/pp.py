@@ -7,20 +7,16 @@ from matplotlib.ticker import FixedLocator
 from scipy import special
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.help import documented
-from nullbands.core.inference.request import read_request
-from nullbands.core.inference.verdict import Confidence
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.wording import caption
-from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.axes import with_name
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
 
 
-@documented(read_request)
+@plot_class
 class PPBandPlot(BandPlot):
     """The P-P plot, with a simultaneous band.
 
@@ -43,6 +39,7 @@ class PPBandPlot(BandPlot):
     """
 
     _x_range = _y_range = (0.0, 1.0)
+    _shows = caption.PP
 
     def _x_at(self, where: Where) -> Floats:
         return plotting_positions(self._ranks[where], self.n)
@@ -58,31 +55,16 @@ class PPBandPlot(BandPlot):
         for axis in (ax.xaxis, ax.yaxis):  # none in the label's room above 1
             axis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1]))
 
-    def _view(self) -> caption.View:
-        return caption.PP
-
     def _axis_labels(self) -> tuple[str, str]:
         empirical = with_name(Words("Empirical probability", "Empirical"), self._request.data.name)
         return empirical, Words("Fitted probability", "Fitted")
 
 
-@documented(PPBandPlot, Plot.plot)
-@data_may_come_first
+@plot_function(PPBandPlot)
 def pp_plot(
-    x: Any = None,
-    *,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
-    test: str = "qq",
-    pointwise: bool = False,
-    **kwargs: Unpack[PlotKeywords],
+    x: Any = None, *, test: str = "qq", pointwise: bool = False, **kwargs: Unpack[PlotKeywords]
 ) -> PPBandPlot:
     """Draw a P-P plot with a simultaneous band.
-
-    Returns
-    -------
-    PPBandPlot
 
     Examples
     --------
@@ -92,6 +74,4 @@ def pp_plot(
     >>> len(plot.bands_)
     2
     """
-    return compute_and_draw(
-        PPBandPlot, x, ax, kwargs, data=data, confidence=confidence, test=test, pointwise=pointwise
-    )
+    return compute_and_draw(PPBandPlot, **locals())

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any, Unpack
 
 import numpy as np
-from matplotlib.axes import Axes
 from scipy import special
 
 from nullbands.core.arrays import TINY, Floats, Ints, floats
@@ -21,8 +20,9 @@ from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.base import Plot, compute_and_draw
+from nullbands.plots.base import Plot
 from nullbands.plots.drawing.axes import with_name, with_signs
+from nullbands.plots.functions import compute_and_draw
 from nullbands.plots.keywords import PValueKeywords
 from nullbands.plots.msp import MSPPlot
 
@@ -44,8 +44,7 @@ class _OfPValues(BandPlot):
 
 
 class PValuePlot(_OfPValues, MSPPlot):
-    def _view(self) -> caption.View:
-        return caption.PVALUES
+    _shows = caption.PVALUES
 
     def _extremity(self) -> Floats:
         """The smallest p-values are those to name."""
@@ -61,6 +60,7 @@ class LogPValuePlot(_OfPValues):
     """-log10 of each p-value against its expectation. The points run from the largest p down."""
 
     _y_range = (0.0, math.inf)
+    _shows = caption.LOG_PVALUES
 
     @cached_property
     def _points(self) -> tuple[Floats, Floats]:
@@ -96,9 +96,6 @@ class LogPValuePlot(_OfPValues):
         median = self._found.ordered[[(self.n - 1) // 2, self.n // 2]].mean()
         return float(special.chdtri(1, median) / special.chdtri(1, 0.5))
 
-    def _view(self) -> caption.View:
-        return caption.LOG_PVALUES
-
     def _own_notes(self) -> list[str]:
         """What an open band misses is in plain view here."""
         return []
@@ -119,14 +116,7 @@ class LogPValuePlot(_OfPValues):
 @documented(Plot.plot, MSPPlot)
 @data_may_come_first
 def pvalue_plot(
-    x: Any = None,
-    *,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
-    test: str | None = None,
-    log: bool = False,
-    **kwargs: Unpack[PValueKeywords],
+    x: Any = None, *, test: str | None = None, log: bool = False, **kwargs: Unpack[PValueKeywords]
 ) -> MSPPlot | LogPValuePlot:
     """Draw p-values against the uniform distribution, with a simultaneous band.
 
@@ -172,8 +162,9 @@ def pvalue_plot(
         _check_shared_simulation(frame.loc[frame["method"] == "simulate", "pvalue_floor"])
         x = frame["pvalue"].rename(None)
     options = {**kwargs, "dist": PValues()}
-    view: type[MSPPlot | LogPValuePlot] = LogPValuePlot if log else PValuePlot
-    return compute_and_draw(view, x, ax, options, data=data, confidence=confidence, test=test)
+    if log:
+        return compute_and_draw(LogPValuePlot, x, options, test=test)
+    return compute_and_draw(PValuePlot, x, options, test=test)
 
 
 def _check_shared_simulation(floors: Any) -> None:

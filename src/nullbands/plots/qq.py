@@ -7,27 +7,25 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.help import documented
-from nullbands.core.inference.request import Options, read_request
+from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.messages import counted
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.wording import caption
 from nullbands.core.wording.distributions import plain_name
-from nullbands.plots.arguments import data_may_come_first
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.base import Plot, compute_and_draw, read_plot_request
 from nullbands.plots.drawing.axes import with_signs
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.scale import LOG, use_log_axes
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import CELLS
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
+from nullbands.plots.reading import read_plot_request
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class QQBandPlot(BandPlot):
     """The Q-Q plot, with a simultaneous band.
 
@@ -172,14 +170,10 @@ class QQBandPlot(BandPlot):
         return expected, values + against if self._detrend else values
 
 
-@documented(QQBandPlot, Plot.plot)
-@data_may_come_first
+@plot_function(QQBandPlot)
 def qq_plot(
     x: Any = None,
     *,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
     test: str = "qq",
     detrend: bool = False,
     log: bool = False,
@@ -187,10 +181,6 @@ def qq_plot(
     **kwargs: Unpack[PlotKeywords],
 ) -> QQBandPlot:
     """Draw a Q-Q plot with a simultaneous band.
-
-    Returns
-    -------
-    QQBandPlot
 
     Examples
     --------
@@ -200,15 +190,4 @@ def qq_plot(
     >>> len(plot.bands_)
     2
     """
-    return compute_and_draw(
-        QQBandPlot,
-        x,
-        ax,
-        kwargs,
-        data=data,
-        confidence=confidence,
-        test=test,
-        detrend=detrend,
-        log=log,
-        pointwise=pointwise,
-    )
+    return compute_and_draw(QQBandPlot, **locals())

@@ -12,33 +12,23 @@ from matplotlib.lines import Line2D
 
 from nullbands.core.arrays import Floats, Ints, floats
 from nullbands.core.inference.assumptions import FITTED, Layout
-from nullbands.core.inference.request import Options, Request
+from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
-from nullbands.core.inputs.axis import Axis, read_axis
-from nullbands.core.inputs.tables import select_column
+from nullbands.core.inputs.axis import Axis
 from nullbands.core.messages import row_labels
 from nullbands.core.statistics.curves import Trend
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.smoothing import MOST_LEVELS
 from nullbands.core.wording import caption
-from nullbands.plots.base import most_extreme, read_plot_request
+from nullbands.plots.base import most_extreme
 from nullbands.plots.curve_plot import CurvePlot
-from nullbands.plots.drawing.axes import as_typed
+from nullbands.plots.drawing.literal import make_literal
 from nullbands.plots.drawing.points import draw_points, draw_quiet_points, marker_area
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM
+from nullbands.plots.reading import read_column, read_plot_request
 
 _ZOOM = 6  # a large sample is shown this many times as far as its curve and band reach
-
-
-def read_column(column: Any, what: str, data: Any, request: Request) -> Axis | None:
-    """A name is looked up in `data`, or else in the table that the model was fitted to."""
-    if column is None:
-        return None
-    table = request.data.table if data is None else data
-    found = column if table is None else select_column(table, column)
-    axis = read_axis(found, what, request.data)
-    return Axis(axis.values, column, axis.dates, axis.levels) if isinstance(column, str) else axis
 
 
 class ResidualPlot(CurvePlot):
@@ -61,7 +51,6 @@ class ResidualPlot(CurvePlot):
     curve_: Line2D
     residuals_: PathCollection
 
-    _shows: ClassVar[caption.View]
     _axis: Axis
     _zoomed: tuple[float, float] | None = None
     _least: ClassVar[float] = -np.inf  # of what the points show
@@ -162,7 +151,7 @@ class ResidualPlot(CurvePlot):
         elif levels := self._axis.levels:
             ax.set_xticks(range(len(levels)), list(map(str, levels)))
             for label in ax.get_xticklabels():
-                as_typed(label)
+                make_literal(label)
 
     def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
         rows, x, y = self._scatter

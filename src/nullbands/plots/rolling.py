@@ -21,8 +21,9 @@ from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.inputs.tables import select_samples
 from nullbands.core.statistics.registry import TestName
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.drawing.axes import as_typed, drawing_on, label_axes
+from nullbands.plots.drawing.axes import drawing_on, label_axes
 from nullbands.plots.drawing.fitted_text import Words, size_in_points
+from nullbands.plots.drawing.literal import make_literal
 from nullbands.plots.drawing.style import Keywords, merged
 from nullbands.plots.drawing.ticks import spacing_ticks
 from nullbands.plots.drawing.time_axis import as_times, mark_times, positions_on
@@ -141,7 +142,7 @@ def _add_key(ax: Axes, entries: int) -> float:
     columns = math.ceil(entries / rows)
     for text in ax.legend(loc="upper center", ncols=columns, fontsize=size, **compact).get_texts():
         if text.get_text().endswith("%"):  # the user's own entries may be mathtext
-            as_typed(text)
+            make_literal(text)
     share = min((1.3 * rows + 0.8) * size / height, 0.5)
     return max(share / (1 - share), 0.15)
 

@@ -9,22 +9,22 @@ from matplotlib.collections import PathCollection
 from matplotlib.patches import Patch
 
 from nullbands.core.arrays import Floats, Mask, floats
-from nullbands.core.help import documented
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.plane import Scatter, plane_test
-from nullbands.core.inference.request import Options, Request, read_request
+from nullbands.core.inference.request import Options, Request
 from nullbands.core.inference.verdict import Confidence, read_confidence
 from nullbands.core.inputs.tables import select_samples
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, SamplePlot, compute_and_draw, read_plot_request
+from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing import region
 from nullbands.plots.drawing.axes import shares_an_axis, with_name, with_signs
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area, shrink_with_axes
 from nullbands.plots.drawing.style import Style, foreground
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlaneKeywords
+from nullbands.plots.reading import read_plot_request
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,8 +42,7 @@ _AXES = {
 }
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class SkewKurtDiagram(SamplePlot):
     """A sample as one point in the skewness-kurtosis plane, and the test's acceptance region.
 
@@ -100,7 +99,7 @@ class SkewKurtDiagram(SamplePlot):
     landmarks_: list[Artist]
     impossible_: Patch | None
 
-    _region = "region"
+    _region, _shows_rows = "region", False
     _cloud_size, _landmarks = 0, False
     _scatter: Scatter
 
@@ -244,9 +243,6 @@ class SkewKurtDiagram(SamplePlot):
     def _view(self) -> caption.View:
         return caption.DIMENSIONS if len(self.x) > np.size(self.pvalue) else caption.PLANE
 
-    def _subject(self) -> str:
-        return super()._subject() if hasattr(self, "_request") else ""
-
     def _axis_labels(self) -> tuple[str, str]:
         labels: list[Words] = []
         for component in (self._scatter.plane.x, self._scatter.plane.y):
@@ -260,14 +256,10 @@ class SkewKurtDiagram(SamplePlot):
         return with_name(labels[0], name), labels[1]
 
 
-@documented(SkewKurtDiagram, Plot.plot)
-@data_may_come_first
+@plot_function(SkewKurtDiagram)
 def skew_kurt_plot(
     x: Any = None,
     *,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
     test: str | None = None,
     multivariate: bool = False,
     cloud: bool | int = False,
@@ -276,10 +268,6 @@ def skew_kurt_plot(
 ) -> SkewKurtDiagram:
     """Draw samples as points of skewness and kurtosis, with the test's acceptance region.
 
-    Returns
-    -------
-    SkewKurtDiagram
-
     Examples
     --------
     >>> import numpy as np
@@ -287,7 +275,4 @@ def skew_kurt_plot(
     >>> skew_kurt_plot(np.random.default_rng(0).uniform(size=200), cloud=True).reject
     True
     """
-    arguments = {"multivariate": multivariate, "cloud": cloud, "landmarks": landmarks}
-    return compute_and_draw(
-        SkewKurtDiagram, x, ax, kwargs, data=data, confidence=confidence, test=test, **arguments
-    )
+    return compute_and_draw(SkewKurtDiagram, **locals())

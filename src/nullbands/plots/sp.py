@@ -2,19 +2,15 @@
 
 from typing import Any, Unpack
 
-from matplotlib.axes import Axes
-
-from nullbands.core.help import documented
-from nullbands.core.inference.request import Options, read_request
+from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw, read_plot_request
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
+from nullbands.plots.reading import read_plot_request
 from nullbands.plots.stabilized import StabilizedPlot
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class HorizontalSPPlot(StabilizedPlot):
     """The stabilized probability plot, laid flat, with a simultaneous band.
 
@@ -58,24 +54,16 @@ class HorizontalSPPlot(StabilizedPlot):
         self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
 
 
-@documented(HorizontalSPPlot, Plot.plot)
-@data_may_come_first
+@plot_function(HorizontalSPPlot)
 def sp_plot(
     x: Any = None,
     *,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
     test: str = "qq",
     horizontal: bool = True,
     pointwise: bool = False,
     **kwargs: Unpack[PlotKeywords],
 ) -> HorizontalSPPlot:
     """Draw the stabilized probability (S-P) plot with a simultaneous band.
-
-    Returns
-    -------
-    HorizontalSPPlot
 
     Examples
     --------
@@ -85,14 +73,4 @@ def sp_plot(
     >>> len(plot.bands_)
     2
     """
-    return compute_and_draw(
-        HorizontalSPPlot,
-        x,
-        ax,
-        kwargs,
-        data=data,
-        confidence=confidence,
-        test=test,
-        horizontal=horizontal,
-        pointwise=pointwise,
-    )
+    return compute_and_draw(HorizontalSPPlot, **locals())

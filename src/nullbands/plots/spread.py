@@ -6,23 +6,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.help import documented
 from nullbands.core.inference.assumptions import Layout, dispersion
-from nullbands.core.inference.request import read_request
-from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics.curves import Spread
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.style import Style
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
 from nullbands.plots.residual_plot import ResidualPlot
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class SpreadPlot(ResidualPlot):
     """The size of the residuals, with a simultaneous band for the curve of their mean size.
 
@@ -101,22 +96,11 @@ class SpreadPlot(ResidualPlot):
         return self._x_label(), Words(size, "Size of residual", "Size")
 
 
-@documented(SpreadPlot, Plot.plot)
-@data_may_come_first
+@plot_function(SpreadPlot)
 def spread_plot(
-    x: Any = None,
-    *,
-    data: Any = None,
-    ax: Axes | None = None,
-    against: Any = None,
-    confidence: Confidence = 0.95,
-    **kwargs: Unpack[PlotKeywords],
+    x: Any = None, *, against: Any = None, **kwargs: Unpack[PlotKeywords]
 ) -> SpreadPlot:
     """Draw the size of the residuals, with a band for the curve of their mean size.
-
-    Returns
-    -------
-    SpreadPlot
 
     Examples
     --------
@@ -127,6 +111,4 @@ def spread_plot(
     >>> spread_plot(size * rng.normal(2, 0.3, 100), exog=np.c_[np.ones(100), size]).reject
     True
     """
-    return compute_and_draw(
-        SpreadPlot, x, ax, kwargs, data=data, against=against, confidence=confidence
-    )
+    return compute_and_draw(SpreadPlot, **locals())

@@ -33,7 +33,7 @@ def _probability_ticks(axis: Axis) -> None:
 class StabilizedPlot(BandPlot):
     _constant_for = bands.MSP
     _x_range = (0.0, 1.0)
-    _horizontal = True
+    _horizontal, _shows = True, caption.FLAT_SP
 
     def _x_at(self, where: Where) -> Floats:
         return bands.stabilize(plotting_positions(self._ranks[where], self.n))
@@ -47,7 +47,7 @@ class StabilizedPlot(BandPlot):
         return np.zeros(len(x)) if self._horizontal else x
 
     def _view(self) -> caption.View:
-        return caption.FLAT_SP if self._horizontal else caption.SP
+        return self._shows if self._horizontal else caption.SP
 
     def _axis_labels(self) -> tuple[str, str]:
         name = self._request.data.name

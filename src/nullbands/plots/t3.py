@@ -8,25 +8,22 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MultipleLocator
 
 from nullbands.core.arrays import Floats, floats
-from nullbands.core.help import documented
-from nullbands.core.inference.request import Options, read_request
+from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, Level
 from nullbands.core.statistics import mgf
 from nullbands.core.statistics.registry import resolve
 from nullbands.core.wording import caption
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw, read_plot_request
 from nullbands.plots.curve_plot import CurveInBand
 from nullbands.plots.drawing.axes import few_ticks, with_name
-from nullbands.plots.drawing.band import draw_band
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
+from nullbands.plots.reading import read_plot_request
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class T3Plot(CurveInBand):
     """The third derivative of the log empirical moment generating function, with a band.
 
@@ -62,6 +59,7 @@ class T3Plot(CurveInBand):
     """
 
     curve_: Line2D
+    _shows = caption.T3
 
     def __init__(
         self,
@@ -84,9 +82,7 @@ class T3Plot(CurveInBand):
         return floats(mgf.t3_curve(self._found.sample)[0])
 
     def _limits(self, level: Level) -> tuple[Floats, Floats]:
-        if self._finding is None:
-            return np.empty(0), np.empty(0)
-        half_width = self._finding.calibration.critical(level.alpha) * mgf.NULL_SD
+        half_width = self._found.calibration.critical(level.alpha) * mgf.NULL_SD
         return -half_width, half_width
 
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
@@ -96,46 +92,26 @@ class T3Plot(CurveInBand):
         )
         width = style.line()["linewidth"]
         (self.curve_,) = ax.plot(x, y, color=style.color, linewidth=width, marker="", zorder=1.8)
-        wide = np.r_[x[:1] - 0.02, x, x[-1:] + 0.02]
+        if self._finding is None:
+            return self._leave_empty(ax, style)
+        wide, padded = np.r_[x[0] - 0.02, x, x[-1] + 0.02], np.pad(np.arange(len(x)), 1, "edge")
         (self.reference_,) = ax.plot(wide, np.zeros(len(wide)), **style.line())
-        self.bands_, obstacles = [], [np.column_stack([x, y])]
-        for position, level in enumerate(self._levels if len(x) else ()):
-            lower, upper = (np.pad(edge, 1, mode="edge") for edge in self.band(level.confidence))
-            kws = style.band(position, len(self._levels))
-            self.bands_.append(draw_band(ax, wide, lower, upper, np.r_[lower, upper], kws))
-            obstacles += [np.column_stack([wide, edge]) for edge in (lower, upper)]
-        ax.update_datalim(np.vstack(obstacles))
-        return np.vstack(obstacles)
+        edges = [(lower[padded], upper[padded]) for lower, upper in map(self._band, self._levels)]
+        return np.vstack([np.column_stack([x, y]), self._fill(ax, style, wide, edges)])
 
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)
         ax.xaxis.set_major_locator(MultipleLocator(0.5))
         few_ticks(ax)
 
-    def _view(self) -> caption.View:
-        return caption.T3
-
     def _axis_labels(self) -> tuple[str, str]:
         tilt = with_name(Words("Tilt t towards high values", "Tilt t"), self._request.data.name)
         return tilt, Words("T3: skew of the tilted sample", "T3")
 
 
-@documented(T3Plot, Plot.plot)
-@data_may_come_first
-def t3_plot(
-    x: Any = None,
-    *,
-    data: Any = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
-    test: str = "ghosh",
-    **kwargs: Unpack[PlotKeywords],
-) -> T3Plot:
+@plot_function(T3Plot)
+def t3_plot(x: Any = None, *, test: str = "ghosh", **kwargs: Unpack[PlotKeywords]) -> T3Plot:
     """Draw Ghosh's T3 curve with a simultaneous band.
-
-    Returns
-    -------
-    T3Plot
 
     Examples
     --------
@@ -144,4 +120,4 @@ def t3_plot(
     >>> t3_plot(np.random.default_rng(0).normal(size=100)).reject
     False
     """
-    return compute_and_draw(T3Plot, x, ax, kwargs, data=data, confidence=confidence, test=test)
+    return compute_and_draw(T3Plot, **locals())

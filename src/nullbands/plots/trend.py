@@ -2,23 +2,16 @@
 
 from typing import Any, Unpack
 
-from matplotlib.axes import Axes
-
-from nullbands.core.help import documented
 from nullbands.core.inference.assumptions import Layout
-from nullbands.core.inference.request import read_request
-from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording import caption
-from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import PlotKeywords
 from nullbands.plots.residual_plot import ResidualPlot
 
 
-@documented(read_request)
-@data_may_come_first
+@plot_class
 class TrendPlot(ResidualPlot):
     """Residuals against fitted values or a column, with a simultaneous band for their smooth curve.
 
@@ -52,22 +45,9 @@ class TrendPlot(ResidualPlot):
         return self._x_label(), Words(units if name is None else f"{units} of {name}", "Residual")
 
 
-@documented(TrendPlot, Plot.plot)
-@data_may_come_first
-def trend_plot(
-    x: Any = None,
-    *,
-    data: Any = None,
-    ax: Axes | None = None,
-    against: Any = None,
-    confidence: Confidence = 0.95,
-    **kwargs: Unpack[PlotKeywords],
-) -> TrendPlot:
+@plot_function(TrendPlot)
+def trend_plot(x: Any = None, *, against: Any = None, **kwargs: Unpack[PlotKeywords]) -> TrendPlot:
     """Draw residuals against fitted values or a column, with a band for their smooth curve.
-
-    Returns
-    -------
-    TrendPlot
 
     Examples
     --------
@@ -77,6 +57,4 @@ def trend_plot(
     >>> trend_plot(y, against=np.repeat(["a", "b", "c"], 30)).reject
     True
     """
-    return compute_and_draw(
-        TrendPlot, x, ax, kwargs, data=data, against=against, confidence=confidence
-    )
+    return compute_and_draw(TrendPlot, **locals())

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,27 +15,25 @@ from nullbands.core.inference.two_sample import METHODS, Comparison, compare, no
 from nullbands.core.inference.verdict import Confidence, Level, read_confidence
 from nullbands.core.inputs.data import refuse_missing
 from nullbands.core.inputs.pair import Pair, read_pair
-from nullbands.core.messages import check_choice, row_labels
+from nullbands.core.messages import check_choice
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.parallel import Workers
 from nullbands.core.statistics.two_sample import TWO_SAMPLE_TESTS
 from nullbands.core.wording import caption
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.base import Plot, compute_and_draw, most_extreme
 from nullbands.plots.drawing.axes import with_name, with_signs
-from nullbands.plots.drawing.band import agree, draw_band
+from nullbands.plots.drawing.band import agree
 from nullbands.plots.drawing.points import draw_points, heaped_areas
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM, thinned
+from nullbands.plots.functions import compute_and_draw, plot_function
+from nullbands.plots.in_band import RowsInBand
 from nullbands.plots.keywords import TwoSampleKeywords
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @documented(Settings.read)
 @data_may_come_first
-class TwoSamplePlot(Plot):
+class TwoSamplePlot(RowsInBand):
     """The quantiles of one sample against those of another, with a simultaneous band.
 
     There is a point for each value of `y`. The band is where the points stay if both samples come
@@ -76,6 +74,8 @@ class TwoSamplePlot(Plot):
     ----------
     result : GoodnessOfFitResult
         Its `n` counts both samples, and its `components` are their sizes, "n_x" and "n_y".
+    outside : ndarray
+        Which rows of `y` lie outside the band; with `groups`, which rows of the input.
     ax_, figure_, points_, outside_points_, bands_, reference_, text_
         The artists, once `plot` has drawn them.
 
@@ -148,10 +148,9 @@ class TwoSamplePlot(Plot):
     def _centre(self, x: Floats) -> Floats:
         return np.zeros(len(x)) if self._detrend else x
 
-    def _band(self, level: Level) -> tuple[Floats, Floats, Mask]:
+    def _edges(self, level: Level) -> tuple[Floats, Floats, Mask]:
         """The edges, and which points lie outside them."""
-        if self._comparison is None:
-            return np.empty(0), np.empty(0), np.zeros(0, dtype=bool)
+        assert self._comparison is not None
         if level not in self._bands:
             first, second = self._comparison.x, self._comparison.y
             lower, upper = self._comparison.limits(level)
@@ -165,58 +164,24 @@ class TwoSamplePlot(Plot):
             self._bands[level] = *agree(self.x, self.y, *edges, sides), sides != 0
         return self._bands[level]
 
-    def band(self, confidence: float | None = None) -> tuple[Floats, Floats]:
-        """The band's lower and upper edge at each of `x`; infinite where it is open.
-
-        Parameters
-        ----------
-        confidence : float, optional
-            By default the level that gives the verdict.
-        """
-        lower, upper, _ = self._band(self._level(confidence))
+    def _band(self, level: Level) -> tuple[Floats, Floats]:
+        lower, upper, _ = self._edges(level)
         return lower.copy(), upper.copy()
 
     @property
     def _flagged(self) -> Mask:
-        return self._band(self._levels[0])[2] if self.reject else np.zeros(len(self.x), dtype=bool)
+        return self._edges(self._levels[0])[2] if self.reject else np.zeros(len(self.x), dtype=bool)
 
-    @property
-    def _values(self) -> Floats:
-        return self._pair.y.values if self._pair else np.empty(0)
+    def _input(self) -> tuple[Floats, Any]:
+        return (self._pair.y.values, self._pair.y.index) if self._pair else (np.empty(0), None)
 
     @cached_property
     def _rows(self) -> Ints:
-        """The input position of each point."""
-        return np.argsort(self._values, kind="stable")[: len(self.x)]
+        return np.argsort(self._input()[0], kind="stable")[: len(self.x)]
 
-    @property
-    def outside(self) -> Mask:
-        """Which rows of `y` lie outside the band; with `groups`, which rows of the input."""
-        mask = np.zeros(len(self._values), dtype=bool)
-        mask[self._rows] = self._flagged
-        return mask
-
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each entry of `outside`, under its index: value, x, y, band and `outside`."""
-        import pandas as pd
-
-        columns = np.full((4, len(self._values)), np.nan)
-        columns[:, self._rows] = self.x, self.y, *self.band()
-        frame = dict(zip(("x", "y", "lower", "upper"), columns, strict=True))
-        return pd.DataFrame(
-            {"value": self._values, **frame, "outside": self.outside},
-            index=self._pair.y.index if self._pair else None,
-        )
-
-    def _count_outside(self) -> tuple[int, int]:
-        return int(self._flagged.sum()), len(self.x)
-
-    def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
-        if not count or self._comparison is None or self._pair is None:
-            return super()._named_points(None)
-        where = most_extreme(np.abs(self._comparison.y - np.median(self._comparison.y)), count)
-        names = row_labels(self._rows[where], self._pair.y.index)
-        return names, np.column_stack([self.x[where], self.y[where]])
+    def _extremity(self) -> Floats:
+        values = self._input()[0][self._rows]
+        return floats(np.abs(values - np.median(values)))
 
     def _notes(self) -> list[str]:
         notes = [note for note in super()._notes() if note != self.result.null]
@@ -243,17 +208,14 @@ class TwoSamplePlot(Plot):
             where = thinned(self.x, self.y, self._flagged)
         x, y = self.x[where], self.y[where]
         if style.per_point:
-            style = style.of_rows(self._rows[where], len(self._values))
+            style = style.of_rows(self._rows[where], len(self._input()[0]))
         moves = (np.diff(self.x, prepend=np.nan) != 0) | (np.diff(self.y, prepend=np.nan) != 0)
         spots = floats(np.cumsum(moves))
         self.points_, self.outside_points_ = draw_points(
             ax, x, y, self._flagged[where], style, heaped_areas(spots[where], spots)
         )
-        self.bands_ = []
         if self._comparison is None:
-            (self.reference_,) = ax.plot([], [], **style.line())
-            return np.empty((0, 2))
-
+            return self._leave_empty(ax, style)
         # The band runs a little past the outermost points, so that they too lie clearly in it.
         span = np.ptp(x) or np.ptp(np.r_[x[0], self._comparison.y]) or np.ptp(self._comparison.x)
         ends = x[[0, -1]] + np.array([-0.015, 0.015]) * span
@@ -262,16 +224,11 @@ class TwoSamplePlot(Plot):
         width = float(np.median(upper - lower))
         reach = max(np.ptp(np.r_[y, line]) / 2, 2 * width if np.isfinite(width) else span / 2)
         view = floats([min(y.min(), line[0]) - reach, max(y.max(), line[1]) + reach])
-        obstacles = [np.column_stack([x, y])]
-        for position, level in enumerate(self._levels):
-            lower, upper = (np.pad(edge[where], 1, "edge") for edge in self._band(level)[:2])
-            kws = style.band(position, len(self._levels))
-            self.bands_.append(draw_band(ax, wide, lower, upper, view, kws))
-            for edge in (lower, upper):
-                obstacles.append(np.column_stack([wide, edge])[(edge > view[0]) & (edge < view[1])])
+        padded = np.pad(where, 1, "edge")
+        edges = [(lower[padded], upper[padded]) for lower, upper in map(self._band, self._levels)]
+        outline = self._fill(ax, style, wide, edges, view)
         (self.reference_,) = ax.plot(ends, line, **style.line())
-        ax.update_datalim(np.vstack(obstacles))
-        return np.vstack(obstacles)
+        return np.vstack([np.column_stack([x, y]), outline])
 
 
 def _shared_edge(x: Floats, y: Floats, lower: Floats) -> Floats:
@@ -282,26 +239,18 @@ def _shared_edge(x: Floats, y: Floats, lower: Floats) -> Floats:
     return np.repeat(edge, np.diff(starts, append=len(x)))
 
 
-@documented(TwoSamplePlot, Plot.plot)
-@data_may_come_first
+@plot_function(TwoSamplePlot)
 def two_sample_plot(
     x: Any = None,
     y: Any = None,
     *,
-    data: Any = None,
     groups: Any = None,
     order: Sequence[Any] | None = None,
-    ax: Axes | None = None,
-    confidence: Confidence = 0.95,
     test: str = "qq",
     detrend: bool = False,
     **kwargs: Unpack[TwoSampleKeywords],
 ) -> TwoSamplePlot:
     """Draw the quantiles of one sample against those of another, with a simultaneous band.
-
-    Returns
-    -------
-    TwoSamplePlot
 
     Examples
     --------
@@ -311,7 +260,4 @@ def two_sample_plot(
     >>> round(two_sample_plot(control, treated, test="ks").pvalue, 4)
     0.1678
     """
-    samples = {"y": y, "data": data, "groups": groups, "order": order}
-    return compute_and_draw(
-        TwoSamplePlot, x, ax, kwargs, **samples, confidence=confidence, test=test, detrend=detrend
-    )
+    return compute_and_draw(TwoSamplePlot, **locals())

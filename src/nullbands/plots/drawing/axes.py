@@ -7,11 +7,9 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
-from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator, MaxNLocator
 
 from nullbands.plots.drawing.fitted_text import Words, fit_text, wordings
-from nullbands.plots.drawing.literal import make_literal
 
 _INSET_LABEL = "_nullbands"
 _PLAIN_SIGNS = str.maketrans("\N{MINUS SIGN}", "-", "\N{LEFTWARDS ARROW}\N{RIGHTWARDS ARROW}")
@@ -64,12 +62,6 @@ def own_scales(ax: Axes) -> Axes:
     inset = ax.inset_axes((0, 0, 1, 1), label=_INSET_LABEL)
     inset.set_axis_off()
     return inset
-
-
-def as_typed(text: Text) -> Text:
-    """Keep a user's words from being read as mathtext or TeX."""
-    make_literal(text)
-    return text
 
 
 def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:

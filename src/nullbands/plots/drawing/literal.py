@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.legend import Legend
 from matplotlib.offsetbox import TextArea
 from matplotlib.text import Annotation, Text
@@ -113,10 +114,16 @@ class LiteralAnnotation(LiteralText, Annotation):
     pass
 
 
+def _recast(artist: Artist, kind: type[Artist]) -> None:
+    """The one swap of a class. matplotlib makes titles, labels and legends itself, and has no hook
+    between a layout's choice of renderer and its measuring of their words."""
+    if not isinstance(artist, kind):
+        artist.__class__ = kind
+
+
 def make_literal(text: Text, kind: type[LiteralText] = LiteralText) -> Any:
-    """matplotlib makes titles, axis labels and legends itself, and takes no subclass for them."""
-    if not isinstance(text, kind):
-        text.__class__ = LiteralAnnotation if isinstance(text, Annotation) else kind
+    """Keep a user's words from being read as mathtext or TeX."""
+    _recast(text, LiteralAnnotation if isinstance(text, Annotation) else kind)
     assert isinstance(text, LiteralText)
     text.show(text.get_text())
     return text
@@ -134,6 +141,6 @@ class _LiteralArea(TextArea):
 
 def make_legend_literal(legend: Legend) -> None:
     for area in legend.findobj(TextArea):
-        area.__class__ = _LiteralArea
+        _recast(area, _LiteralArea)
         for text in area.findobj(Text):
             make_literal(text)
