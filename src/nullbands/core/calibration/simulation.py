@@ -52,6 +52,7 @@ class Settings:
     workers: Workers
     progress: bool | None
     automatic: bool = False
+    most: int = _AUTOMATIC_COUNTS[0]  # that "auto" may take
 
     @classmethod
     def read(
@@ -91,12 +92,15 @@ class Settings:
             return self
         most = min(_NULL_BUDGET / max(costs), _CALL_BUDGET / sum(costs))
         count = next((count for count in _AUTOMATIC_COUNTS if count <= most), _AUTOMATIC_COUNTS[-1])
-        return replace(self, n_resamples=count)
+        return replace(self, n_resamples=min(count, self.most))
+
+    def within_supply(self, supply: int) -> "Settings":
+        return replace(self, n_resamples=min(self.n_resamples, supply), most=min(self.most, supply))
 
     @property
     def cut_short(self) -> bool:
         """Whether the budget, and not the user, chose fewer replicates than usual."""
-        return self.automatic and self.n_resamples < _AUTOMATIC_COUNTS[0]
+        return self.automatic and self.n_resamples < self.most
 
     def check_draws(self, per_replicate: float) -> None:
         draws = float(self.n_resamples) * per_replicate
@@ -155,7 +159,7 @@ def simulate(null: Source, functions: Sequence[Function], settings: Settings) ->
 def _run(null: Source, functions: list[Function], settings: Settings) -> list[Floats]:
     settings.check_draws(null.width)
     tasks = (
-        (child_seed(settings.seed, position), block.stop - block.start)
+        (child_seed(settings.seed, position), block)
         for position, block in enumerate(slices(settings.n_resamples, null.block_samples))
     )
     serial = settings.workers is None and not null.gains_from_threads
@@ -171,12 +175,12 @@ def _run(null: Source, functions: list[Function], settings: Settings) -> list[Fl
 
 
 def _simulate_block(
-    null: Source, functions: list[Function], task: tuple[np.random.SeedSequence, int]
+    null: Source, functions: list[Function], task: tuple[np.random.SeedSequence, slice]
 ) -> list[list[Floats]]:
-    seed, rows = task
+    seed, block = task
     rng, pieces = generator(seed), []
-    for part in slices(rows, CACHE_VALUES // null.width):
-        sample = null.simulate(rng, part.stop - part.start)
+    for part in slices(block.stop - block.start, CACHE_VALUES // null.width):
+        sample = null.replicates(rng, slice(block.start + part.start, block.start + part.stop))
         if len(sample):
             pieces.append([function(sample) for function in functions])
     return [_joined(pieces, len(functions))] if pieces else []

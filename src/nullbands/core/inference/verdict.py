@@ -51,7 +51,8 @@ def level_of(result: GoodnessOfFitResult, confidence: float) -> Level:
     if any(alpha < calibration.least_pvalue for calibration in result._calibrations):
         raise ValueError(
             f"confidence={confidence:g} needs more simulated samples than n_resamples gives; "
-            f"pass n_resamples={round(20 / alpha):,} or more."
+            f"pass n_resamples={round(20 / alpha):,} or more. With draws, too few draws were "
+            "passed: it takes as many."
         )
     return Level(confidence, alpha, result.pvalue <= alpha)
 
