@@ -132,10 +132,11 @@ def test_a_column_is_matched_to_the_rows_that_the_fit_kept():
     fit = ols(y)
     by_name = nb.TrendPlot(fit, against="other", **FAST)
     assert by_name.reject
-    for column in (FRAME["other"][::-1], FRAME["other"].to_numpy()[9:]):
+    whole = FRAME["other"].to_numpy()
+    for column in (FRAME["other"][::-1], whole[9:], whole):
         np.testing.assert_allclose(nb.TrendPlot(fit, against=column, **FAST).y, by_name.y)
-    with pytest.raises(ValueError, match="against has 120 rows"):
-        nb.TrendPlot(fit, against=FRAME["other"].to_numpy())
+    with pytest.raises(ValueError, match="against has 119 rows"):
+        nb.TrendPlot(fit, against=whole[1:])
 
 
 @pytest.mark.parametrize(
