@@ -107,7 +107,7 @@ class Settings:
         if draws > MOST_DRAWS and not isinstance(self.workers, Executor):
             raise TooMuchSimulation(
                 f"This simulation needs {draws:.2g} draws, and the limit on one machine is 1e10. "
-                f"Lower n_resamples (to {int(MOST_DRAWS // per_replicate):,} at most), or pass "
+                f"Lower n_resamples (to {int(MOST_DRAWS // per_replicate)} at most), or pass "
                 "an Executor, such as a Dask client's, as workers."
             )
 

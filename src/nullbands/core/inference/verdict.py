@@ -51,7 +51,7 @@ def level_of(result: GoodnessOfFitResult, confidence: float) -> Level:
     if any(alpha < calibration.least_pvalue for calibration in result._calibrations):
         raise ValueError(
             f"confidence={confidence:g} needs more simulated samples than n_resamples gives; "
-            f"pass n_resamples={round(20 / alpha):,} or more. With draws, too few draws were "
+            f"pass n_resamples={round(20 / alpha)} or more. With draws, too few draws were "
             "passed: it takes as many."
         )
     return Level(confidence, alpha, result.pvalue <= alpha)
@@ -79,7 +79,7 @@ def shared_levels(finding: Finding, confidence: float) -> list[Level]:
         warn(
             f"At confidence={confidence:g}, n_resamples is too small to set the band of every "
             f"panel, so only {' or '.join(able)} can reject; pass "
-            f"n_resamples={round(20 * max(handicaps) / whole.alpha):,}."
+            f"n_resamples={round(20 * max(handicaps) / whole.alpha)}."
         )
     return levels
 
