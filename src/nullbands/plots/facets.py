@@ -14,6 +14,7 @@ from nullbands.core.messages import UnusableSample, check_choice, collecting_war
 from nullbands.core.wording import caption as captions
 from nullbands.plots.acf import AutocorrelationPlot
 from nullbands.plots.base import Plot, SamplePlot
+from nullbands.plots.drawing.axes import titles_of
 from nullbands.plots.drawing.fitted_text import fit_text
 from nullbands.plots.drawing.literal import LiteralText, make_legend_literal, make_literal
 from nullbands.plots.fowlkes import FowlkesMPPlot
@@ -66,9 +67,8 @@ class PlotGrid(sns.FacetGrid):
     def set_titles(self, *args: Any, **kwargs: Any) -> Self:
         super().set_titles(*args, **kwargs)
         for ax in self.axes.flat:
-            make_literal(ax.title)
-            for text in ax.texts:
-                if not isinstance(text, LiteralText):  # titles in the margin
+            for text in [*titles_of(ax), *ax.texts]:  # the latter hold titles in the margin
+                if text not in ax.texts or not isinstance(text, LiteralText):
                     make_literal(text)
         return self
 
@@ -178,7 +178,8 @@ def facet_plot(
             **{f"{r}_template": f"{{{r}_name}}" for r in ("row", "col") if facets[r] == VARIABLE}
         )
         for ax in grid.axes.flat:
-            fit_text(ax.title, ax.get_title(), ax)
+            for title in titles_of(ax):
+                fit_text(title, title.get_text(), ax)
         _draw(grid, orders, [drawing | look for look in looks], hue)
     except BaseException:
         import matplotlib.pyplot as plt

@@ -10,7 +10,7 @@ from nullbands.core.inference.request import read_request
 from nullbands.core.messages import collecting_warnings, warn
 from nullbands.plots.arguments import PlotFunction, data_may_come_first
 from nullbands.plots.base import Plot
-from nullbands.plots.drawing.axes import own_scales
+from nullbands.plots.drawing.axes import own_scales, titles_of
 from nullbands.plots.keywords import COMPUTING
 
 P = ParamSpec("P")
@@ -57,7 +57,9 @@ def compute_and_draw(make: Callable[..., T], x: Any, kwargs: Mapping[str, Any], 
     import matplotlib.pyplot as plt
 
     ax = drawing.pop("ax", None) or plt.gca()
-    place = filter(None, (ax.get_title(), str(drawing.get("label", ""))))
+    place = filter(
+        None, (*(title.get_text() for title in titles_of(ax)), str(drawing.get("label", "")))
+    )
     complaints: list[str] = []
     with collecting_warnings(", ".join(place), complaints):  # a tiny group must not abort a grid
         plot = make(x, **{"errors": "warn"} | own | options)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable
-from contextlib import nullcontext
 from typing import Any
 
 import matplotlib as mpl
@@ -16,6 +15,7 @@ from nullbands.core.messages import check_choice, listed, unknown
 from nullbands.core.statistics.multivariate import MULTIVARIATE
 from nullbands.core.statistics.registry import REGISTRY
 from nullbands.plots.drawing.axes import drawing_on, label_axes
+from nullbands.plots.drawing.levels import name_places
 from nullbands.plots.drawing.literal import make_legend_literal, make_literal
 from nullbands.plots.drawing.style import foreground, merged
 from nullbands.plots.drawing.ticks import spacing_ticks
@@ -79,16 +79,14 @@ def power_plot(
         data = _difference(data, relative_to, cases)
         quantity = f"Power minus that of {_title(relative_to)}"
     counts = {name: data[name].nunique() for name in cases}
-    with drawing_on(ax) as axes:
+    with drawing_on(ax) as axes, spacing_ticks(axes):
         if x is None and min(counts.get("skewness", 0), counts.get("kurtosis", 0)) > 1:
             _draw_surface(axes, data, quantity, relative_to is not None, legend, kws)
             return axes
         curved = [name for name in cases if counts[name] > 1 and _is_numeric(data[name])]
         x = x or max(curved or cases, key=counts.__getitem__)
         others = [name for name in cases if name != x and counts[name] > 1]
-        # Every name of an alternative needs its tick.
-        with spacing_ticks(axes) if _is_numeric(data[x]) else nullcontext():
-            handles = _draw_curves(axes, data, x, others, order, kws)
+        handles = _draw_curves(axes, data, x, others, order, kws)
         label_axes(axes, {"n": "Sample size", "alpha": "Level"}.get(x, x.capitalize()), quantity)
         if relative_to is None:
             axes.set_ylim(0, 1.02)
@@ -194,7 +192,8 @@ def _draw_curves(
             for dashes, words in zip(_DASHES, styles, strict=False)
         ]
     if not numeric:
-        _name_places(ax, [str(place) for place in places])
+        name_places(ax, [str(place) for place in places])
+        ax.set_xlim(-0.5, len(places) - 0.5)
     elif x == "n":
         _mark_sizes(ax, sorted(places))
     return handles
@@ -209,15 +208,6 @@ def _describe(data: pd.DataFrame, columns: list[str]) -> list[str]:
         ", ".join(words(name, column[row]) for name, column in zip(columns, values, strict=True))
         for row in range(len(data))
     ]
-
-
-def _name_places(ax: Axes, names: list[str]) -> None:
-    crowded = len(names) * max(map(len, names)) > 50
-    slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-    ax.set_xticks(range(len(names)), names, **(slant if crowded else {}))
-    ax.set_xlim(-0.5, len(names) - 0.5)
-    for text in ax.get_xticklabels():
-        make_literal(text)
 
 
 def _mark_sizes(ax: Axes, sizes: list[int]) -> None:

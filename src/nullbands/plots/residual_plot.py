@@ -22,7 +22,7 @@ from nullbands.core.statistics.smoothing import MOST_LEVELS
 from nullbands.core.wording import caption
 from nullbands.plots.base import most_extreme
 from nullbands.plots.curve_plot import CurvePlot
-from nullbands.plots.drawing.literal import make_literal
+from nullbands.plots.drawing.levels import name_places
 from nullbands.plots.drawing.points import draw_points, draw_quiet_points, marker_area
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM
@@ -149,9 +149,7 @@ class ResidualPlot(CurvePlot):
             ax.xaxis.set_major_locator(locator)
             ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
         elif levels := self._axis.levels:
-            ax.set_xticks(range(len(levels)), list(map(str, levels)))
-            for label in ax.get_xticklabels():
-                make_literal(label)
+            name_places(ax, list(map(str, levels)))
 
     def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
         rows, x, y = self._scatter

@@ -195,7 +195,7 @@ class SkewKurtDiagram(SamplePlot):
         self.reference_ = region.draw_crosshair(ax, floats([0, 3 * raw]), top, style.line())
         if raw:
             self.impossible_ = region.draw_impossible(ax, np.abs(occupied[:, 0]).max(initial=1))
-        elif not shares_an_axis(ax):
+        elif not shares_an_axis(ax) and ax.get_aspect() == "auto":
             ax.set_aspect("equal", adjustable="datalim")
         if not len(occupied):
             return occupied

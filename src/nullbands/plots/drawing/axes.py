@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
+from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator, MaxNLocator
 
 from nullbands.plots.drawing.fitted_text import Words, fit_text, wordings
@@ -66,9 +67,16 @@ def own_scales(ax: Axes) -> Axes:
 
 def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
     """As in seaborn, a label that is already there stays. Either may be `Words`."""
-    for along, (axis, words) in enumerate(((ax.xaxis, xlabel), (ax.yaxis, ylabel))):
-        if not axis.get_label_text():
-            fit_text(axis.set_label_text(words), words, ax, along)
+    if not ax.get_xlabel():
+        fit_text(ax.set_xlabel(xlabel), xlabel, ax, 0)
+    if not ax.get_ylabel():
+        fit_text(ax.set_ylabel(ylabel), ylabel, ax, 1)
+
+
+def titles_of(ax: Axes) -> list[Text]:
+    """Those that have words, at whichever side the style puts them."""
+    texts = (child for child in ax.get_children() if isinstance(child, Text))
+    return [text for text in texts if text.get_text() and text not in ax.texts]
 
 
 def title_panel(ax: Axes, words: str) -> None:
@@ -103,5 +111,10 @@ def few_ticks(ax: Axes) -> None:
 def limit_ticks(ax: Axes) -> None:
     """Fewer than matplotlib's nine: their labels are most of the time that drawing takes."""
     for axis in (ax.xaxis, ax.yaxis):
-        if type(locator := axis.get_major_locator()) is AutoLocator:
+        locator, untouched = axis.get_major_locator(), AutoLocator()
+        untouched.set_axis(axis)
+        if type(locator) is AutoLocator and all(  # else the user has called locator_params
+            list(locator.tick_values(0, top)) == list(untouched.tick_values(0, top))
+            for top in (9, 10)
+        ):
             locator.set_params(nbins=min(max(axis.get_tick_space(), 1), 6))

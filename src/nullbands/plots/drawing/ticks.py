@@ -1,14 +1,20 @@
 """Tick labels that keep clear of each other, whatever the Axes' size when it is drawn."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import Formatter, LogFormatter, NullFormatter, ScalarFormatter
+from matplotlib.ticker import (
+    FixedFormatter,
+    Formatter,
+    LogFormatter,
+    NullFormatter,
+    ScalarFormatter,
+)
 
 from nullbands.core.arrays import Floats, Mask, floats
 
@@ -117,15 +123,43 @@ def _is_default(axis: Axis) -> bool:
     return plain and axis.isDefault_majloc and not axis.have_units()
 
 
+def _chosen_by_user(axis: Axis) -> list[tuple[Callable[[Any], None], Any]]:
+    """Each setter of ticks, labels or limits that the user has called, and what it was given."""
+    ticks, labels = axis.get_major_locator(), axis.get_major_formatter()
+    is_ours = isinstance(labels, SpacedFormatter)
+    ax: Any = axis.axes
+    name = "xy"[axis is ax.yaxis]
+    settings = [
+        (
+            axis.set_major_locator,
+            ticks,
+            axis.isDefault_majloc or getattr(labels, "ticks", 0) is ticks,
+        ),
+        (axis.set_major_formatter, labels, axis.isDefault_majfmt or is_ours),
+        (axis.set_minor_locator, axis.get_minor_locator(), axis.isDefault_minloc),
+        (
+            getattr(ax, f"set_{name}lim"),
+            tuple(axis.get_view_interval()),
+            getattr(ax, f"get_autoscale{name}_on")(),
+        ),
+    ]
+    return [(setter, value) for setter, value, is_free in settings if not is_free]
+
+
 @contextmanager
 def spacing_ticks(ax: Axes) -> Iterator[None]:
-    """Space the labels of matplotlib's default ticks, and of those that the block sets."""
+    """Space the labels of default ticks, and of those that the block sets. The user's own stay."""
     axes: list[Axis] = [ax.xaxis, ax.yaxis]
-    before = [axis.get_major_locator() for axis in axes]
+    before = [(axis.get_major_locator(), _chosen_by_user(axis)) for axis in axes]
     yield
-    for axis, earlier in zip(axes, before, strict=True):
-        ticks = axis.get_major_locator()
-        if ticks is earlier and not _is_default(axis):
+    for axis, (earlier, chosen) in zip(axes, before, strict=True):
+        for setter, value in chosen:
+            setter(value)
+        ticks, is_users = (
+            axis.get_major_locator(),
+            axis.get_major_formatter() in [v for _, v in chosen],
+        )
+        if is_users or (ticks is earlier and not _is_default(axis)):
             continue
         for minor, labels, set_labels in (
             (False, axis.get_major_formatter(), axis.set_major_formatter),
@@ -133,5 +167,5 @@ def spacing_ticks(ax: Axes) -> Iterator[None]:
         ):
             if isinstance(labels, SpacedFormatter):
                 labels.ticks = ticks
-            elif not isinstance(labels, NullFormatter):
+            elif not isinstance(labels, NullFormatter | FixedFormatter):
                 set_labels(SpacedFormatter(labels, ticks, minor))

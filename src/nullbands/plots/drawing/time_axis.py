@@ -52,25 +52,32 @@ def positions_on(ax: Axes, times: "pd.Index[Any]") -> Any:
     siblings = ax.get_shared_x_axes().get_siblings(ax)
     # pandas numbers the periods of a regular series, and notes their frequency on the axis.
     frequency = next(filter(None, (getattr(a.xaxis, "freq", None) for a in siblings)), None)
-    if isinstance(times, pd.TimedeltaIndex):
-        return times.to_numpy().astype(np.int64)
     shows_dates = frequency or isinstance(ax.xaxis.get_major_locator(), dates.DateLocator)
-    if isinstance(times, pd.DatetimeIndex):
+    is_taken = any(np.isfinite(a.dataLim.intervalx).all() for a in siblings)
+    shows_numbers = is_taken and not ax.xaxis.have_units()
+    if isinstance(times, pd.TimedeltaIndex):  # an axis counts them in the unit of its first
+        drawn = (np.asarray(line.get_xdata()).dtype for a in siblings for line in a.lines)
+        unit = next((kind for kind in drawn if kind.kind == "m"), None)
+        if unit is not None or not is_taken:
+            return times.to_numpy(unit)
+    elif isinstance(times, pd.DatetimeIndex):
         if frequency is not None:
             return _ordinals(times.tz_localize(None), frequency)
         untyped: Any = dates
-        # As dates, they would put matplotlib's converter and ticks in the place of pandas'.
-        return untyped.date2num(times.to_numpy("datetime64[us]")) if shows_dates else times
-    shows_numbers = not ax.xaxis.have_units() and any(a.has_data() for a in siblings)
-    is_text = times.dtype == object
-    if (shows_dates and isinstance(times, pd.RangeIndex)) or (
-        is_text and (shows_dates or shows_numbers)
-    ):
-        raise ValueError(
-            f"The rows of x are labelled like {times[0]!r}, which has no place on this Axes' "
-            "horizontal axis. Give x a DatetimeIndex, or draw on another Axes."
-        )
-    return times.to_numpy()
+        if shows_dates:  # as dates, they would put matplotlib's ticks in the place of pandas'
+            return untyped.date2num(times.to_numpy("datetime64[us]"))
+        if not shows_numbers:
+            return times
+    elif times.dtype == object:
+        if not (shows_dates or shows_numbers):
+            return times.to_numpy()
+    elif not (shows_dates and isinstance(times, pd.RangeIndex)):
+        return times.to_numpy()
+    remedy = "Give x a DatetimeIndex" if shows_dates else "Draw the series with ax.plot(series)"
+    raise ValueError(
+        f"The rows of x are labelled like {times[0]!r}, which has no place on this Axes' "
+        f"horizontal axis. {remedy}, or draw on another Axes."
+    )
 
 
 def _ordinals(times: pd.DatetimeIndex, frequency: Any) -> Any:
