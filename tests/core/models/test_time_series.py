@@ -82,7 +82,7 @@ def test_errors_and_replicates_are_those_of_the_kalman_filter(name):
     with quietly():
         unfitted = kind(y, **options)
         results = unfitted.filter(unfitted.start_params, cov_type="none")
-    model, values, params, scores = read(results)
+    model, _, params, scores = read(results)
     kept = np.flatnonzero(model.traits.complete)[
         slice(None) if model.traits.kept is None else model.traits.kept
     ]
@@ -92,16 +92,24 @@ def test_errors_and_replicates_are_those_of_the_kalman_filter(name):
     np.testing.assert_allclose(scores, errors / size, atol=1e-7)
 
     # Under the same parameters, statsmodels finds in a replicate the noise that it was made of.
+    noise = np.random.default_rng(1).standard_normal(len(kept))
     draw = np.full(len(model.traits.complete), np.nan)
-    draw[model.traits.complete] = model.simulate(params, np.random.default_rng(1), 1, len(values))[
-        0
-    ]
+    draw[model.traits.complete] = model._values(noise[None] * params["_sigma"])[0]
     if options.get("simple_differencing"):
         options = {"order": (1, 0, 1), "seasonal_order": (1, 0, 1, 4)}
     again = kind(draw, **options).filter(results.params, return_ssm=True)
     found = again.forecasts_error[0, kept] / results.forecasts_error_cov[0, 0, kept] ** 0.5
-    noise = np.random.default_rng(1).standard_normal(len(kept))
     np.testing.assert_allclose(found, size * noise, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "fit", [lambda y: AutoReg(y, 2).fit(), lambda y: ARIMA(y, order=(1, 0, 1)).fit()]
+)
+def test_replicates_have_nearly_the_observed_estimates(fit):
+    results = fit(signal.lfilter([1, 0.4], [1, -0.6], np.random.default_rng(8).normal(size=300)))
+    model, _, params, _ = read(results)
+    for draw in replicates(model, params, 300, 3)[0]:
+        assert np.all(np.abs(fit(draw).params - results.params)[:3] < 0.3 * results.bse[:3])
 
 
 def test_one_step_comes_close_to_a_whole_refit():
@@ -111,7 +119,8 @@ def test_one_step_comes_close_to_a_whole_refit():
     options = {"exog": x, "order": (0, 0, 1), "seasonal_order": (1, 0, 0, 4)}
     results = ARIMA(y, **options).fit()
     model, _, params, _ = read(results)
-    draws, _, scores = replicates(model, params, 600, 3)
+    draws = np.array([results.simulate(600, rng=rng, exog=x) for _ in range(3)])
+    scores = fitted_by(model, Points(draws), params)[2].in_row_order
     missed, whole = 0.0, 0.0
     for draw, found in zip(draws, scores, strict=True):
         refitted = ARIMA(draw, **options).fit(results.params, cov_type="none")

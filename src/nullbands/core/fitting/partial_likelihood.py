@@ -25,7 +25,8 @@ class RiskSets:
             by_stratum = np.argsort(codes[self.order], axis=1, kind="stable")
             self.order, codes = np.take_along_axis(self.order, by_stratum, axis=1), np.sort(codes)
             starts, ends = np.searchsorted(codes, codes), np.searchsorted(codes, codes, "right")
-        self.times, self.event = (np.take_along_axis(a, self.order, axis=1) for a in (times, event))
+        self.times: Floats = np.take_along_axis(times, self.order, axis=1)
+        self.event: Mask = np.take_along_axis(event, self.order, axis=1)
         place, new = np.arange(n), np.ones((size, n + 1), dtype=bool)
         new[:, 1:-1] = (self.times[:, 1:] != self.times[:, :-1]) | ~self.event[:, 1:]
         new[:, starts] = True
@@ -46,7 +47,7 @@ class RiskSets:
         found = later.take(self._first, axis=0)
         if self._gone is not None:
             found += self._gone[..., None] * (later.take(self._after, axis=0) - found)
-        return found if self._ends is None else found - later.take(self._ends, axis=0)
+        return floats(found if self._ends is None else found - later.take(self._ends, axis=0))
 
     def _accumulated(self, increments: Floats) -> Floats:
         sums = np.zeros((len(increments), increments.shape[1] + 1))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from nullbands.core.arrays import CACHE_VALUES, Floats, Mask, floats, product, row_dot, slices
+from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, Mask, floats, product, row_dot, slices
 from nullbands.core.messages import Trouble
 from nullbands.core.models.design import Design
 from nullbands.core.models.residuals import PERFECT_FIT, Residuals
@@ -55,6 +55,17 @@ class MixedDesign:
         """A u + noise e."""
         effects = self.loadings @ rng.standard_normal((self.effect_count, size))
         return floats(rng.normal(0, noise, (size, self.rows)) + effects.T)
+
+    def with_odds(self, draws: Floats, odds: float) -> Floats:
+        """Moved along their predicted effects, till those have `odds` times the errors' squares."""
+        _, effects, residuals = self.solve(draws)
+        push = (self.loadings @ effects.T).T
+        _, more_effects, more_residuals = self.solve(push)
+        a = row_dot(more_effects, more_effects) - odds * row_dot(more_residuals, more_residuals)
+        b = row_dot(effects, more_effects) - odds * row_dot(residuals, more_residuals)
+        c = row_dot(effects, effects) - odds * row_dot(residuals, residuals)
+        root = np.sqrt(np.maximum(b**2 - a * c, 0)) - b
+        return floats(draws + np.divide(root, a, np.zeros(len(a)), where=a > 0)[:, None] * push)
 
     def residual_variances(self) -> Floats:
         return 1 - self._forms(self.loadings) - row_dot(self._basis_left.T, self._basis_left.T)
@@ -110,7 +121,11 @@ class _OfMixedFit(Residuals):
 
 
 class ConditionalResiduals(_OfMixedFit):
-    """Each replicate has effects of its own. Its coefficients, effects and scale are refitted."""
+    """Each replicate has effects of its own. Its coefficients, effects and scale are refitted.
+
+    Its variances are not, so it is drawn to agree with them as the data do: the predicted effects
+    hold the same share of its squares.
+    """
 
     def __init__(
         self, design: MixedDesign, reml: bool, words: str, warnings: Sequence[str]
@@ -123,6 +138,7 @@ class ConditionalResiduals(_OfMixedFit):
 
     def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         draws = self._design.draw(rng, size, params["_unrounded"].item())
+        draws = self._design.with_odds(draws, (params["_odds"] / params["_unrounded"] ** 2).item())
         return params["_marginal"] + draws * params["_sigma"]
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
@@ -133,7 +149,8 @@ class ConditionalResiduals(_OfMixedFit):
         if start is None:  # twice, for a large mean
             rest, effects, residuals = self._design.solve(values / size - marginal)
             marginal += rest
-        variance = (row_dot(residuals, residuals) + row_dot(effects, effects)) / self._divisor
+        within, between = row_dot(residuals, residuals), row_dot(effects, effects)
+        variance = (within + between) / self._divisor
         ok, share = variance > PERFECT_FIT**2, np.ones(len(values))
         noise = record.noise(lambda each: each.mean(axis=1), size)
         share[ok] = before_rounding(variance, noise)[ok] / variance[ok]
@@ -142,6 +159,7 @@ class ConditionalResiduals(_OfMixedFit):
             "_mean": values - residuals * size,
             "_marginal": marginal * size,
             "_sigma": sigma,
+            "_odds": between / (within + TINY),
             "_unrounded": unrounded,  # the errors' sd before rounding, over sigma
             "_sd": (sigma * unrounded)[:, None] * self._sd,
         }, ok
@@ -152,7 +170,7 @@ class ConditionalResiduals(_OfMixedFit):
 
     def leverage(self, params: Params) -> Floats:
         """Through the coefficients and the predicted effects together."""
-        return 1 - self._sd**2
+        return floats(1 - self._sd**2)
 
     def scores(self, params: Params, record: Record) -> Floats:
         return (record.values - params["_mean"]) / params["_sigma"] ** 2

@@ -4,28 +4,47 @@ import math
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, floats, row_dot
+from nullbands.core.arrays import Floats, Ints, Mask, floats, row_dot
 from nullbands.core.models.base import Fitted, Model, fitted
 from nullbands.core.models.lag_filters import LagFilter
 from nullbands.core.models.protocols import Wrapper
 from nullbands.core.recording.base import Params, Record
 
 _LARGEST_PARTIAL = 1 - 1e-9
+_FEWEST_RUNS = 10
 
 
 class Stationary(Wrapper):
-    """The values themselves are tested against `inner`; only the replicates are dependent."""
+    """The values themselves are tested against `inner`; only the replicates are dependent.
 
-    def __init__(self, inner: Model) -> None:
+    `times` count from 0 and may have gaps, which the replicates have too.
+    """
+
+    def __init__(self, inner: Model, times: Ints | None = None) -> None:
+        self._times = times
         cost, interval_cost = inner.traits.cost, inner.traits.interval_cost or inner.traits.cost
         costs = {"cost": cost + 0.5, "interval_cost": interval_cost + 0.5}
         super().__init__(inner, "autoregressive", in_time_order=True, **costs)
 
+    def on_rows(self, present: Mask) -> Model:
+        times = np.flatnonzero(present) - np.argmax(present)
+        times //= max(np.gcd.reduce(times), 1)
+        return Stationary(self.inner, times if times[-1] >= len(times) else None)
+
     def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        return self.respond(params, rng.standard_normal((size, n)))
+        length = n if self._times is None else self._times[-1] + 1
+        return self._series(params, rng.standard_normal((size, length)))
 
     def respond(self, params: Params, errors: Floats) -> Floats:
+        if self._times is not None:  # each gap borrows the error of another sample
+            fillers = np.roll(errors, 1, axis=0)
+            spread = fillers.take(np.arange(self._times[-1] + 1), axis=1, mode="wrap")
+            spread[:, self._times], errors = errors, spread
+        return self._series(params, errors)
+
+    def _series(self, params: Params, errors: Floats) -> Floats:
         residuals = autoregression(params["_partials"][0], errors)
+        residuals = residuals if self._times is None else residuals[:, self._times]
         if self.traits.standardized:
             # A persistent series shows only part of its variance. Without the observed sd,
             # replicates would meet a coarser grid than the data did.
@@ -36,25 +55,33 @@ class Stationary(Wrapper):
         ok, params, sample = fitted(self.inner, record, start)
         if start is not None or not ok.any():
             return ok, params, sample
-        partials = less_biased(partial_autocorrelations(sample.in_row_order), record.n)
+        partials = partial_autocorrelations(sample.in_row_order, self._times)
+        partials = less_biased(partials, record.n)
         order = floats(np.count_nonzero(partials, axis=1))
         return ok, params | {"ar_order": order, "_partials": partials}, sample
 
 
-def partial_autocorrelations(series: Floats) -> Floats:
-    """Burg's estimates for each row, and zero beyond the order that AIC chooses."""
+def partial_autocorrelations(series: Floats, times: Ints | None = None) -> Floats:
+    """Burg's estimates for each row, and zero beyond the order that AIC chooses.
+
+    A lag is estimated from the runs of values that span it without a gap.
+    """
     size, n = series.shape
+    times = np.arange(n) if times is None else times
     most = min(int(10 * math.log10(n)), n // 4)
     forward = backward = series - series.mean(axis=1, keepdims=True)
-    partials = np.zeros((size, most))
+    partials, counts = np.zeros((size, most)), np.zeros(most)
     for lag in range(most):
-        forward, backward = forward[:, 1:], backward[:, :-1]
+        unbroken = times[lag + 1 :] - times[: -lag - 1] == lag + 1
+        forward, backward = forward[:, 1:] * unbroken, backward[:, :-1] * unbroken
         energy = row_dot(forward, forward) + row_dot(backward, backward)
         found = 2 * row_dot(forward, backward) / np.where(energy > 0, energy, 1)
+        if unbroken.sum() < min(_FEWEST_RUNS, n // 2):
+            break
         partials[:, lag] = np.clip(found, -_LARGEST_PARTIAL, _LARGEST_PARTIAL)
-        step = partials[:, lag, None]
+        step, counts[lag] = partials[:, lag, None], n * unbroken.mean()
         forward, backward = forward - step * backward, backward - step * forward
-    criterion = np.cumsum(n * np.log1p(-(partials**2)) + 2, axis=1)
+    criterion = np.cumsum(counts * np.log1p(-(partials**2)) + 2, axis=1)
     order = np.argmin(np.pad(criterion, ((0, 0), (1, 0))), axis=1)
     return np.where(np.arange(most) < order[:, None], partials, 0.0)
 

@@ -9,6 +9,7 @@ import scipy
 
 from nullbands.core.arrays import TINY, Floats, Mask, floats, row_dot
 from nullbands.core.fitting import whittle
+from nullbands.core.fitting.one_step import OneStep, credible_share
 from nullbands.core.fitting.whittle import Factor
 from nullbands.core.messages import Trouble, UnusableSample, counted, format_step
 from nullbands.core.models.base import fitted
@@ -22,8 +23,6 @@ from nullbands.core.recording.rounded import Rounded
 from nullbands.core.statistics.catalogue import MSP
 from nullbands.core.statistics.registry import step_limit
 from nullbands.core.traits import Description, Traits
-
-_RIDGE = 1e-13  # AR and MA terms may cancel
 
 
 @dataclass(frozen=True)
@@ -39,15 +38,16 @@ class Forecasts:
     kept: Mask
     regressors: Floats  # what each coefficient of the mean does to each error, a column each
     filter: Innovations
+    known_factor: float | None = None  # if the variance was not fitted
 
 
 class OneStepErrors(Residuals):
-    """A series is refitted by one Gauss-Newton step from the observed fit.
+    """A series is refitted by one Gauss-Newton step, so the observed errors stay the library's own.
 
-    The step aims at the gradient that the observed fit left, which is near zero. So the observed
-    errors stay the library's own, and replicates are bound as they are, whatever the estimator.
-    Replicates share the observed start-up values. Those of a rounded series are drawn from the lags
-    that it had before rounding. A subclass gives the lags' directions.
+    Replicates share the observed start-up values and, as nearly as one step makes them, the
+    estimates: the errors' first autocorrelations depend on those. Replicates of a rounded series
+    are drawn from the lags that it had before rounding. A subclass gives the directions of the
+    coefficients that are not of the mean.
     """
 
     _cost_of_a_factor = 0.0
@@ -60,45 +60,69 @@ class OneStepErrors(Residuals):
         warnings: Sequence[str] = (),
     ) -> None:
         self._factors = [factor for factor in factors if len(factor.lags)]
-        lag_count = sum(len(factor.lags) for factor in factors)
-        self._observed, self._lag_count, self._warnings = forecasts, lag_count, warnings
+        self._observed, self._warnings = forecasts, warnings
         self._filter, self._rows = forecasts.filter, np.flatnonzero(forecasts.kept)
         self._start = len(forecasts.values) - int(self._filter.present.sum())
         present = np.flatnonzero(self._filter.present)
         self._times = present[self._rows - self._start]
         words, units = f"one-step errors of {name}", "Standardized one-step error"
         self.description = Description(details=(words,), units=units)
-        self._sd = forecasts.sd[self._rows]
+        self._sd, values = forecasts.sd[self._rows], forecasts.values[None]
         errors = forecasts.errors[None, self._rows] / self._sd
         self._unit = np.abs(errors).max(initial=TINY)
+        errors /= self._unit
         self._design = Design(
             forecasts.regressors[self._rows] / self._sd[:, None], None, len(self._sd)
         )
-        if (left := self._design.degrees_of_freedom - lag_count) < 2:
+        directions = self._free_directions(values, errors)
+        if (left := self._design.degrees_of_freedom - directions.shape[1]) < 2:
             raise UnusableSample(
                 f"As {name}, the series has no spread left to test: the fit leaves "
                 f"{counted(max(left, 0), 'degree')} of freedom, and at least 2 are needed."
             )
-        errors /= self._unit
+        size = np.sqrt(np.mean(errors**2)) + TINY
+        self._step = OneStep(directions, errors, size)
         self._mean_left = errors - self._design.residuals(errors)
-        self._gradient_left = (
-            self._gradient(forecasts.values[None], errors)[0] if lag_count else 0.0
-        )
+        self._credible = credible_share(self._mean_left / size, self._design.columns)
         # An error holds the rounding of every value that went into its forecast.
-        pulse = np.zeros((1, len(present)))
-        pulse[0, len(present) // 2] = 1
         self._response = np.zeros(len(self._filter.present))
-        self._response[present] = self._filter.errors(pulse)[0]
+        self._response[present] = self._response_to(np.arange(len(present)) == len(present) // 2)
+        work = directions.shape[1] / 5 + self._cost_of_a_factor * len(self._factors)
         self.traits = Traits(
             independent=False,
-            standardized=True,
+            standardized=forecasts.known_factor is None,
+            fixes_variance=forecasts.known_factor is not None,
             in_time_order=True,
             mixes_rows=True,
             noise_autocorrelation=filtered_noise_autocorrelation(self._response[None]),
             fitted_hold_errors=True,
             kept=None if forecasts.kept.all() else forecasts.kept,
-            cost=1.5 + lag_count / 5 + self._cost_of_a_factor * len(self._factors),
+            cost=2 * (1.5 + work) + len(self._filter.last_weights) / 10,
         )
+
+    def _errors(self, values: Floats) -> tuple[Floats, Floats]:
+        """At the observed parameters: the kept errors over their sd, and that, up to a factor."""
+        changes = self._filter.errors((values - self._observed.values)[:, self._start :])
+        errors = changes[:, self._rows - self._start] + self._observed.errors[self._rows]
+        return errors / self._sd, self._sd
+
+    def _values(self, errors: Floats) -> Floats:
+        """The inverse of `_errors`."""
+        changes = np.zeros((len(errors), len(self._observed.values)))
+        changes[:, self._rows] = errors * self._sd - self._observed.errors[self._rows]
+        changes[:, self._start :] = self._filter.values(changes[:, self._start :])
+        return changes + self._observed.values
+
+    def _response_to(self, pulse: Mask) -> Floats:
+        return floats(self._filter.errors(floats(pulse)[None])[0])
+
+    def _directions(self, values: Floats, errors: Floats) -> Floats:
+        """What each coefficient does to the kept errors: (samples, coefficients, rows)."""
+        raise NotImplementedError
+
+    def _free_directions(self, values: Floats, errors: Floats) -> Floats:
+        found = self._directions(values, errors)
+        return self._design.residuals(found.reshape(-1, errors.shape[1])).reshape(found.shape)
 
     def _over_time(self, errors: Floats) -> Floats:
         """The kept errors, with zeros at the other times."""
@@ -106,54 +130,40 @@ class OneStepErrors(Residuals):
         series[:, self._times] = errors
         return series
 
-    def _directions(self, values: Floats, errors: Floats) -> Floats:
-        """What each lag's coefficient does to the kept errors: (samples, lags, rows)."""
-        raise NotImplementedError
-
-    def _gradient(self, values: Floats, errors: Floats) -> tuple[Floats, Floats, Floats]:
-        """In orthonormal coordinates; with the directions, and their Gram matrix's root."""
-        found = self._directions(values, errors)
-        directions = self._design.residuals(found.reshape(-1, errors.shape[1])).reshape(found.shape)
-        gram = directions @ directions.swapaxes(1, 2)
-        diagonal = np.arange(self._lag_count)
-        gram[:, diagonal, diagonal] = (
-            gram[:, diagonal, diagonal] * (1 + _RIDGE * len(diagonal)) + TINY
-        )
-        root = floats(np.linalg.cholesky(gram))
-        return floats(np.linalg.solve(root, directions @ errors[..., None])), directions, root
+    def _refitted(self, values: Floats, errors: Floats, replicates: bool) -> Floats:
+        errors = errors / self._unit
+        directions = self._free_directions(values, errors)
+        mean_left = self._mean_left * (self._credible if replicates else 1)
+        step = self._step(directions, errors, replicates) @ directions
+        return floats(self._design.residuals(errors) + mean_left - step[:, 0])
 
     def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        errors = rng.standard_normal((size, len(self._rows)))
+        errors = rng.standard_normal((size, len(self._rows))) * params["_sigma"]
         if "_above" in params:
             lags = params["_above"][0], params["_below"][0]
             errors = scipy.signal.lfilter(*lags, self._over_time(errors))[:, self._times]
-        changes = np.zeros((size, n))
-        errors *= params["_sigma"] * self._sd
-        changes[:, self._rows] = errors - self._observed.errors[self._rows]
-        changes[:, self._start :] = self._filter.values(changes[:, self._start :])
-        return changes + self._observed.values
+        else:
+            errors = self._refitted(self._values(errors), errors, True) * self._unit
+        return self._values(errors)
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
         values, observed, rows = record.values, self._observed, self._rows
-        changes = self._filter.errors((values - observed.values)[:, self._start :])
-        errors = (changes[:, rows - self._start] + observed.errors[rows]) / (self._unit * self._sd)
-        refitted = self._design.residuals(errors) + self._mean_left
-        if self._lag_count:
-            gradient, directions, root = self._gradient(values, errors)
-            step = np.linalg.solve(root.swapaxes(1, 2), gradient - self._gradient_left)
-            refitted -= (step.swapaxes(1, 2) @ directions)[:, 0]
+        errors, sd = self._errors(values)
+        refitted = self._refitted(values, errors, start is not None)
         variance = row_dot(refitted, refitted) / len(rows)
         ok = np.sqrt(variance) * self._unit > PERFECT_FIT * np.abs(observed.values).max()
-        noise = record.noise(lambda each: (each[:, rows] / self._sd**2).mean(axis=1), self._unit)
+        noise = record.noise(lambda each: (each[:, rows] / sd**2).mean(axis=1), self._unit)
         sigma, own = (
             np.sqrt(before_rounding(variance, noise * gain)) * self._unit
             for gain in (self._response @ self._response, 1.0)
         )
+        if observed.known_factor is not None:
+            sigma = own = np.full(len(values), observed.known_factor)
         means = np.array(values)
-        means[:, rows] -= refitted * (self._unit * self._sd)
-        sd = own[:, None] * self._sd
-        params = {"_mean": means, "_sd": sd, "_sigma": sigma}
-        if start is None and self._factors and np.any(noise) and ok.all():
+        means[:, rows] -= refitted * (self._unit * sd)
+        params = {"_mean": means, "_sd": own[:, None] * sd, "_sigma": sigma}
+        rounded = np.any(noise) and self._factors and self.traits.standardized
+        if start is None and rounded and ok.all():
             params |= self._unrounded_lags(refitted, floats(noise), sigma / self._unit)
         return params, ok
 
@@ -225,7 +235,7 @@ class Arima(OneStepErrors):
 
     def _directions(self, values: Floats, errors: Floats) -> Floats:
         """Lags of the errors divided by each polynomial, as in Box and Pierce (1970)."""
-        series, found = self._over_time(errors), []
+        series, found = self._over_time(errors), [np.empty((len(errors), 0, errors.shape[1]))]
         for factor, divisor in zip(self._factors, self._divisors, strict=True):
             lags = factor.lags
             padded = np.pad(divisor.undo(series), ((0, 0), (lags.max(), 0)))
