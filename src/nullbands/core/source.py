@@ -19,6 +19,10 @@ class Source:
         """A batch of fitted samples; fewer than `size` if some could not be fitted."""
         raise NotImplementedError
 
+    def replicates(self, rng: np.random.Generator, part: slice) -> Any:
+        """This part of one simulation. Where it stands matters if the supply is finite."""
+        return self.simulate(rng, part.stop - part.start)
+
     @property
     def cache_key(self) -> Hashable:
         """Identifies the source across calls; None if its simulations are not to be kept."""
