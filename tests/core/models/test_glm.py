@@ -240,15 +240,15 @@ def test_separation_in_the_data_is_an_error_that_says_so():
             nb.normality_test(results)
 
 
-def test_sparse_levels_are_simulated_given_that_none_is_empty():
+def test_sparse_levels_are_simulated_given_their_totals():
     exog, y = np.repeat(np.eye(25), 3, axis=0), np.tile([0, 1, 0], 25)
     results = sm.GLM(y, exog, F.Poisson()).fit()
     model, params, _ = refit(results)
-    totals = model.simulate(params, np.random.default_rng(6), 400, 75) @ exog
-    assert totals.min() == 1
-    single = stats.poisson.pmf(1, 1) / stats.poisson.sf(0, 1)
-    assert np.mean(totals == 1) == pytest.approx(single, abs=rate_tolerance(single, totals.size))
-    assert nb.normality_test(results, n_resamples=39).pvalue_floor == 1 / 40
+    draws = model.simulate(params, np.random.default_rng(6), 400, 75)
+    assert (draws @ exog == 1).all()
+    assert draws[:, ::3].mean() == pytest.approx(1 / 3, abs=rate_tolerance(1 / 3, 400 * 25))
+    found = nb.normality_test(results, n_resamples=39)
+    assert (found.pvalue, found.pvalue_floor) == (1, 1 / 40)  # every replicate is the data's like
 
 
 def test_binary_replicates_keep_near_the_fit_of_the_data():

@@ -68,7 +68,11 @@ def correlated(rng, recorded):
     return sm.GLS(recorded(y), exog, covariance).fit()
 
 
-GROUPS = {"100 of 3": np.arange(300) // 3, "12 of 8": np.arange(96) // 8}
+GROUPS = {
+    "100 of 3": np.arange(300) // 3,
+    "12 of 8": np.arange(96) // 8,
+    "2 of 150": np.arange(300) % 2,
+}
 
 
 @case("groups", groups={"100 of 3": GROUPS["100 of 3"]}, recorded=ROUNDINGS)
@@ -78,7 +82,7 @@ def equal_groups(rng, groups, recorded):
 
 @case(
     "unequal groups",
-    groups={"12 of 8": GROUPS["12 of 8"]},
+    groups=GROUPS,
     recorded=ROUNDINGS | {"to 0.3": rounded_to(0.3)},
 )
 def unequal_groups(rng, groups, recorded):

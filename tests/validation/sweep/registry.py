@@ -38,7 +38,7 @@ ROUNDINGS = {"exact": np.asarray, "to 0.05": rounded_to(0.05), "to 1": rounded_t
 
 def diagnosis(x, **options):
     """The verdict's p-value and each panel's own, since so few replicates let few panels reject."""
-    found = nb.ModelDiagnosis(x, **options)
+    found = nb.ModelDiagnosis(x, confidence=0.5, **options)  # even if replicates are lost
     return {"verdict": found.pvalue} | {name: p.pvalue for name, p in found.panels.items()}
 
 

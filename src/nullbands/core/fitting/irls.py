@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from nullbands.core.arrays import EPS, Floats, Ints, Mask, floats, product, row_dot
+from nullbands.core.arrays import Floats, Ints, Mask
 
 _MAX_ITERATIONS, _MAX_HALVINGS = 200, 40
 _TOLERANCE = 1e-10  # of the deviance that a step promises: the step is 1e-5 standard errors
@@ -24,6 +24,8 @@ class Working(NamedTuple):
 
 
 Likelihood: TypeAlias = Callable[[Floats, Ints], Working]  # of the predictors of these samples
+# The change in the predictors that Fisher scoring makes, and the fall in deviance that it promises.
+Step: TypeAlias = Callable[[Working], tuple[Floats, Floats]]
 
 
 class Solution(NamedTuple):
@@ -32,8 +34,8 @@ class Solution(NamedTuple):
     converged: Mask
 
 
-def irls(likelihood: Likelihood, basis: Floats, start: Floats, slack: float) -> Solution:
-    """Maximize over `start` plus any combination of the orthonormal rows of `basis`.
+def irls(likelihood: Likelihood, step: Step, start: Floats, slack: float) -> Solution:
+    """Maximize over `start` plus the span of a design, in which `step` moves.
 
     A fit may stop when it is expected to be within `slack` standard errors of the maximum.
     """
@@ -41,17 +43,19 @@ def irls(likelihood: Likelihood, basis: Floats, start: Floats, slack: float) -> 
     rows, predictor = np.arange(len(start)), start
     now = likelihood(predictor, rows)
     going, before = np.isfinite(now.loss), np.zeros(len(rows))
-    for _ in range(_MAX_ITERATIONS):
+    for iteration in range(_MAX_ITERATIONS):
         if not going.all():
             rows, predictor, before = rows[going], predictor[going], before[going]
             now = Working(*(part[going] for part in now))
         if not len(rows):
             break
-        move, promise = _scoring_step(now, basis)
+        move, promise = step(now)
         close = promise <= _TOLERANCE * now.unit
         # Promises shrink at least geometrically. With no maximum they do too, but moves do not.
         nearly = np.flatnonzero(promise**2 <= slack**2 * now.unit * before)
         close[nearly] |= np.abs(move[nearly]).max(axis=1) < STILL_MOVING
+        if slack and not iteration:  # replicates with the data's totals must tie with them exactly
+            move[close] = promise[close] = 0
         before = promise
         predictor, now, stuck = _search(likelihood, rows, predictor, now, move, promise)
         done = close | stuck
@@ -59,16 +63,6 @@ def irls(likelihood: Likelihood, basis: Floats, start: Floats, slack: float) -> 
         found.predictor[finished], found.last_move[finished] = predictor[done], move[done]
         found.converged[finished] = np.isfinite(promise[done])
     return found
-
-
-def _scoring_step(now: Working, basis: Floats) -> tuple[Floats, Floats]:
-    """The change in the predictors, and the fall in deviance that it promises."""
-    gradient = product(now.score, basis.T)
-    information = product(now.information[:, None, :] * basis, basis.T)
-    diagonal = np.einsum("sii->si", information)
-    diagonal += 4 * EPS * diagonal.sum(axis=1, keepdims=True) + 1e-290  # never singular
-    step = floats(np.linalg.solve(information, gradient[..., None])[..., 0])
-    return product(step, basis), row_dot(gradient, step)
 
 
 def _search(

@@ -112,7 +112,7 @@ def fit_block(
 
 def _alike(raw: NDArray[Any], model: Model) -> Iterator[tuple[Ints, Points, Mask | None]]:
     """Samples of one size; where the model tells rows apart, those with the same rows."""
-    if model.traits.complete is not None:
+    if model.traits.complete is not None or (model.traits.in_time_order and np.isnan(raw).any()):
         present = present_in(raw, model)
         by_pattern: dict[bytes, list[int]] = defaultdict(list)
         for row, pattern in enumerate(present):
@@ -210,6 +210,8 @@ def _rounded_where_it_matters(
                 continue
             rows, record = grid.rows[here[ok]], record if ok.all() else record[ok]
             matters = sample.coarseness(model.traits.noise_autocorrelation) > limits[:, None]
+            if not (model.traits.identical or matters.all()):  # ties may leave no exact fit
+                matters |= ~model.fit(points[rows])[1]
             exact[:, rows] = ~matters
             for chosen, group in _by_choice(matters, tests):
                 if chosen.all():

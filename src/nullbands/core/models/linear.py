@@ -26,14 +26,19 @@ class Linear(Residuals):
     """A design whose rows are not yet chosen, since each sample may lack some of its own.
 
     `whitener` makes the errors i.i.d.: a factor for each row, or a matrix to multiply by.
-    `exog` is already whitened.
+    `exog` is already whitened. An `offset` is a known part of each mean.
     """
 
     description = Description(units=_UNITS)
 
     def __init__(
-        self, exog: Floats | None, groups: Ints | None, whitener: Floats | None = None
+        self,
+        exog: Floats | None,
+        groups: Ints | None,
+        whitener: Floats | None = None,
+        offset: Floats | None = None,
     ) -> None:
+        self._offset = offset
         self._exog, self._groups, self._whitener = exog, groups, whitener
         masks: list[Any] = [] if groups is None else [groups >= 0]
         masks += [] if exog is None else [~np.isnan(exog).any(axis=1)]
@@ -59,15 +64,18 @@ class Linear(Residuals):
                     f"of {design.rows} degrees of freedom, and at least 2 are needed"
                 )
             whitener = None if self._whitener is None else self._whitener[rows]
-            self._by_rows.setdefault(key, LeastSquares(design, whitener))
+            offset = None if self._offset is None else self._offset[rows]
+            self._by_rows.setdefault(key, LeastSquares(design, whitener, offset))
         return self._by_rows[key]
 
 
 class LeastSquares(Residuals):
     """Studentized residuals. Their null is free of the parameters, unless they are rounded."""
 
-    def __init__(self, design: Design, whitener: Floats | None = None) -> None:
-        self.design, self._whitener = design, whitener
+    def __init__(
+        self, design: Design, whitener: Floats | None = None, offset: Floats | None = None
+    ) -> None:
+        self.design, self._whitener, self._offset = design, whitener, offset
         self._mixes, autocorrelation = whitener is not None and whitener.ndim == 2, 0.0
         ones = np.ones(design.rows)
         constant = None if whitener is None else self._whitened(ones[None])[0]
@@ -88,7 +96,7 @@ class LeastSquares(Residuals):
             kept=None if design.kept.all() else design.kept,
             mixes_rows=self._mixes,
             noise_autocorrelation=autocorrelation,
-            cost=1 + (design.columns + self._mixes * design.rows) / 100,
+            cost=1 + (len(design.rest) + self._mixes * design.rows) / 100,
         )
 
     def _whitened(self, values: Floats) -> Floats:
@@ -113,7 +121,9 @@ class LeastSquares(Residuals):
         values = record.values
         size = np.abs(values).max(axis=1, keepdims=True)
         size[size == 0] = 1
-        whitened = self._whitened(values / size)
+        whitened = self._whitened(
+            (values if self._offset is None else values - self._offset) / size
+        )
         residuals = self.design.residuals(whitened)
         if start is None:
             residuals = self.design.residuals(residuals)  # twice, for a large mean
@@ -147,13 +157,20 @@ class LeastSquares(Residuals):
     def leverage(self, params: Params) -> Floats:
         return self.design.leverage
 
+    def scores(self, params: Params, record: Record) -> Floats:
+        return self.weighted(params, record.values - params["_mean"])
+
+    def weighted(self, params: Params, columns: Floats) -> Floats:
+        white = self._whitened(columns / params["_sigma"]) / params["_sigma"]
+        return floats(white @ self._whitener) if self._mixes else white * self._factors
+
 
 class _Errors(LeastSquares):
     """The short cut for exact responses: any mean and sd give the residuals of standard errors."""
 
     def __init__(self, design: Design) -> None:
         super().__init__(design)
-        cost = 0.5 * bool(design.group_count) + design.columns / 100
+        cost = 0.5 * (design.factor is not None) + len(design.rest) / 100
         self.traits = replace(self.traits, cost=cost)
 
     def respond(self, params: Params, errors: Floats) -> Floats:

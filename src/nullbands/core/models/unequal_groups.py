@@ -1,9 +1,11 @@
 """Normal groups, each with a mean and a variance of its own."""
 
-import numpy as np
-from scipy import sparse
+from dataclasses import replace
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats
+import numpy as np
+from scipy import sparse, special
+
+from nullbands.core.arrays import TINY, Floats, Ints, Mask, floats
 from nullbands.core.messages import counted
 from nullbands.core.models.base import Model, Null, Nulls
 from nullbands.core.models.protocols import own_nulls
@@ -13,6 +15,7 @@ from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.traits import Description, Traits
 
 _SMALLEST_GROUP = 3  # two values are always one sd either side of their mean
+_PRIOR_ROWS = 10
 
 
 class UnequalGroups(Residuals):
@@ -47,7 +50,33 @@ class UnequalGroups(Residuals):
         return floats((self._adder @ values.T).T / self._sizes)
 
     def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        return self.respond(params, rng.standard_normal((size, n)))
+        errors = rng.standard_normal((size, n))
+        if "_unrounded" not in params:
+            return self.respond(params, errors)
+        # Given each group's mean and sd. Free replicates would scatter around sds that are
+        # already scattered, and have too many groups that rounding nearly flattens.
+        means, sds = self._moments(params["_unrounded"] / params["_sigmas"][:, self._codes])
+        centres, sizes = self._moments(errors)
+        given = means + (errors - centres) * sds / np.maximum(sizes, TINY)
+        return floats(given * params["_sigmas"][:, self._codes])
+
+    def _moments(self, values: Floats) -> tuple[Floats, Floats]:
+        """The mean and sd of each row's group."""
+        means = self._means(values)[:, self._codes]
+        return means, np.sqrt(self._means((values - means) ** 2))[:, self._codes]
+
+    def _unrounded(self, record: Record, params: Params) -> Floats:
+        """A draw of what one sample was before rounding, on a seed that never changes."""
+        sigmas = params["_sigmas"]
+        # A small group's own sd is too often tiny, and would pull its values together.
+        typical, own = np.median(sigmas[:, self._tested]), self._sizes / (self._sizes + _PRIOR_ROWS)
+        sd = np.maximum(sigmas, sigmas**own * typical ** (1 - own))[:, self._codes]
+        ends = record.lower, record.upper
+        low, high = (special.ndtr((end - params["_mean"]) / sd) for end in ends)
+        share = np.random.default_rng(0).random(record.n)
+        return floats(
+            np.clip(params["_mean"] + sd * special.ndtri(low + share * (high - low)), *ends)
+        )
 
     def respond(self, params: Params, errors: Floats) -> Floats:
         return params["_mean"] + errors * params["_sigmas"][:, self._codes]
@@ -79,7 +108,9 @@ class UnequalGroups(Residuals):
 
     def nulls(self, record: Record, params: Params) -> Nulls:
         if not isinstance(record, Points):
-            yield from own_nulls(self, record, params)
+            for here, null in own_nulls(self, record, params):
+                unrounded = {"_unrounded": self._unrounded(record[here], null.params)}
+                yield here, replace(null, params=null.params | unrounded)
             return
         standard = {"_mean": np.zeros((1, record.n)), "_sigmas": np.ones((1, len(self._sizes)))}
         yield slice(None), Null(self, EXACT, record.n, standard, self)

@@ -58,22 +58,22 @@ class Counts(Family):
             ends = [end for end in self._ends() if np.isinf(self.link.predictor(np.array([end])))]
         return [end * self.weights for end in ends]
 
-    def _law(self, predictor: Floats, dispersion: Floats) -> Law:
+    def law(self, predictor: Floats, dispersion: Floats) -> Law:
         raise NotImplementedError
 
-    def _below(self, counts: Floats, *law: Floats) -> Floats:
+    def below(self, counts: Floats, *law: Floats) -> Floats:
         raise NotImplementedError
 
-    def _at(self, counts: Floats, *law: Floats) -> Floats:
+    def log_mass(self, counts: Floats, *law: Floats) -> Floats:
         raise NotImplementedError
 
-    def _above(self, counts: Floats, *law: Floats) -> Floats:
+    def above(self, counts: Floats, *law: Floats) -> Floats:
         raise NotImplementedError
 
     def _tails(self, counts: Floats, law: Law, low: Mask, high: Mask) -> Floats:
         """The probability below the `low` counts, and above the `high` ones."""
         tails = np.zeros(counts.shape)
-        for tail, chosen in ((self._below, low & (counts > 0)), (self._above, high)):
+        for tail, chosen in ((self.below, low & (counts > 0)), (self.above, high)):
             here = np.flatnonzero(chosen)
             tails.put(here, tail(counts.take(here), *(part.take(here) for part in law)))
         return tails
@@ -86,11 +86,11 @@ class Counts(Family):
         self, lower: Floats, upper: Floats, predictor: Floats, dispersion: Floats
     ) -> tuple[Floats, Floats]:
         """One tail and one mass for each count; the tail is its nearer one, for the digits."""
-        counts, *parts = np.broadcast_arrays(upper - 0.5, *self._law(predictor, dispersion))
+        counts, *parts = np.broadcast_arrays(upper - 0.5, *self.law(predictor, dispersion))
         law = tuple(map(np.ascontiguousarray, parts))
         high = counts > self.expected(predictor)
         outer = self._tails(counts, law, ~high, high)
-        inner = outer + self._at(counts, *law)
+        inner = outer + np.exp(self.log_mass(counts, *law))
         outer_score, inner_score = _score(outer), _score(inner)
         if (lost := inner > _DIGITS_LOST).any():
             inner_score[lost] = -_score(self._tails(counts, law, lost & high, lost & ~high)[lost])
@@ -111,17 +111,17 @@ class Poisson(Counts):
     ) -> Floats:
         return floats(rng.poisson(self.expected(predictor), (size, len(self.weights))))
 
-    def _law(self, predictor: Floats, dispersion: Floats) -> Law:
+    def law(self, predictor: Floats, dispersion: Floats) -> Law:
         return (self.expected(predictor),)
 
-    def _below(self, counts: Floats, *law: Floats) -> Floats:
+    def below(self, counts: Floats, *law: Floats) -> Floats:
         return floats(special.gammaincc(counts, *law))
 
-    def _at(self, counts: Floats, *law: Floats) -> Floats:
+    def log_mass(self, counts: Floats, *law: Floats) -> Floats:
         log_factorials = _of_counts(special.gammaln, counts + 1)
-        return floats(np.exp(counts * np.log(law[0]) - law[0] - log_factorials))
+        return floats(counts * np.log(law[0]) - law[0] - log_factorials)
 
-    def _above(self, counts: Floats, *law: Floats) -> Floats:
+    def above(self, counts: Floats, *law: Floats) -> Floats:
         return floats(special.gammainc(counts + 1, *law))
 
 
@@ -156,19 +156,19 @@ class Binomial(Counts):
         trials = self.weights.astype(np.int64)
         return floats(rng.binomial(trials, self.link.mean(predictor), (size, len(trials))))
 
-    def _law(self, predictor: Floats, dispersion: Floats) -> Law:
+    def law(self, predictor: Floats, dispersion: Floats) -> Law:
         return self.weights, self.link.mean(predictor), self.link.complement(predictor)
 
-    def _below(self, counts: Floats, *law: Floats) -> Floats:
+    def below(self, counts: Floats, *law: Floats) -> Floats:
         trials, _, failure = law
         return floats(special.betainc(trials - counts + 1, counts, failure))
 
-    def _at(self, counts: Floats, *law: Floats) -> Floats:
+    def log_mass(self, counts: Floats, *law: Floats) -> Floats:
         trials, success, failure = law
         ways = -special.betaln(counts + 1, trials - counts + 1) - np.log1p(trials)
-        return floats(np.exp(ways + counts * np.log(success) + (trials - counts) * np.log(failure)))
+        return floats(ways + counts * np.log(success) + (trials - counts) * np.log(failure))
 
-    def _above(self, counts: Floats, *law: Floats) -> Floats:
+    def above(self, counts: Floats, *law: Floats) -> Floats:
         trials, success, _ = law
         return np.where(counts < trials, special.betainc(counts + 1, trials - counts, success), 0)
 
@@ -192,14 +192,19 @@ class Bernoulli(Binomial):
         return np.where(succeeded, cut, end), np.where(succeeded, -end, cut)
 
 
+def _of_shapes(function: Callable[..., Floats], shape: Floats, counts: Floats) -> Floats:
+    """`function(shape, counts)`, from a table where a sample's observations share the shape."""
+    if shape.shape[1] == 1 < counts.shape[1]:
+        return _of_counts(partial(function, shape), counts)
+    return function(shape, counts)
+
+
+def _log_ways(shape: Floats, counts: Floats) -> Floats:
+    return np.where(counts > 0, -special.betaln(shape, counts + 1) - np.log(shape + counts), 0.0)
+
+
 def _digamma_rise(start: Floats, length: Floats) -> Floats:
     """digamma(start + length) - digamma(start), which cancels where `start` is large."""
-    if start.shape[1] == 1 < length.shape[1]:
-        return _of_counts(partial(_each_rise, start), length)
-    return _each_rise(start, length)
-
-
-def _each_rise(start: Floats, length: Floats) -> Floats:
     end = start + length
     rise = floats(special.digamma(end) - special.digamma(start))
     if (large := start > 1e3).any():
@@ -229,26 +234,26 @@ class NegativeBinomial(Counts):
     def variance(self, mean: Floats, dispersion: Floats) -> Floats:
         return mean * (1 + self._excess(mean, dispersion))
 
-    def _law(self, predictor: Floats, dispersion: Floats) -> Law:
+    def law(self, predictor: Floats, dispersion: Floats) -> Law:
         mean = self.link.mean(predictor)
         return self._shape(mean, dispersion), self._excess(mean, dispersion)
 
     def draw(
         self, predictor: Floats, dispersion: Floats, rng: np.random.Generator, size: int
     ) -> Floats:
-        shape, excess = self._law(predictor, dispersion)
+        shape, excess = self.law(predictor, dispersion)
         return floats(rng.poisson(rng.standard_gamma(shape, (size, len(self.weights))) * excess))
 
-    def _below(self, counts: Floats, *law: Floats) -> Floats:
+    def below(self, counts: Floats, *law: Floats) -> Floats:
         shape, excess = law
         return floats(special.betainc(shape, counts, 1 / (1 + excess)))
 
-    def _at(self, counts: Floats, *law: Floats) -> Floats:
+    def log_mass(self, counts: Floats, *law: Floats) -> Floats:
         shape, excess = law
-        ways = -special.betaln(shape, counts + 1) - np.log(shape + counts)
-        return floats(np.exp(ways + counts * np.log(excess) - (shape + counts) * np.log1p(excess)))
+        ways = _of_shapes(_log_ways, shape, counts)
+        return floats(ways + counts * np.log(excess) - (shape + counts) * np.log1p(excess))
 
-    def _above(self, counts: Floats, *law: Floats) -> Floats:
+    def above(self, counts: Floats, *law: Floats) -> Floats:
         shape, excess = law
         return floats(special.betainc(counts + 1, shape, excess / (1 + excess)))
 
@@ -264,7 +269,7 @@ class NegativeBinomial(Counts):
             alpha, means = (np.expm1(at) / per_alpha[rows])[:, None], mean[rows]
             shape, excess = self._shape(means, alpha), self._excess(means, alpha)
             slopes = residuals[rows] / (1 + excess)
-            slopes -= shape * (_digamma_rise(shape, counts[rows]) - np.log1p(excess))
+            slopes -= shape * (_of_shapes(_digamma_rise, shape, counts[rows]) - np.log1p(excess))
             slopes /= -np.expm1(-at)[:, None]
             slope = row_sum(slopes)
             curvature = (before - slope) / step
@@ -295,6 +300,8 @@ class LinearNegativeBinomial(NegativeBinomial):
         mean, counts, rate = self.link.mean(predictor), y * self.weights, np.log1p(dispersion)
         slope, shape = self.link.slope(predictor, mean), self._shape(mean, dispersion)
         ways = np.where(counts > 0, special.betaln(shape, counts), 0)
-        score = self.weights * slope / dispersion * (_digamma_rise(shape, counts) - rate)
+        score = (
+            self.weights * slope / dispersion * (_of_shapes(_digamma_rise, shape, counts) - rate)
+        )
         information = self.weights * slope**2 / self.variance(mean, dispersion)
         return Working(row_sum(ways + shape * rate), np.ones(len(y)), score, information)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, floats, product, row_dot
+from nullbands.core.arrays import Floats, floats
 from nullbands.core.fitting.links import Link
+from nullbands.core.models.design import Design, Weighted
 
 _DAMPING = (1.0, 1.0, 0.7, 0.5, 0.5, 0.3)
 
 
 def draw_matched(
-    link: Link, basis: Floats, predictor: Floats, rng: np.random.Generator, size: int
+    link: Link, design: Design, predictor: Floats, rng: np.random.Generator, size: int
 ) -> Floats:
     """Samples of 0s and 1s, nearly as if given the estimated coefficients.
 
@@ -19,16 +20,13 @@ def draw_matched(
     """
     success, failure = link.mean(predictor), link.complement(predictor)
     slope = link.slope(predictor, success)
-    weighted = basis * (slope / (success * failure))
-    inverse = np.linalg.pinv((weighted * slope) @ basis.T, hermitian=True)
-    uniforms = rng.random((size, basis.shape[1]))
+    gain = slope / (success * failure)
+    equations, uniforms = Weighted(design, gain * slope), rng.random((size, design.rows))
     best, least = np.empty(uniforms.shape), np.full(size, np.inf)
     for damping in _DAMPING:
         draws = floats(uniforms < link.mean(predictor))
-        score = product(draws - success, weighted.T)
-        step = score @ inverse
-        distance = row_dot(score, step)
+        move, distance = equations.step(gain * (draws - success))
         nearer = distance < least
         best[nearer], least[nearer] = draws[nearer], distance[nearer]
-        predictor = predictor - product(damping * step, basis)
+        predictor = predictor - damping * move
     return best

@@ -1,40 +1,61 @@
 """A generalized linear model, tested by its quantile residuals."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats, product
+from nullbands.core.arrays import Floats, Ints, Mask, floats, product, row_dot
 from nullbands.core.fitting.irls import STILL_MOVING, Solution, Working, irls
 from nullbands.core.messages import UnusableSample, counted
-from nullbands.core.models.base import Model
-from nullbands.core.models.design import Design
+from nullbands.core.models.base import Model, Nulls
+from nullbands.core.models.design import Design, Weighted
 from nullbands.core.models.glm.counts import Bernoulli, Counts
+from nullbands.core.models.glm.dispersion import corrected
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.glm.levels import Levels
 from nullbands.core.models.glm.matched import draw_matched
+from nullbands.core.models.protocols import own_nulls
 from nullbands.core.models.residuals import PERFECTLY_FITTED
 from nullbands.core.recording.base import Params, Record
 from nullbands.core.traits import Description, Traits
 
 _MAX_ROUNDS = 50  # between the means and a dispersion that moves them
 _REPLICATE_SLACK = 1e-3  # standard errors
+_MOST_WORK = 2e10  # as `Design` counts it; here each step of each replicate does so much
+_HARMLESS_BIAS = 0.2  # the square of the number of coefficients, over the number of rows
 
 
 class GLM(Model):
     """Scores are never rescaled, so that a variance which the family does not allow shows.
 
     Only `complete` rows have a place in `exog`, `offset` and the family's weights. A fit starts
-    from the predictor `guess` if the link has no mean for its own first one.
+    from the predictor `guess` if the link has no mean for its own first one. A `penalty` P adds
+    b'Pb to the deviance, for coefficients b.
     """
 
     def __init__(
-        self, family: Family, exog: Floats, offset: Floats, guess: Floats, complete: Mask
+        self,
+        family: Family,
+        exog: Floats,
+        offset: Floats,
+        guess: Floats,
+        complete: Mask,
+        penalty: Floats | None = None,
     ) -> None:
         self.family, self.link, self.exog = family, family.link, exog
         self._offset, self._guess = offset, guess
-        design = Design(exog if exog.size else None, None, len(exog))
-        self._basis = np.ascontiguousarray(design.basis.T)
+        penalized = False if penalty is None else penalty.any(axis=0)
+        self.design = design = Design(exog, None, len(exog), penalized=penalized)
+        try:
+            design.check_size(_MOST_WORK)
+        except UnusableSample as error:
+            raise UnusableSample(f"The model {error}.") from None
+        self._penalty = None
+        if penalty is not None:  # on the coefficients of the design's orthonormal columns
+            back = np.linalg.pinv(design.rest @ exog[:, ~design.absorbed], 1e-13)
+            self._penalty = back.T @ penalty[np.ix_(~design.absorbed, ~design.absorbed)] @ back
+        width = len(design.rest)
         self._freedom = design.degrees_of_freedom
         if self._freedom < 2:
             raise UnusableSample(
@@ -47,7 +68,7 @@ class GLM(Model):
             discrete=isinstance(family, Counts),
             binary=isinstance(family, Bernoulli),
             complete=complete,
-            cost=family.cost + design.columns / 5 + design.columns**2 / 200,
+            cost=family.cost * (1 + (design.factor is not None) / 2) + width / 5 + width**2 / 200,
         )
         if self.traits.binary and _is_saturated(np.column_stack([exog, offset]), design.columns):
             raise UnusableSample(
@@ -56,19 +77,47 @@ class GLM(Model):
                 "distinct rows of regressors can fail."
             )
         self._levels, self._ends = Levels(exog, design), family.unreachable_ends()
-        intercept = np.abs(design.residuals(np.ones((1, len(exog))))).max() < 1e-6
+        intercept = design.spans(np.ones(len(exog)))
         words = [f"{self.link.name} link"]
         words += [counted(design.columns - int(intercept), "regressor")]
         words += [] if intercept else ["no intercept"]
+        words += [] if penalty is None else ["at its given penalty"]
         if family.dispersion_name and self.traits.fixes_variance:
             words.append(f"{family.dispersion_name} fixed at {family.dispersion:.3g}")
         self.description = Description(family.name, tuple(words), units="Quantile residual")
 
     def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         draw = partial(self.family.draw, *_law(params), rng)
-        if self.traits.binary and len(self._basis):
-            draw = partial(draw_matched, self.link, self._basis, params["_predictor"], rng)
+        if self.traits.discrete and self._penalty is None:
+            draw = partial(self._levels.draw_matched, self.family, *_law(params), rng)
+            if self.traits.binary and self.design.columns:
+                draw = partial(draw_matched, self.link, self.design, params["_predictor"], rng)
         return self._levels.draw(draw, size, self._ends)
+
+    def nulls(self, record: Record, params: Params) -> Nulls:
+        biased = self.design.columns**2 > _HARMLESS_BIAS * record.n
+        for here, null in own_nulls(self, record, params):
+            if not biased or self.traits.fixes_variance:
+                yield here, null
+                continue
+            # Every family's variance is linear in its dispersion.
+            least, unit = (self.variances(null.params | {"_dispersion": k}) for k in np.c_[0:2])
+            floor = 1 / np.mean(unit / least - 1) if least.all() else 0.0
+            true = corrected(null, record[here], partial(self._size, null.params), floor)
+            yield here, replace(null, params=null.params | {"_dispersion": true})
+
+    def _size(self, params: Params, record: Record) -> Floats:
+        """The log mean square of the residuals, with the means alone fitted anew."""
+        y, held = self.family.per_unit(record.values), params["_dispersion"] * np.ones(len(record))
+        with np.errstate(all="ignore"):
+            start = np.broadcast_to(params["_predictor"], y.shape)
+            found = self._fit_means(y, start, held, _REPLICATE_SLACK)
+            if not (ok := self._has_maximum(found)).any():
+                return np.empty(0)
+            refitted = {"_predictor": found.predictor[ok], "_dispersion": held[ok]}
+        return floats(
+            np.log(record[ok].residuals(self, refitted).squares_in_row_order.mean(axis=1))
+        )
 
     def quantile_residuals(self, params: Params, values: Floats) -> Floats:
         return self.family.quantile_residuals(values, *_law(params))
@@ -122,13 +171,22 @@ class GLM(Model):
     ) -> Solution:
         def likelihood(predictor: Floats, rows: Ints) -> Working:
             here = slice(None) if len(rows) == len(y) else rows
-            return self.family.working(y[here], predictor, dispersion[here, None])
+            found = self.family.working(y[here], predictor, dispersion[here, None])
+            if self._penalty is None:
+                return found
+            slopes = product(predictor - self._offset, self.design.rest.T)
+            pull = slopes @ self._penalty
+            loss, score = row_dot(slopes, pull) / 2, product(pull, self.design.rest)
+            return found._replace(loss=found.loss + loss, score=found.score - score)
 
-        return irls(likelihood, self._basis, predictor, slack)
+        def step(now: Working) -> tuple[Floats, Floats]:
+            return Weighted(self.design, now.information, self._penalty).step(now.score)
+
+        return irls(likelihood, step, predictor, slack)
 
     def _first_predictor(self, y: Floats, dispersion: Floats) -> Floats:
         wanted = self.link.predictor(self.family.first_means(y)) - self._offset
-        predictor = self._offset + product(product(wanted, self._basis.T), self._basis)
+        predictor = self._offset + wanted - self.design.residuals(wanted)
         possible = np.isfinite(self.family.working(y, predictor, dispersion[:, None]).loss)
         return np.where(possible[:, None], predictor, self._guess)
 
@@ -147,12 +205,22 @@ class GLM(Model):
         weights = self.family.weights
         return unit * weights if isinstance(self.family, Counts) else unit / weights
 
-    def leverage(self, params: Params) -> Floats:
+    def scores(self, params: Params, record: Record) -> Floats:
+        mean = self.link.mean(params["_predictor"])
+        errors = self.family.per_unit(record.values) - mean
+        return self.weighted(params, errors / self.link.slope(params["_predictor"], mean))
+
+    def weighted(self, params: Params, columns: Floats) -> Floats:
         predictor, dispersion = _law(params)
         mean = self.link.mean(predictor)
         information = self.link.slope(predictor, mean) ** 2 / self.family.variance(mean, dispersion)
-        basis = np.linalg.qr((self._basis * np.sqrt(self.family.weights * information)).T)[0]
-        return floats(np.sum(basis**2, axis=1))
+        return floats(columns * self.family.weights * information)
+
+    def leverage(self, params: Params) -> Floats:
+        weights = self.weighted(params, np.ones(1))
+        if not self.traits.discrete:  # the penalty is on the deviance, which has no dispersion
+            weights *= params["_dispersion"]
+        return Weighted(self.design, weights, self._penalty).leverage()
 
     def why_unfitted(self, record: Record) -> str:
         with np.errstate(all="ignore"):
