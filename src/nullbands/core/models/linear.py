@@ -162,7 +162,7 @@ class LeastSquares(Residuals):
 
     def weighted(self, params: Params, columns: Floats) -> Floats:
         white = self._whitened(columns / params["_sigma"]) / params["_sigma"]
-        return floats(white @ self._whitener) if self._mixes else white * self._factors
+        return white @ floats(self._whitener) if self._mixes else white * self._factors
 
 
 class _Errors(LeastSquares):

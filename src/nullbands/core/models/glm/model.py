@@ -45,7 +45,7 @@ class GLM(Model):
     ) -> None:
         self.family, self.link, self.exog = family, family.link, exog
         self._offset, self._guess = offset, guess
-        penalized = False if penalty is None else penalty.any(axis=0)
+        penalized = False if penalty is None else np.diag(penalty) != 0
         self.design = design = Design(exog, None, len(exog), penalized=penalized)
         try:
             design.check_size(_MOST_WORK)
