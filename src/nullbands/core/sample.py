@@ -12,6 +12,7 @@ from nullbands.core.arrays import (
     CACHE_VALUES,
     Floats,
     Ints,
+    Mask,
     floats,
     row_dot,
     row_sum,
@@ -33,6 +34,7 @@ class Sample:
 
     means: Callable[[], Floats]  # `Model.mean` of the fits, where a model made them
     origin: tuple[Any, dict[str, Floats], Any]  # that model, its parameters and the record
+    censored: Mask | None = None  # the observations of which only a limit is known
     as_given: Floats | None = None  # the sorted values, where a user's simulator draws their like
 
     def __init__(
@@ -77,6 +79,10 @@ class Sample:
     def sorted_rows(self) -> Ints:
         """For the first sample, the row to which each sorted residual belongs."""
         return np.argsort(self.in_row_order[0], kind="stable")
+
+    def limits(self) -> Floats:
+        """For the first sample, the quantile residuals of the limits of its `censored` rows."""
+        return np.empty(0)
 
     def rescale(self) -> tuple[Floats, Floats]:
         """Standardize the sorted residuals, and return the mean and sd that they had."""

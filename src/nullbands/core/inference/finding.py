@@ -65,11 +65,13 @@ class Finding:
             return self.fit.record.sorted_values()[self.fit.record.observed()]
         if isinstance(self.fit.model, protocols.ShowsOwnValues):
             return self.fit.model.tested_values(self.fit.params, self.fit.record)
-        return self.quantile(self.sample.residuals[0])
+        return self.quantile(self.sample.points()[0])
 
     @cached_property
     def censored(self) -> Floats:
         """The sorted limits of the rows whose values were not seen."""
+        if not self.fit.model.traits.identical:
+            return np.sort(self.sample.limits())
         if isinstance(observed := self.fit.record.observed(), slice):
             return np.empty(0)
         return self.fit.record.sorted_values()[~observed]
