@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, floats, slices
+from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, floats, slices, sorted_copy
 from nullbands.core.order_statistics import normal_density
 from nullbands.core.statistics.curves import Curve
 
@@ -22,6 +22,7 @@ class Envelope:
     above: Floats
     penalty: Floats
     noise: float
+    slack: Floats | float = 0.0  # a tolerance, which widens the band beyond the null's
 
     @classmethod
     def of(cls, curves: Floats, curve: Curve) -> tuple["Envelope", Floats]:
@@ -33,35 +34,48 @@ class Envelope:
         outer = max(int(count * curve.outer_share), min(5, count // 4), 1)
         share = min(outer / count, 0.4)
         in_sd = share / float(normal_density(floats(special.ndtri(share))))
-        centre, penalty = np.median(curves, axis=0), -2 * np.log(curve.shares(points))
+        parts = list(slices(points, CACHE_VALUES // count))
+        centre, tops = np.empty(points), np.empty((2, points, min(outer + 1, count)))
+        for part in parts:
+            ordered = sorted_copy(curves[:, part].T)
+            centre[part] = (ordered[:, (count - 1) // 2] + ordered[:, count // 2]) / 2
+            ordered -= centre[part, None]
+            tops[:, part] = -ordered[:, outer::-1], ordered[:, -outer - 1 :]
         noise = _NOISE * max(float(np.abs(centre).max()), curve.unit)
-        sds, worst = np.empty((2, points)), np.zeros(count)
-        for part in slices(points, 4 * CACHE_VALUES // count):
+        tops = _beyond(tops, noise)
+        sds = in_sd * tops[..., -outer:].mean(axis=-1) + noise + TINY
+        least, penalty = curve.least_sds(sds), -2 * np.log(curve.shares(points))
+        worst = np.zeros(count)
+        for part in parts:
+            departures = np.ascontiguousarray(curves[:, part].T) - centre[part, None]
             for side, sign in enumerate((-1, 1)):
-                distance = _beyond(sign * (curves[:, part] - centre[part]), noise)
-                top = np.sort(distance, axis=0)[-outer - 1 :]
-                reach = top[-outer:].mean(axis=0)
-                sds[side, part] = in_sd * reach + noise + TINY
-                own = in_sd * (reach - np.maximum(distance - top[0], 0) / outer) + noise + TINY
-                worst = np.maximum(worst, _excursion(distance / own, penalty[part]))
-        return cls(centre, sds[0], sds[1], penalty, noise), worst
+                distance, here = _beyond(sign * departures, noise), (side, part, None)
+                own = sds[here] - _beyond(distance, tops[side, part, :1]) * (in_sd / outer)
+                own = np.maximum(own, np.maximum(least[here], noise + TINY))
+                worst = np.maximum(worst, _excursions(distance / own, penalty[part, None]).max(0))
+        below, above = np.maximum(sds, least)
+        return cls(centre, below, above, penalty, noise, curve.slack), np.sqrt(worst)
 
-    def excursion(self, curves: Floats) -> Floats:
+    def excursions(self, curves: Floats) -> Floats:
+        """At each point."""
         distance = curves - self.centre
         sd = np.where(distance > 0, self.above, self.below)
-        return _excursion(_beyond(np.abs(distance), self.noise) / sd, self.penalty)
+        z = _beyond(np.abs(distance), self.noise + self.slack) / sd
+        return np.sqrt(_excursions(z, self.penalty))
+
+    def excursion(self, curves: Floats) -> Floats:
+        return floats(self.excursions(curves).max(axis=1))
 
     def limits(self, critical: float) -> tuple[Floats, Floats]:
-        reach = np.sqrt(max(critical, 0.0) ** 2 + self.penalty)
-        return (
-            self.centre - reach * self.below - self.noise,
-            self.centre + reach * self.above + self.noise,
-        )
+        reach = np.sqrt(max(critical, 0.0) ** 2 + self.penalty) + TINY
+        margin = self.noise + self.slack
+        return self.centre - reach * self.below - margin, self.centre + reach * self.above + margin
 
 
-def _beyond(distance: Floats, noise: float) -> Floats:
-    return np.maximum(distance - noise, 0)
+def _beyond(distance: Floats, margin: Floats | float) -> Floats:
+    return np.maximum(distance - margin, 0)
 
 
-def _excursion(z: Floats, penalty: Floats) -> Floats:
-    return floats(np.sqrt(np.maximum((np.minimum(z, 1e100) ** 2 - penalty).max(axis=1), 0)))
+def _excursions(z: Floats, penalty: Floats) -> Floats:
+    """Squared."""
+    return _beyond(np.minimum(z, 1e100) ** 2, penalty)

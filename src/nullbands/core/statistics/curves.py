@@ -24,6 +24,7 @@ class Curve:
     cost = 0.2  # for each value, in the units of `Source.cost`
     unit = 1.0  # the size of its heights, even where the fit makes them 0
     outer_share = 0.05  # of the simulated curves, from which the band takes its shape
+    slack: Floats | float = 0.0  # how far each observed height may stray unnoticed
 
     def __call__(self, sample: Sample) -> Floats:
         raise NotImplementedError
@@ -31,6 +32,10 @@ class Curve:
     def shares(self, points: int) -> Floats:
         """How often each point may leave the band, relative to the one that may most often."""
         return np.ones(points)
+
+    def least_sds(self, sds: Floats) -> Floats:
+        """Floors for the null's sds, a row for each side. A side with no end is not tested."""
+        return np.zeros_like(sds)
 
 
 @dataclass(frozen=True, eq=False)
