@@ -102,8 +102,10 @@ def assess(
             found = "not among the assumptions that were asked for"
         elif name in own:
             found = own[name]
+        elif name in ("shape", "spread") and model.traits.binary:
+            found = "a response of 0 or 1 has no shape beyond its mean"
         elif name == "shape":
-            found = "a response of 0 or 1 has no shape beyond its mean" * model.traits.binary or []
+            found = []
         elif name == "order":
             found = _why_no_order(layout, order) or layout.order_probes(order, lags, within)
         elif not axes:

@@ -136,7 +136,8 @@ class Layout:
                 "exog or groups, or name a column as against."
             )
         rows = self.observations
-        unit = "chance" if rows.trials is not None else "value" if rows.exposure is None else "rate"
+        chance = rows.trials is not None or self.fit.model.traits.binary
+        unit = "chance" if chance else "value" if rows.exposure is None else "rate"
         return Axis(self.fitted, f"Fitted {unit}")
 
     def axes(self, against: Against) -> list[Bins]:
@@ -212,8 +213,6 @@ class Layout:
         return [*probes, *self._pairs(columns), *self._slopes(columns)]
 
     def spread_probes(self, axes: list[Bins]) -> list[Probe]:
-        # The size of a binary residual says no more than the residual does.
-        axes = axes[:1] if self.fit.model.traits.binary else axes
         return [*self._along_all(axes, sizes), *self._dispersion(_DISPERSION)]
 
     def order_probes(self, time: Any, lags: Any, within: Axis | None) -> list[Probe]:

@@ -31,7 +31,7 @@ _NEARLY_AS_LIKELY = math.log(10)
 _LEFT_BEHIND = 0.03  # of a fault's strength: no repair is exact, and this much may be its remains
 # A bias is simpler than a curve. In short series, slopes that differ are hard to tell from
 # autocorrelation, and a fault of the mean is the one to mend first.
-_PREFERRED = {"bias": 1.1, "group slopes": 1.6}
+_PREFERRED = {"bias": 1.1, "group slopes": 1.8}
 _UNSEEN = 0.1  # of its level, for an assumption that fails only once others are taken out
 
 
