@@ -1,17 +1,17 @@
 """Wording shared by errors, warnings and labels."""
 
 import difflib
+import inspect
 import math
-import sys
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from types import FrameType
 from typing import Any
 
 from nullbands.core.arrays import Ints
 
+_NOT_THE_USERS = ("nullbands", "contextlib")
 _MISPLACED = {
     ("hue", "col", "row", "col_wrap"): "For subsets of a table, use facet_plot.",
     ("random_state", "seed"): "Pass the seed as rng.",
@@ -46,25 +46,14 @@ class Trouble:
     fatal: bool = True
 
 
-def _calling_packages() -> Iterator[str]:
-    frame: FrameType | None = sys._getframe(1)
-    while frame:
-        yield frame.f_globals.get("__name__", "").partition(".")[0]
-        frame = frame.f_back
-
-
-def calling_package() -> str:
-    """The package whose code called into this one."""
-    return next((package for package in _calling_packages() if package != "nullbands"), "")
-
-
 def warn(message: str) -> None:
-    """Warn from the line of the user's code that called into the package."""
-    level = 1
-    for package in _calling_packages():
-        if package not in ("nullbands", "contextlib"):
-            break
-        level += 1
+    """Warn from the line of the user's code that called into the package.
+
+    Python 3.12 can do so itself, with `skip_file_prefixes`.
+    """
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USERS:
+        frame, level = frame.f_back, level + 1
     warnings.warn(message, NullbandsWarning, stacklevel=level)
 
 
