@@ -1,0 +1,1 @@
+"""Models fitted by maximum likelihood in a few linear predictors, and their families."""

@@ -1,0 +1,138 @@
+"""Any family of the engine, with a design for each of its predictors."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from nullbands.core.arrays import Floats, Mask, floats, product
+from nullbands.core.fitting.predictors import Maximum, Predictors, maximize
+from nullbands.core.messages import UnusableSample, counted
+from nullbands.core.models.base import Model
+from nullbands.core.models.design import Design
+from nullbands.core.models.glm.family import FARTHEST
+from nullbands.core.models.likelihood.family import Family, Likelihood
+from nullbands.core.recording.base import Params, Record
+from nullbands.core.traits import Description
+
+# Of the deviance that is left to gain: for a fit within a standard error, a replicate, the data.
+_NEAR, _REPLICATE, _OBSERVED = 1.0, 1e-3, 1e-13
+
+
+@dataclass(frozen=True)
+class LinearPredictor:
+    """`offset` plus any combination of the columns of `exog`; with no `exog`, any constant."""
+
+    exog: Floats | None = None
+    offset: Floats | None = None
+    coefficients: Floats | None = None  # of a library's fit
+
+    def __getitem__(self, rows: Mask) -> Self:
+        exog, offset = (None if part is None else part[rows] for part in (self.exog, self.offset))
+        return replace(self, exog=exog, offset=offset)
+
+    def at(self, coefficients: Floats) -> Floats:
+        values = coefficients if self.exog is None else self.exog @ coefficients
+        values = values if self.offset is None else values + self.offset
+        return values[None] if np.ptp(values) else values[None, :1]
+
+    def basis(self) -> Floats:
+        """Orthogonal rows of mean square 1, with one column if the observations share a value."""
+        if self.exog is None or (self.exog.any() and not np.ptp(self.exog, axis=0).any()):
+            return np.ones((1, 1))
+        n = len(self.exog)
+        return np.ascontiguousarray(Design(self.exog, None, n).basis.T) * math.sqrt(n)
+
+
+class LikelihoodModel(Model):
+    """Only `complete` observations have a row in the designs."""
+
+    def __init__(
+        self, family: Family, predictors: Sequence[LinearPredictor], complete: Mask
+    ) -> None:
+        self.family, self._designs = family, predictors
+        self._given = [
+            each.at(each.coefficients) for each in predictors if each.coefficients is not None
+        ]
+        self._bases = [each.basis() for each in predictors]
+        self._offsets = [
+            np.zeros((1, 1)) if each.offset is None or not each.offset.any() else each.offset[None]
+            for each in predictors
+        ]
+        n, parameters = int(complete.sum()), sum(map(len, self._bases))
+        if n - parameters < 2:
+            raise UnusableSample(
+                f"The model leaves nothing to test: it has {counted(parameters, 'parameter')} for "
+                f"{counted(n, 'observation')}, and needs at least 2 more observations than that."
+            )
+        cost = family.traits.cost + parameters / 5 + parameters**2 / 100
+        self.traits = replace(family.traits, complete=complete, cost=cost, interval_cost=None)
+        details = (*family.details, counted(parameters, "parameter"))
+        self.description = Description(family.name, details, units="Quantile residual")
+
+    def on_rows(self, present: Mask) -> "LikelihoodModel":
+        if (rows := present[self.traits.complete]).all():
+            return self
+        return LikelihoodModel(self.family, [each[rows] for each in self._designs], present)
+
+    def _predictors(self, params: Params, prefix: str = "_predictor") -> Predictors:
+        return [params[f"{prefix} {k}"] for k in range(len(self._bases))]
+
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.family.draw(rng, (size, n), *self._predictors(params))
+
+    def quantile_residuals(self, params: Params, values: Floats) -> Floats:
+        values = np.floor(values) if self.traits.discrete else values
+        with np.errstate(all="ignore"):
+            log_survival = self.family.log_survival(values, *self._predictors(params))
+        return floats(np.clip(-special.ndtri_exp(np.minimum(log_survival, 0)), -FARTHEST, FARTHEST))
+
+    def mean(self, params: Params) -> Floats:
+        with np.errstate(all="ignore"):
+            return self.family.mean(*self._predictors(params))
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        """Replicates start near the data's fit, but short of any limit that it has run to."""
+        with np.errstate(all="ignore"):
+            if start is not None:
+                near = self._predictors(start, "_near")
+                best = self._maximum(record, near, _REPLICATE)
+                return _named("_predictor", best.predictors), best.found
+            near = self._maximum(record, self._guess(record), _NEAR).predictors
+            best = self._maximum(record, near, _OBSERVED)
+            if self._given and not best.log_likelihood > self.given_log_likelihood(record) - 0.01:
+                best = self._maximum(record, near := self._given, _OBSERVED)  # a higher peak
+            found = best.found & self.family.admits(record, *best.predictors)
+            estimates = self.family.estimates(*best.predictors)
+        shared = {name: value[:, 0] for name, value in estimates.items() if value.shape[1] == 1}
+        params = shared | _named("_predictor", best.predictors) | _named("_near", near)
+        return params | {"_log_likelihood": best.log_likelihood}, found
+
+    def _maximum(self, record: Record, start: Predictors, tolerance: float) -> Maximum:
+        likelihood = Likelihood.of(self.family, record, start)
+        return maximize(likelihood, len(record), self._bases, start, tolerance)
+
+    def given_log_likelihood(self, record: Record) -> float:
+        """Of one sample, at the library's coefficients."""
+        with np.errstate(all="ignore"):
+            return float(Likelihood.of(self.family, record, self._given).terms(*self._given).sum())
+
+    def _guess(self, record: Record) -> Predictors:
+        guesses = []
+        wanted = self.family.guess(record.values)
+        for guess, offset, basis in zip(wanted, self._offsets, self._bases, strict=True):
+            rest = np.broadcast_to(guess - offset, record.values.shape)
+            wide = np.broadcast_to(basis, (len(basis), record.n))
+            guesses.append(offset + product(product(rest, wide.T) / record.n, basis))
+        return guesses
+
+    def why_unfitted(self, record: Record) -> str:
+        return self.family.why_unfitted(record)
+
+
+def _named(prefix: str, predictors: Predictors) -> Params:
+    return {f"{prefix} {k}": predictor for k, predictor in enumerate(predictors)}
