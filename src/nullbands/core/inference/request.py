@@ -14,13 +14,15 @@ from nullbands.core.help import documented
 from nullbands.core.inputs.censoring import read_censoring, split_censored
 from nullbands.core.inputs.data import Data, refuse_missing
 from nullbands.core.inputs.design import read_design
+from nullbands.core.inputs.draws import read_draws
 from nullbands.core.inputs.model import Dependence, Simulator, read_model, refuse_others
 from nullbands.core.inputs.recording import Resolution, read_recording
 from nullbands.core.inputs.refit import Refit, read_refit
 from nullbands.core.messages import check_choice, unknown_keyword
-from nullbands.core.models.base import Model
+from nullbands.core.models.base import HasFiniteSupply, Model
 from nullbands.core.parallel import BLOCK_VALUES, Workers
 from nullbands.core.readers.fitted import read_observed
+from nullbands.core.readers.posterior import split_draws
 from nullbands.core.recording.detection import Seen
 
 NAN_POLICIES = ("omit", "raise", "propagate")
@@ -45,6 +47,8 @@ class NullOptions(CalibrationOptions, total=False):
     resolution: Resolution
     simulate: Simulator | None
     refit: Refit | None
+    draws: Any
+    var_name: str | None
 
 
 class Options(NullOptions, total=False):
@@ -114,6 +118,8 @@ def read_request(
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
     refit: Refit | None = None,
+    draws: Any = None,
+    var_name: str | None = None,
     method: str = "auto",
     n_resamples: Resamples = "auto",
     rng: Any = None,
@@ -163,6 +169,11 @@ def read_request(
         Any model at all. ``refit(y)`` fits it to a response like `x`, and returns a frozen scipy
         distribution with a parameter for each row. It is called on every simulated sample.
         `exog` and `groups` then only give the predictors to look along.
+    draws : array_like of shape (draws, n), optional
+        Replicates of the response, from a posterior or any simulator; they are the simulated
+        samples. Give the model's `exog` or `groups` too, or the test is conservative.
+    var_name : str, optional
+        Where `x` or `draws` is an ArviZ ``DataTree`` or ``InferenceData``: the response's name.
     method : {"auto", "table", "simulate", "asymptotic"}
         "auto" takes a shipped table where one fits the null model and n, and else simulates.
         "asymptotic" is the approximation in the test's source, whose size may be wrong.
@@ -172,15 +183,21 @@ def read_request(
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     check_choice("method", method, METHODS)
     settings = Settings.read(n_resamples, rng, workers, progress)
+    x, draws = split_draws(x, draws, var_name)
     x, event, side = split_censored(x, event)
     data = read_observed(x, axis, effect)
     data, exog, groups = read_design(data, exog, groups)
-    if refit is None:
+    others = {"known_params": known_params, "simulate": simulate, "dependence": dependence}
+    if draws is not None:
+        refuse_others("draws", dist, equal_var, refit=refit, event=event, **others)
+        model: Model = read_draws(draws, data, exog, groups)
+    elif refit is None:
         model = read_model(data, dist, known_params, exog, groups, simulate, equal_var, dependence)
     else:
-        others = {"known_params": known_params, "simulate": simulate, "dependence": dependence}
         refuse_others("refit", dist, equal_var, **others)
         model = read_refit(refit, data)
+    if isinstance(model, HasFiniteSupply):
+        settings = settings.within_supply(model.supply)
     seen = read_recording(resolution, model, method)
     if event is not None:
         data, model, seen = read_censoring(event, side, data, model, seen)
