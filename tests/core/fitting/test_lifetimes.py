@@ -1,11 +1,13 @@
-"""The short cut for censored lifetimes, against the general fit and against scipy."""
+"""The engine's fit of one censored sample, against the general fit."""
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from nullbands.core.fitting import fit_intervals
-from nullbands.core.fitting.lifetimes import fit_lifetimes, is_lifetime_family
+from nullbands.core.fitting import fit_intervals, parameter_names
+from nullbands.core.models.lifetimes import LifetimeFamily, location_scale
+from nullbands.core.recording.censored import LEFT, RIGHT, Censored, Lifetimes
+from nullbands.core.recording.rounded import Rounded
 
 LAWS = [
     *(family(1e4, 30) for family in (stats.norm, stats.logistic, stats.gumbel_l, stats.gumbel_r)),
@@ -17,26 +19,27 @@ LAWS = [
 @pytest.mark.parametrize("law", LAWS, ids=lambda law: law.dist.name)
 @pytest.mark.parametrize("kind", ["right", "left", "rounded"])
 def test_it_finds_the_general_fit(law, kind):
-    rng = np.random.default_rng(0)
-    times, limits = law.rvs((2, 6, 40), rng)
-    lower = upper = times
-    if kind == "rounded":
-        lower, upper = 10 * np.floor(times / 10), 10 * np.ceil(times / 10)
-    if kind == "left":
-        lower, upper = np.where(times < limits, -np.inf, lower), np.maximum(times, limits)
-    else:
-        lower, upper = np.where(times > limits, [limits, times + np.inf], [lower, upper])
+    times, limits = law.rvs((2, 6, 40), np.random.default_rng(0))
+    side = LEFT if kind == "left" else RIGHT
+    failed = side * times < side * limits
+    values, grid = np.where(failed, times, limits), Rounded.to_nearest(10.0)
+    recording = Censored(values[0], failed[0], side, grid if kind == "rounded" else None)
+    record = Lifetimes(recording, values, failed)
     known = {"loc": 2} if law.dist.a == 0 else {}
-    assert is_lifetime_family(law.dist, known)
-    expected, ok = fit_intervals(law.dist, lower, upper, None, known, np.array(law.args, float))
+    truth = np.array(law.args, float)
+    expected, ok = fit_intervals(law.dist, record.lower, record.upper, None, known, truth)
     assert ok.all()
-    for start in (None, np.array(law.args, float)):
-        found = fit_lifetimes(law.dist, lower, upper, known, start)
-        np.testing.assert_allclose(found, expected, rtol=1e-4)
+    model, names = LifetimeFamily(law.dist, known), parameter_names(law.dist)
+    found, ok = model.fit(record)
+    assert ok.all()
+    np.testing.assert_allclose(np.column_stack([found[name] for name in names]), expected, 1e-4)
+    # Replicates stop within a few hundredths of a standard error, which is up to 0.4 of a scale.
+    again = model.fit(record, model.fit(record[:1])[0])[0]
+    np.testing.assert_allclose(np.column_stack([again[name] for name in names]), expected, 2e-2)
 
 
 def test_other_known_parameters_go_the_general_way():
-    assert not is_lifetime_family(stats.weibull_min, {})
-    assert not is_lifetime_family(stats.weibull_min, {"loc": 0, "c": 2})
-    assert not is_lifetime_family(stats.norm, {"loc": 0})
-    assert not is_lifetime_family(stats.gamma, {"loc": 0})
+    assert not location_scale(stats.weibull_min, {})
+    assert not location_scale(stats.weibull_min, {"loc": 0, "c": 2})
+    assert not location_scale(stats.norm, {"loc": 0})
+    assert not location_scale(stats.gamma, {"loc": 0})

@@ -209,8 +209,10 @@ def first(count):
         ({"x": pd.Series(TIMES), "event": pd.Series(EVENT)[::-1]}, "different indexes"),
         ({"x": np.c_[TIMES, TIMES], "event": EVENT}, "one sample at a time"),
         ({"event": EVENT, "resolution": 1}, "does not lie on a grid"),
-        ({"event": EVENT, "dist": "norm", "groups": first(30)}, "For each group, use facet_plot"),
-        ({"event": EVENT, "dist": stats.expon(scale=LIMITS)}, "predicted CDF"),
+        (
+            {"event": EVENT, "dist": "norm", "groups": first(30), "equal_var": False},
+            "would ignore it",
+        ),
         ({"event": EVENT, "dist": "poisson"}, "needs a continuous dist"),
         ({"event": EVENT, "simulate": lambda rng, size: 0}, "drop simulate"),
     ],

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from nullbands.core.arrays import Floats, floats, has_spread
+from nullbands.core.arrays import Floats, Mask, floats, has_spread
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.design import check_rows
 from nullbands.core.inputs.numbers import as_numbers
+from nullbands.core.inputs.observations import Observations
 from nullbands.core.messages import counted, format_step, warn
 from nullbands.core.models.base import Model
-from nullbands.core.models.lifetimes import for_lifetimes
+from nullbands.core.models.lifetimes import for_lifetimes, takes_limits
 from nullbands.core.recording import detection
 from nullbands.core.recording.censored import FEWEST_FAILURES, LEFT, RIGHT, Censored
 from nullbands.core.recording.detection import Seen
@@ -64,24 +65,69 @@ def _parts(x: Any) -> list[Floats]:
     return parts
 
 
+def read_event(data: Data, event: Any, design: bool) -> Data:
+    """A row with no flag becomes a missing value. With no row censored, nothing is changed."""
+    if data.event is not None and data.model is None and design:
+        raise ValueError(
+            "CensoredData does not keep the order of its rows, so exog and groups cannot be paired "
+            "with it. Pass the values with event=; for censoring on the left, pass their negatives."
+        )
+    if event is not None:
+        if data.event is not None:
+            raise ValueError("x says itself which values are censored; drop event.")
+        if data.model is not None or data.residuals_of:
+            raise ValueError(
+                "This model was fitted with no regard to censoring. Pass its response with event "
+                "and exog, and a dist such as 'norm' or 'weibull_min'."
+            )
+        if not data.single:
+            raise ValueError(
+                "Censored values are tested one sample at a time. Pass one column, or use "
+                "facet_plot with a column's name as event."
+            )
+        flags = _read_flags(event, data)
+        data = replace(data, values=np.where(np.isnan(flags), np.nan, data.values), event=flags)
+    if data.event is None or np.any(data.event[~np.isnan(data.values)] == 0):
+        return data
+    return replace(data, event=None)
+
+
+def with_censoring(data: Data, model: Model, seen: Seen) -> tuple[Model, Censored]:
+    assert data.event is not None
+    if model is not data.model:
+        _check_model(model)
+    present = ~np.isnan(data.values)
+    present &= True if model.traits.complete is None else model.traits.complete
+    values, failed = floats(data.values[present]), data.event[present] == 1
+    grid = _grid_of(np.sort(values[failed])[None], data.side, model, seen, data.what)
+    exog = None if model.traits.identical else _predictors(data.observations.take(present))
+    if exog is not None and data.side == RIGHT and _are_a_floor(values, failed):
+        warn(
+            f"{data.what} is censored only below all its observed values, but event marks values "
+            "that lie above their limits. For a floor, pass the negative of the response."
+        )
+    return for_lifetimes(model), Censored(values, failed, data.side, grid, exog)
+
+
+def _are_a_floor(values: Floats, failed: Mask) -> bool:
+    limits = values[~failed]
+    return bool(len(limits) > 1 and failed.any() and limits.max() <= values[failed].min())
+
+
+def _predictors(rows: Observations) -> Floats | None:
+    """All on which the limits may depend."""
+    factors = [rows.groups, *(term.axis for term in rows.terms if term.design is None)]
+    named = {factor.name: factor for factor in factors if factor and factor.levels}.values()
+    columns = [floats(each.codes[:, None] == np.arange(1, len(each.levels))) for each in named]
+    columns += [term.design for term in rows.terms if term.design is not None]
+    return np.hstack(columns) if columns else None
+
+
 def read_censoring(
     event: Any, side: int, data: Data, model: Model, seen: Seen
 ) -> tuple[Data, Model, Seen]:
-    """A row with no flag becomes a missing value. With no row censored, nothing else changes."""
-    _check_model(model)
-    if not data.single:
-        raise ValueError(
-            "Censored values are tested one sample at a time. Pass one column, or use facet_plot "
-            "with a column's name as event."
-        )
-    flags = _read_flags(event, data)
-    data = replace(data, values=np.where(np.isnan(flags), np.nan, data.values))
-    present = ~np.isnan(data.values)
-    values, failed = floats(data.values[present]), flags[present] == 1
-    if failed.all():
-        return data, model, seen
-    grid = _grid_of(np.sort(values[failed])[None], side, model, seen, data.what)
-    return data, for_lifetimes(model), Censored(values, failed, side, grid)
+    data = read_event(replace(data, side=side), event, False)
+    return (data, model, seen) if data.event is None else (data, *with_censoring(data, model, seen))
 
 
 def _check_model(model: Model) -> None:
@@ -90,17 +136,15 @@ def _check_model(model: Model) -> None:
             "Censoring needs a continuous dist. For times in whole periods, use one with "
             "resolution=1."
         )
-    if not model.traits.identical:
-        raise ValueError(
-            "Censoring is supported for one distribution only, not with exog, groups, a fitted "
-            "model or parameters for each row. For each group, use facet_plot. For a survival "
-            "model's held-out rows, pass each one's predicted CDF at its time, with event and "
-            "dist=stats.uniform()."
-        )
     if not model.traits.independent:
         raise ValueError(
             "Censoring is supported for independent values, whose null repeats it; drop simulate "
             "or dependence."
+        )
+    if not takes_limits(model):
+        raise ValueError(
+            "Censoring goes with one distribution, with exog or groups that share a scale, or with "
+            "a given distribution for each row; this model's fit would ignore it."
         )
 
 

@@ -4,13 +4,15 @@ A "failure" is a value that was seen. Left censoring is right censoring of the n
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
 
 from nullbands.core.arrays import Floats, Mask, floats
+from nullbands.core.fitting.partial_likelihood import log_relative_hazards
 from nullbands.core.messages import counted
 from nullbands.core.recording.base import (
     ModelLike,
@@ -23,13 +25,14 @@ from nullbands.core.recording.base import (
 )
 from nullbands.core.recording.exact import EXACT, Points
 from nullbands.core.recording.intervals import mid_probability_residual
-from nullbands.core.recording.kaplan_meier import CensoredSample, kaplan_meier
+from nullbands.core.recording.kaplan_meier import CensoredSample, Positions, kaplan_meier
 from nullbands.core.recording.rounded import Rounded
 from nullbands.core.sample import Sample
 from nullbands.core.traits import Description
 
 RIGHT, LEFT = 1, -1
 FEWEST_FAILURES = 3
+_FARTHEST = 37.0  # of a quantile residual
 _MANY_FAILURES, _MOST_TRIES = 100, 8
 _HEAP = 5  # of limits at one time; fewer can hide too few failures to matter
 
@@ -56,16 +59,24 @@ class Censored(Recording):
     """The censoring of one sample, whose `values` are limits wherever it has not `failed`.
 
     `grid` is that of the failures, if they were rounded. Limits are taken as they are written,
-    unless the study ended on the grid.
+    unless the study ended on the grid. They may depend on the columns of `exog`.
     """
 
     cost = 8.0
 
-    def __init__(self, values: Floats, failed: Mask, side: int, grid: Rounded | None) -> None:
+    def __init__(
+        self,
+        values: Floats,
+        failed: Mask,
+        side: int,
+        grid: Rounded | None,
+        exog: Floats | None = None,
+    ) -> None:
         self._count = int(np.count_nonzero(~failed))
         if grid is not None:
             values, failed = _ended_before_last_cell(values, failed, side, grid)
         self.values, self.failed, self.side, self.grid = values, failed, side, grid
+        self._exog = exog
         # A test that ran until so many had failed leaves all the others at the last failure.
         last = np.max(side * values, where=failed, initial=-np.inf)
         self.stops_at_count = grid is None and bool(np.all(side * values[~failed] == last))
@@ -96,25 +107,36 @@ class Censored(Recording):
         return Lifetimes(self, self.values[None], self.failed[None])
 
     @cached_property
-    def _limits(self) -> tuple[Floats, Floats, Floats]:
-        """The Kaplan-Meier law of the limits: its values, its survival at each, and each row's."""
+    def _limits(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The limits' law: its values, its cumulative hazard there and at each row, and risks.
+
+        It is Cox's model of them, with Kalbfleisch and Prentice's baseline. With no `exog` the
+        risks are 1, and that is Kaplan and Meier's estimate.
+        """
         times = Lifetimes(self, self.values[None], self.failed[None]).times[0]
-        order = np.lexsort((~self.failed, times))
-        censored = ~self.failed[order]
-        survival = np.cumprod(1 - censored / np.arange(len(times), 0, -1))
+        risks = np.ones(len(times))
+        if self._exog is not None:
+            risks = np.exp(log_relative_hazards(times, ~self.failed, self._exog).clip(-300, 300))
+        order = np.lexsort((-risks, ~self.failed, times))
+        censored, ordered = ~self.failed[order], risks[order]
+        later = np.append(np.cumsum(ordered[:0:-1])[::-1], 0)
+        with np.errstate(divide="ignore"):
+            hazard = np.cumsum(np.where(censored, np.log1p(ordered / later) / ordered, 0))
         of_rows = np.empty(len(times))
-        of_rows[order] = survival
-        return np.append(times[order][censored], np.inf), floats(survival[censored]), of_rows
+        of_rows[order] = hazard
+        return np.append(times[order][censored], np.inf), hazard[censored], of_rows, risks
 
     def _draw_limits(self, rng: np.random.Generator, size: int) -> Floats:
         """A censored row keeps its limit, and a failure draws one from among those beyond it.
 
-        This is the conditional bootstrap of Davison and Hinkley (1997, section 3.5).
+        This is the conditional bootstrap of Davison and Hinkley (1997, sections 3.5 and 7.3).
         """
-        limits, survival, of_rows = self._limits
+        limits, hazard, of_rows, risks = self._limits
         drawn = np.tile(self.side * self.values, (size, 1))
-        shares = of_rows[self.failed] * (1 - rng.random((size, self.failed.sum())))
-        drawn[:, self.failed] = limits[np.searchsorted(-survival, -shares, "right")]
+        further = -np.log1p(-rng.random((size, self.failed.sum()))) / risks[self.failed]
+        drawn[:, self.failed] = limits[
+            np.searchsorted(hazard, of_rows[self.failed] + further, "right")
+        ]
         return drawn
 
     def simulate(
@@ -201,16 +223,43 @@ class Lifetimes(Record):
         return np.asarray((self.failed.sum(axis=1) >= FEWEST_FAILURES) & (lowest < highest))
 
     def residuals(self, model: ModelLike, params: Params) -> Sample:
-        columns, ranks, precision = kaplan_meier(self.times, self.failed)
-        if self.recording.side == LEFT:
-            columns, ranks = columns[:, ::-1], self.n + 1 - ranks[:, ::-1]
-            precision = precision[:, ::-1]
-        lower, upper = (np.take_along_axis(end, columns, 1) for end in (self.lower, self.upper))
-        if self.recording.grid is None:
-            residuals = model.quantile_residuals(params, lower)
+        """Where rows have distributions of their own, it is the residuals that are censored."""
+        side = self.recording.side
+        ends: Callable[[], Sequence[Floats]] = partial(self._row_ends, model, params)
+        if model.traits.identical:
+            columns, ranks, precision = self._positions(self.times)
+            lower, upper = (np.take_along_axis(e, columns, 1) for e in (self.lower, self.upper))
+            if self.recording.grid is None:
+                residuals = model.quantile_residuals(params, lower)
+            else:
+                residuals = mid_probability_residual(*cell_residuals(model, params, lower, upper))
         else:
-            residuals = mid_probability_residual(*cell_residuals(model, params, lower, upper))
-        return CensoredSample(residuals, ranks, precision, self.n)
+            both = ends()
+            seen, ends = both[side == LEFT], partial(tuple, both)
+            if self.recording.grid is not None:
+                seen = np.where(self.failed, mid_probability_residual(*both), seen)
+            columns, ranks, precision = self._positions(side * seen)
+            residuals = np.take_along_axis(seen, columns, 1)
+        return CensoredSample(
+            residuals, Positions(columns, ranks, precision), ~self.failed, side, ends
+        )
+
+    def _positions(self, times: Floats) -> Positions:
+        columns, ranks, precision = found = kaplan_meier(times, self.failed)
+        if self.recording.side == RIGHT:
+            return found
+        return Positions(columns[:, ::-1], self.n + 1 - ranks[:, ::-1], precision[:, ::-1])
+
+    def _row_ends(self, model: ModelLike, params: Params) -> tuple[Floats, Floats]:
+        """The quantile residuals of the ends of each row's interval."""
+        side, near = self.recording.side, self.lower if self.recording.side == RIGHT else self.upper
+        near = far = model.quantile_residuals(params, near)
+        if self.recording.grid is not None:
+            far = model.quantile_residuals(
+                params, np.where(self.failed, self._far_ends, self.values)
+            )
+        far = np.where(self.failed, far, side * np.maximum(_FARTHEST, side * near))
+        return (near, far) if side == RIGHT else (far, near)
 
     @cached_property
     def _order(self) -> Selection:
@@ -227,7 +276,7 @@ class Lifetimes(Record):
     def quantile(self, model: ModelLike, params: Params, residuals: Floats) -> Floats:
         """A rounded failure has the residual of its cell's median, and is drawn as written."""
         values = quantile(model, params, residuals)
-        if self.recording.grid is None:
+        if self.recording.grid is None or not model.traits.identical:
             return values
         written, first = np.unique(self.values[0, self.failed[0]], return_index=True)
         edges = (end[:1, self.failed[0]][:, first] for end in (self.lower, self.upper))

@@ -1,5 +1,6 @@
 """Residuals of censored samples: each failure at its Kaplan-Meier position, a fractional rank."""
 
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import special
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.order_statistics import plotting_positions
+from nullbands.core.recording.intervals import interval_moments
 from nullbands.core.sample import Sample
 from nullbands.core.statistics.bands import Band
 
@@ -53,15 +55,26 @@ def _centres(ranks: Floats, n: int) -> Floats:
 
 
 class CensoredSample(Sample):
-    """The failures among `n` units. Only band tests can read it.
+    """The failures among `n` units. Band tests read them, and curves every row's mean.
 
     Where few units remain at risk, a position is less sure than its rank says. Its deviation then
     counts for less, in proportion, and the band widens there to match.
     """
 
-    def __init__(self, residuals: Floats, ranks: Floats, precision: Floats, n: int) -> None:
-        self.n, self.standardized, self.memo = n, False, {}
-        self._residuals, self._ranks, self._precision = residuals, ranks, precision
+    censored: Mask
+
+    def __init__(
+        self,
+        residuals: Floats,
+        positions: Positions,
+        censored: Mask,
+        side: int,
+        ends: Callable[[], Sequence[Floats]],
+    ) -> None:
+        """`ends` gives the quantile residuals of both ends of each row's interval."""
+        self.n, self.standardized, self.memo = censored.shape[1], False, {}
+        self._residuals, (self._columns, self._ranks, self._precision) = residuals, positions
+        self.censored, self._side, self._ends = censored, side, ends
 
     def _refuse(self) -> NoReturn:
         raise ValueError(
@@ -74,8 +87,14 @@ class CensoredSample(Sample):
     def residuals(self) -> Floats:
         self._refuse()
 
-    def _row_moments(self) -> tuple[Floats, Floats | None]:
-        self._refuse()
+    def _row_moments(self) -> tuple[Floats, Floats]:
+        return interval_moments(*self._ends())
+
+    def sorted_rows(self) -> Ints:
+        return np.asarray(self._columns[0])
+
+    def limits(self) -> Floats:
+        return floats(self._ends()[self._side < 0][0, self.censored[0]])
 
     def tied_points(self) -> tuple[Floats, Floats]:
         centres = _centres(self._ranks, self.n)
