@@ -85,6 +85,12 @@ def test_a_rescaled_fit_is_read_in_the_users_units(name):
     np.testing.assert_allclose(residuals, quantile_residuals(results), atol=2e-3)
 
 
+def test_a_crash_in_an_egarch_fit():
+    y = np.where(np.arange(900) == 400, -25, RETURNS)
+    results = fit(y, {"vol": "EGARCH", "o": 1, "dist": "t"})
+    np.testing.assert_allclose(read(results)[0].model.sd, results.conditional_volatility)
+
+
 def test_long_tails_reject_the_normal_law_and_pass_the_t():
     normal, student = (nb.QQBandPlot(fit(RETURNS, {"dist": d}), **FEW) for d in ("normal", "t"))
     assert (normal.reject, student.reject) == (True, False)

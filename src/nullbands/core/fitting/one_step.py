@@ -39,9 +39,3 @@ def _whitened_score(directions: Floats, residuals: Floats) -> tuple[Floats, Floa
     gram[:, diagonal, diagonal] = gram[:, diagonal, diagonal] * (1 + _RIDGE * len(diagonal)) + TINY
     root = floats(np.linalg.cholesky(gram))
     return floats(np.linalg.solve(root, directions @ residuals[..., None])), root
-
-
-def nudged(parameters: Floats, steps: Floats) -> Floats:
-    """A column of the parameters as they are, and one for each that has a step, moved by it."""
-    moves = np.diag(steps)[:, steps != 0]
-    return floats(parameters[:, None] + np.pad(moves, ((0, 0), (1, 0))))

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nullbands.core.arrays import TINY, Floats, Mask, floats
-from nullbands.core.fitting.one_step import nudged
 from nullbands.core.models.lag_filters import Innovations
 from nullbands.core.models.time_series import Forecasts, OneStepErrors
 
@@ -53,6 +52,12 @@ class Smoothing:
         return forecasts + TINY if self.error else np.ones(forecasts.shape)
 
 
+def _nudged(parameters: Floats, steps: Floats) -> Floats:
+    """A column of the parameters as they are, and one for each that has a step, moved by it."""
+    moves = np.diag(steps)[:, steps != 0]
+    return floats(parameters[:, None] + np.pad(moves, ((0, 0), (1, 0))))
+
+
 class ExponentialSmoothing(OneStepErrors):
     """The first states count as coefficients of the mean. `free` says what was fitted."""
 
@@ -64,15 +69,17 @@ class ExponentialSmoothing(OneStepErrors):
         sizes[:_WEIGHTS], sizes[_WEIGHTS + 1] = 1, 1 / len(values) if form.trend else sizes[-1]
         sizes[_WEIGHTS + 2 :] = 1 if form.season else sizes[-1]
         weights = np.arange(len(free)) < _WEIGHTS
-        self._weights = nudged(parameters, _STEP * floats(free & weights))
-        (found,) = form.run(nudged(parameters, _STEP * sizes * (free & ~weights)), values[None])
+        self._weights = _nudged(parameters, _STEP * floats(free & weights))
+        (found,) = form.run(_nudged(parameters, _STEP * sizes * (free & ~weights)), values[None])
         self.forecasts, every = found[0], np.ones(len(values), dtype=bool)
         unfiltered = Innovations(np.ones(1), np.ones((1, len(values))), every)
         sd, regressors = form.sd(found[0]), (found[1:] - found[0]).T
         super().__init__(
             Forecasts(values, values - found[0], sd, every, regressors, unfiltered), [], name
         )
-        self.traits = replace(self.traits, gains_from_threads=False, cost=self.traits.cost + 8)
+        # Python steps through the times, for ever fewer samples at once as they grow longer.
+        cost = self.traits.cost + 8 + len(values) / 25
+        self.traits = replace(self.traits, gains_from_threads=False, cost=cost)
 
     def _errors(self, values: Floats) -> tuple[Floats, Floats]:
         forecasts = self._form.run(self._parameters, values)[:, 0]

@@ -50,7 +50,7 @@ def read(results: Any) -> Data:
     if logged:  # back to the user's units
         parameters[0] -= 2 * np.log(scale) * (1 - parameters[1 + sum(orders[:2]) :].sum())
     parameters[0] /= scale**power
-    volatility = Volatility(orders, power, sd[rows][: max(orders)])
+    volatility = Volatility(orders, power, parameters, sd[rows][: max(orders)])
     name, family = str(model.volatility).split("(")[0], type(model.distribution).__name__
     description = Description(
         _LAWS.get(family, family),
@@ -58,7 +58,7 @@ def read(results: Any) -> Data:
         units="Standardized one-step error" if family == "Normal" else "Quantile residual",
     )
     law, mean = _law(model.distribution, shapes, fitted), _mean(model, coefficients, rows)
-    garch = Garch(values, errors[rows], mean, volatility, parameters, law, fitted, description)
+    garch = Garch(values, errors[rows], mean, volatility, law, fitted, description)
     if not is_same_fit(garch.sd, sd[rows], sd[rows]):
         raise TypeError(
             f"The volatilities of this {name} fit do not follow from its parameters, since arch "
