@@ -14,7 +14,7 @@ from nullbands.core.calibration.envelope import Envelope
 from nullbands.core.calibration.extrapolation import Extrapolated, ProportionalTail
 from nullbands.core.calibration.plans import PLANS, table_under
 from nullbands.core.calibration.scale import Scale
-from nullbands.core.calibration.simulation import Settings, simulate
+from nullbands.core.calibration.simulation import Function, Settings, simulate
 from nullbands.core.calibration.table import nearest_law, shipped_table
 from nullbands.core.messages import UnusableSample
 from nullbands.core.models.base import Null
@@ -22,6 +22,7 @@ from nullbands.core.statistics.combined import JoinedPvalues
 from nullbands.core.statistics.curves import Curve
 from nullbands.core.statistics.entry import Statistic, Tail
 from nullbands.core.statistics.registry import REGISTRY, parts_of
+from nullbands.core.statistics.tolerance import Tolerant
 
 METHODS = ("auto", "table", "simulate", "asymptotic")
 APPROXIMATION_FLOOR = 1e-16  # an approximation vouches for no p; this only keeps printouts honest
@@ -62,7 +63,7 @@ def calibrate(
     """A calibration for each test. Those that need simulation share one."""
     ready = [without_simulation(null, test, method) for test in tests]
     waiting = [test for test, found in zip(tests, ready, strict=True) if found is None]
-    functions = [function_of(part) for test in waiting for part in parts_of(test)]
+    functions = [_under_the_null(part) for test in waiting for part in parts_of(test)]
     columns = simulate(null, functions, settings)
     failed = _count_failures(null, len(columns[0]), settings.n_resamples) if waiting else 0
     column = iter(columns)
@@ -72,6 +73,10 @@ def calibrate(
         return replace(_simulated(test, values, null.n, settings), n_failed=failed)
 
     return [found or simulated(test) for test, found in zip(tests, ready, strict=True)]
+
+
+def _under_the_null(test: Statistic) -> Function:
+    return test.function.strict if isinstance(test.function, Tolerant) else function_of(test)
 
 
 def _count_failures(null: Null, usable: int, drawn: int) -> int:

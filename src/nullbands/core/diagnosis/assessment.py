@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Any, Protocol, runtime_checkable
 
 from nullbands.core.arrays import floats
@@ -20,6 +19,7 @@ from nullbands.core.statistics.combined import JoinedPvalues, WeightedMinimum
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.probes import Probe
 from nullbands.core.statistics.registry import REGISTRY
+from nullbands.core.statistics.tolerance import read_tolerance, tolerant
 
 ASSUMPTIONS = ("shape", "trend", "spread", "order")
 # A panel's share of the level is in inverse ratio to its handicap. No two are in a simple ratio,
@@ -65,7 +65,7 @@ class Assessment:
     @cached_property
     def causes(self) -> list[Cause]:
         """The strongest first. Empty exactly when the verdict passes."""
-        return find_causes(self.layout, self.panels, self.tolerance) if self.reject else []
+        return find_causes(self.layout, self.panels) if self.reject else []
 
     @property
     def side_effects(self) -> dict[str, Cause]:
@@ -116,8 +116,10 @@ def assess(
             found = layout.trend_probes(axes) or "the model gives each group a mean of its own"
         if isinstance(found, str):
             left_out[name] = found
+        elif found:
+            tests[name] = layout.test(name, found, allowed[name])
         else:
-            tests[name] = layout.test(name, found, allowed[name]) if found else REGISTRY["qq"]
+            tests[name] = tolerant(REGISTRY["qq"], allowed[name])
     if not tests:
         reasons = "; ".join(f"{name}: {reason}" for name, reason in left_out.items())
         raise UnusableSample(f"This model has no assumption left to test ({reasons}).")
@@ -173,13 +175,3 @@ def read_tolerances(tolerance: Any, names: list[str]) -> dict[str, float]:
     for name in given:
         check_choice("a key of tolerance", name, tuple(names))
     return {name: read_tolerance(given.get(name)) for name in names}
-
-
-def read_tolerance(tolerance: Any) -> float:
-    if tolerance is None:
-        return 0.0
-    if isinstance(tolerance, bool) or not isinstance(tolerance, Real):
-        raise TypeError(f"tolerance must be a number such as 0.1, not {tolerance!r}.")
-    if not 0 <= float(tolerance) < float("inf"):
-        raise ValueError(f"tolerance must be finite and not negative; got {tolerance}.")
-    return float(tolerance)

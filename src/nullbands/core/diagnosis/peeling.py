@@ -13,6 +13,7 @@ import numpy as np
 
 from nullbands.core.arrays import Floats, Ints
 from nullbands.core.calibration.calibrate import tabled
+from nullbands.core.calibration.composite import function_of
 from nullbands.core.diagnosis import features, repairs
 from nullbands.core.diagnosis.bins import OwnBins
 from nullbands.core.diagnosis.cause import Cause
@@ -55,7 +56,6 @@ class Suspect(NamedTuple):
 class Peeling:
     layout: Layout
     panels: Mapping[str, Panel]
-    tolerance: Mapping[str, float]
     found: list[tuple[Cause, Repair | None]] = field(default_factory=list)
     answered: set[tuple[Any, ...]] = field(default_factory=set)
     passed_after: dict[str, int] = field(default_factory=dict)  # which of `found` mended each
@@ -233,7 +233,10 @@ class Peeling:
         if table is None or self._shape_evidence(sample) < self._least_strength:
             return False
         level = self.panels["shape"].level
-        return bool(table.pvalue(QQ(sample)).item() <= level.alpha * (level.reject or _UNSEEN))
+        return bool(
+            table.pvalue(function_of(self.panels["shape"].finding.test)(sample)).item()
+            <= level.alpha * (level.reject or _UNSEEN)
+        )
 
     def take_the_shape(self) -> None:
         """Rows that were set aside are judged again here: they may be the end of a long tail."""
@@ -344,11 +347,9 @@ def _named(cause: Cause) -> tuple[Any, ...]:
     return cause.kind, cause.columns
 
 
-def find_causes(
-    layout: Layout, panels: Mapping[str, Panel], tolerance: Mapping[str, float]
-) -> list[Cause]:
+def find_causes(layout: Layout, panels: Mapping[str, Panel]) -> list[Cause]:
     """Of a model that is rejected. At least one, and the strongest first."""
-    peeling = Peeling(layout, panels, tolerance)
+    peeling = Peeling(layout, panels)
     peeling.take_a_heap()
     while len(peeling.found) < _MOST_CAUSES and peeling.take_the_likeliest():
         pass
