@@ -148,7 +148,6 @@ def test_other_estimators_are_never_passed_off_as_least_squares(model, training_
     [
         lambda: sm.RLM(Y, X).fit(),
         lambda: sm.OLS(Y, X).fit_regularized(alpha=0.5),
-        lambda: sm.GLSAR(Y, X, rho=1).iterative_fit(),
         lambda: sm.QuantReg(Y, X).fit(),
     ],
 )

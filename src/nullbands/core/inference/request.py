@@ -11,7 +11,7 @@ from nullbands.core.arrays import Ints, Mask, slices
 from nullbands.core.calibration.calibrate import METHODS
 from nullbands.core.calibration.simulation import Resamples, Settings, SimulationOptions
 from nullbands.core.help import documented
-from nullbands.core.inputs.censoring import read_censoring, split_censored
+from nullbands.core.inputs.censoring import read_event, with_censoring
 from nullbands.core.inputs.data import Data, refuse_missing
 from nullbands.core.inputs.design import read_design
 from nullbands.core.inputs.draws import read_draws
@@ -158,7 +158,9 @@ def read_request(
         predictions are tested in place of the residuals.
     event : array_like of bool, optional
         True where a time was observed, and false where it is right-censored. `x` may instead be
-        a `scipy.stats.CensoredData`, censored on the right or the left. Band tests only.
+        a `scipy.stats.CensoredData`, censored on the right or the left. Of the tests, only bands
+        take it. With `exog` or `groups` the model is Tobit's, or for a `dist` of lifetimes an
+        accelerated failure time model.
     resolution : "auto", float or None
         The step to which the data were rounded. "auto" finds it, and allows for it where the
         test's size would suffer; None treats the data as continuous.
@@ -184,12 +186,12 @@ def read_request(
     check_choice("method", method, METHODS)
     settings = Settings.read(n_resamples, rng, workers, progress)
     x, draws = split_draws(x, draws, var_name)
-    x, event, side = split_censored(x, event)
     data = read_observed(x, axis, effect)
+    data = read_event(data, event, exog is not None or groups is not None)
     data, exog, groups = read_design(data, exog, groups)
     others = {"known_params": known_params, "simulate": simulate, "dependence": dependence}
     if draws is not None:
-        refuse_others("draws", dist, equal_var, refit=refit, event=event, **others)
+        refuse_others("draws", dist, equal_var, refit=refit, event=data.event, **others)
         model: Model = read_draws(draws, data, exog, groups)
     elif refit is None:
         model = read_model(data, dist, known_params, exog, groups, simulate, equal_var, dependence)
@@ -199,6 +201,6 @@ def read_request(
     if isinstance(model, HasFiniteSupply):
         settings = settings.within_supply(model.supply)
     seen = read_recording(resolution, model, method)
-    if event is not None:
-        data, model, seen = read_censoring(event, side, data, model, seen)
+    if data.event is not None:
+        model, seen = with_censoring(data, model, seen)
     return Request(data, model, seen, nan_policy, method, settings)

@@ -11,6 +11,7 @@ from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.distribution import read_distribution
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.models.base import Model
+from nullbands.core.models.lifetimes import with_design
 from nullbands.core.models.linear import Linear
 from nullbands.core.models.normal import NORMAL, Normal
 from nullbands.core.models.simulated import Simulated
@@ -41,10 +42,15 @@ def read_model(
                 "simulate replaces the model's own null. Pass the residuals as an array, "
                 "without exog, groups or a fitted model."
             )
+        if (
+            data.model is None
+            and equal_var
+            and (distribution is not NORMAL or data.event is not None)
+        ):
+            return with_design(distribution, exog, groups)
         if distribution is not NORMAL:
             raise ValueError(
-                "A design (exog, groups or a fitted model) is supported with dist='norm' only. "
-                "For other errors, fit a GLM, or pass the residuals with a simulate function."
+                "A fitted model, or equal_var=False, is supported with dist='norm' only: drop dist."
             )
         return of_rows
     if simulate is not None:
