@@ -40,7 +40,7 @@ class Continuous(Family):
     def deviance(self, y: Floats, mean: Floats) -> Floats:
         return 2 * self.loss(y, mean, np.ones(1))
 
-    def estimate(self, record: Record, predictor: Floats, last: Floats, freedom: int) -> Floats:
+    def estimate(self, record: Record, predictor: Floats, last: Floats, freedom: float) -> Floats:
         y, mean = record.values, self.link.mean(predictor)
         precision = self.weights / mean**self.power
         if self.by_deviance:

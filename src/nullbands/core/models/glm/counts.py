@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import special
 
-from nullbands.core.arrays import TINY, Floats, Mask, floats, row_dot, row_sum
+from nullbands.core.arrays import EPS, TINY, Floats, Mask, floats, row_dot, row_sum
 from nullbands.core.fitting.irls import Working
 from nullbands.core.models.glm.family import Family
 from nullbands.core.recording.base import Record
@@ -19,10 +19,33 @@ _CERTAIN = 1e-6
 _DIGITS_LOST = 1 - 1e-4
 _NEARLY_POISSON = 1e-6  # the least share by which a negative binomial's variance exceeds its mean
 _MAX_SECANTS = 60
+_LARGE = 1000
 
 
 def _score(tail: Floats) -> Floats:
     return floats(special.ndtri(np.maximum(tail, TINY)))
+
+
+def _beta_below(a: Floats, b: Floats, x: Floats) -> Floats:
+    """scipy's slows as `a` and `b` grow. Peizer and Pratt's (1968) is then within 3e-6 sd."""
+    a, b, x = np.broadcast_arrays(a, b, x)
+    if not (large := np.minimum(a, b) > _LARGE).any():
+        return floats(special.betainc(a, b, x))
+    below = np.empty(x.shape)
+    below[~large] = special.betainc(a[~large], b[~large], x[~large])
+    a, b, x = a[large], b[large], np.clip(x[large], 1e-100, 1 - EPS)
+    n, y = a + b - 1, 1 - x
+
+    def bend(ratio: Floats) -> Floats:
+        gap = np.where(ratio == 1, EPS, ratio - 1)
+        return floats((2 * ratio * np.log1p(gap) - gap * (2 + gap)) / gap**2) * (abs(gap) > 1e-8)
+
+    distance = (n + 1 / 3) * x - (a - 1 / 3) + (x / b - y / a + (x - 0.5) / (a + b)) / 50
+    stretch = 1 + x * bend((b - 0.5) / (n * y)) + y * bend((a - 0.5) / (n * x))
+    below[large] = special.ndtr(
+        distance * np.sqrt(np.maximum(stretch, EPS) / ((n + 1 / 6) * x * y))
+    )
+    return below
 
 
 def _of_counts(function: Callable[[Floats], Floats], counts: Floats) -> Floats:
@@ -161,7 +184,7 @@ class Binomial(Counts):
 
     def below(self, counts: Floats, *law: Floats) -> Floats:
         trials, _, failure = law
-        return floats(special.betainc(trials - counts + 1, counts, failure))
+        return floats(_beta_below(trials - counts + 1, counts, failure))
 
     def log_mass(self, counts: Floats, *law: Floats) -> Floats:
         trials, success, failure = law
@@ -170,7 +193,7 @@ class Binomial(Counts):
 
     def above(self, counts: Floats, *law: Floats) -> Floats:
         trials, success, _ = law
-        return np.where(counts < trials, special.betainc(counts + 1, trials - counts, success), 0)
+        return np.where(counts < trials, _beta_below(counts + 1, trials - counts, success), 0)
 
 
 class Bernoulli(Binomial):
@@ -246,7 +269,7 @@ class NegativeBinomial(Counts):
 
     def below(self, counts: Floats, *law: Floats) -> Floats:
         shape, excess = law
-        return floats(special.betainc(shape, counts, 1 / (1 + excess)))
+        return floats(_beta_below(shape, counts, 1 / (1 + excess)))
 
     def log_mass(self, counts: Floats, *law: Floats) -> Floats:
         shape, excess = law
@@ -255,9 +278,9 @@ class NegativeBinomial(Counts):
 
     def above(self, counts: Floats, *law: Floats) -> Floats:
         shape, excess = law
-        return floats(special.betainc(counts + 1, shape, excess / (1 + excess)))
+        return floats(_beta_below(counts + 1, shape, excess / (1 + excess)))
 
-    def estimate(self, record: Record, predictor: Floats, last: Floats, freedom: int) -> Floats:
+    def estimate(self, record: Record, predictor: Floats, last: Floats, freedom: float) -> Floats:
         """Maximum likelihood, by secants in the logarithm of the typical variance over mean."""
         counts, mean = record.values, self.link.mean(predictor)
         residuals = counts - self.weights * mean

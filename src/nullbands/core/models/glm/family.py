@@ -55,7 +55,7 @@ class Family:
         loss = row_sum(self.loss(y, mean, dispersion) * self.weights)
         return Working(loss, np.ones(len(y)), gain * (y - mean), gain * slope)
 
-    def estimate(self, record: Record, predictor: Floats, last: Floats, freedom: int) -> Floats:
+    def estimate(self, record: Record, predictor: Floats, last: Floats, freedom: float) -> Floats:
         """Each sample's dispersion at these predictors, or NaN. `last` is the estimate so far."""
         raise NotImplementedError
 

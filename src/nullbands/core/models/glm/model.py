@@ -56,7 +56,7 @@ class GLM(Model):
             back = np.linalg.pinv(design.rest @ exog[:, ~design.absorbed], 1e-13)
             self._penalty = back.T @ penalty[np.ix_(~design.absorbed, ~design.absorbed)] @ back
         width = len(design.rest)
-        self._freedom = design.degrees_of_freedom
+        self._freedom: float = design.degrees_of_freedom
         if self._freedom < 2:
             raise UnusableSample(
                 f"The model leaves nothing to test: its design leaves {self._freedom} of "
@@ -70,12 +70,19 @@ class GLM(Model):
             complete=complete,
             cost=family.cost * (1 + (design.factor is not None) / 2) + width / 5 + width**2 / 200,
         )
-        if self.traits.binary and _is_saturated(np.column_stack([exog, offset]), design.columns):
+        if (
+            self.traits.binary
+            and penalty is None
+            and _is_saturated(np.column_stack([exog, offset]), design.columns)
+        ):
             raise UnusableSample(
                 "The model leaves nothing to test: each group of rows has a probability of its "
                 "own, and any 0s and 1s fit that exactly. Only a model with fewer parameters than "
                 "distinct rows of regressors can fail."
             )
+        if penalty is not None:  # only so many of its coefficients are free
+            fit = {"_predictor": guess[None], "_dispersion": np.full(1, family.dispersion or 1.0)}
+            self._freedom = len(exog) - self.leverage(fit).sum()
         self._levels, self._ends = Levels(exog, design), family.unreachable_ends()
         intercept = design.spans(np.ones(len(exog)))
         words = [f"{self.link.name} link"]
