@@ -20,6 +20,7 @@ from nullbands.core.statistics import moments
 _NO_ROWS = np.empty(0, dtype=np.intp)
 _GROSS = 0.01  # the chance that a normal sample holds a value so far out
 _CLEAR_SCORE, _CLEAR_LIKELIHOOD = 2.5, 2.5
+_LEAST_INNER_HEAP = 0.08  # of the responses; a smaller one does not show in the residuals
 _MOST_COUNTS = 5000  # enough to tell extra zeros from overdispersion
 
 
@@ -78,6 +79,10 @@ class Shape(NamedTuple):
 def kind_of(name: str) -> str:
     """A feature's name, as the kind of a cause."""
     return "skew" if name in SKEWS else name
+
+
+def feature_of(shape: Shape | None, kind: str) -> Feature | None:
+    return next((f for f in shape.features if kind_of(f.name) == kind), None) if shape else None
 
 
 def shape_of_sample(finding: Finding, *, explained: bool = False) -> Shape:
@@ -168,6 +173,9 @@ def heaped_responses(finding: Finding) -> Heaps | None:
     ordered, heaps = np.sort(responses), []
     for heap in find_heaps(ordered):
         if finding.fit.model.traits.discrete and ordered[heap.start] == 0:
+            continue
+        inner = 0 < heap.start < len(ordered) - heap.count
+        if inner and heap.count < _LEAST_INNER_HEAP * len(ordered):
             continue
         cell = record.values[0] == ordered[heap.start]
         ends = record.lower[0, cell], record.upper[0, cell]

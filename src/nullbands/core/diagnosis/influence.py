@@ -10,6 +10,7 @@ from nullbands.core.inference.fits import present_in
 from nullbands.core.models.protocols import HasLeverage, HasVariances
 
 _FULL_LEVERAGE = 1 - 1e-8
+_INFLUENTIAL = 0.5  # Cook's distance
 
 
 class Influence(NamedTuple):
@@ -40,3 +41,11 @@ def influence(finding: Finding) -> Influence | None:
         residuals = errors[0]
     cook = residuals**2 * leverage / free / parameters
     return Influence(leverage, residuals, cook, parameters, pinned)
+
+
+def influential(finding: Finding) -> tuple[Ints, Ints, Floats]:
+    """The input positions of leverage 1; those of the few largest Cook's distances, and these."""
+    if (found := influence(finding)) is None:
+        return finding.positions[:0], finding.positions[:0], np.empty(0)
+    worst = np.argsort(-found.cook)[: min(np.count_nonzero(found.cook > _INFLUENTIAL), 3)]
+    return found.pinned, finding.positions[worst], found.cook[worst]

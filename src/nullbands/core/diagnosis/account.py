@@ -1,0 +1,172 @@
+"""All that a summary says of each cause: its size, where it lies, and what the fit allows for."""
+
+import re
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from nullbands.core.arrays import Floats, Mask
+from nullbands.core.diagnosis.assessment import Assessment
+from nullbands.core.diagnosis.cause import Cause
+from nullbands.core.diagnosis.coefficients import Coefficients
+from nullbands.core.diagnosis.features import Feature, feature_of
+from nullbands.core.diagnosis.layout import Layout, dispersion
+from nullbands.core.diagnosis.sizes import (
+    COVERAGE,
+    ERRORS,
+    MISFIT,
+    Size,
+    axis_of,
+    misses,
+    size_of,
+    worst_rows,
+)
+from nullbands.core.inputs.axis import Axis
+from nullbands.core.readers.from_statsmodels.reported import allowances
+
+_ROWS_IN_A_BIN, _MOST_BINS, _MOST_BINS_OF_SPREAD = 5, 10, 4
+_TOGETHER = 0.7  # a correlation with the fitted values
+_SKEWED = 0.8
+_LOGGED = re.compile(r"(?i)(?<![a-z])(log|ln)(?![a-z])")
+
+
+class Place(NamedTuple):
+    """A stretch of an axis, or one of its levels, and a mean there."""
+
+    mean: float
+    first: float
+    last: float
+
+
+class Account(NamedTuple):
+    cause: Cause
+    size: Size | None
+    axis: Axis | None = None
+    feature: Feature | None = None
+    span: float = np.nan  # of the axis
+    places: tuple[Place, ...] = ()  # of the highest and lowest residual, or sd
+    gap: float = np.nan  # a misfit in the response's units
+    misses: tuple[float, float] = (np.nan, np.nan)  # of a prediction interval: below and above
+    slopes_hold: bool | None = None  # whether tests of the coefficients bear this shape
+    dispersion: float = np.nan
+    cov_type: str = ""  # of the fit, if its standard errors are meant to allow for this cause
+    weighted: bool = False
+    has_terms: bool = False  # the user writes this model's terms
+    in_model: bool = True  # its axis is the fitted values or a predictor
+    like_counts: bool = False  # the response is taken for normal, and begins at 0
+    log_response: bool = False  # these two say which logarithms are worth trying
+    log_axis: bool = False
+    bent: bool = False  # that predictor has several columns already
+    convex: bool | None = None  # of a curve that runs with the fitted values
+    with_the_mean: bool = False  # the variance grows with it
+
+    @property
+    def harm(self) -> float:
+        return 1.0 if self.size is None else -1.0 if self.size.harmless else self.size.harm
+
+
+def accounts(assessment: Assessment) -> list[Account]:
+    """One for each cause, those that matter most first."""
+    if not assessment.causes:
+        return []
+    layout, alpha, found = assessment.layout, 1 - assessment.confidence, []
+    whole = clean = Coefficients.of(assessment.finding)
+    wild = np.empty(0, np.intp)
+    for cause in assessment.causes:
+        if cause.kind == "outliers" and whole:
+            wild, clean = cause.positions, whole.without(cause.positions)
+    for cause in assessment.causes:
+        # Outliers are not counted again in the others' sizes. Robust errors are those of all rows.
+        robust = cause.kind in allowances(layout.request.data.observations).kinds
+        coefficients = whole if cause.kind == "outliers" or robust else clean
+        found.append(
+            _account(cause, assessment, np.isin(layout.positions, wild), coefficients, alpha)
+        )
+    return sorted(found, key=lambda account: -account.harm)
+
+
+def _account(
+    cause: Cause,
+    assessment: Assessment,
+    wild: Mask,
+    coefficients: Coefficients | None,
+    alpha: float,
+) -> Account:
+    layout, given = assessment.layout, cause
+    cause = replace(cause, residuals=np.where(wild, np.nan, cause.residuals))
+    data, traits, axis = layout.request.data, layout.fit.model.traits, axis_of(cause, layout)
+    size, allowed = size_of(cause, layout, coefficients, alpha), allowances(data.observations)
+    terms, measure = data.observations.terms, size and size.measure
+    found: dict[str, Any] = {
+        "like_counts": traits.standardized and layout.response.min() == 0,
+        "weighted": allowed.weighted,
+        "has_terms": bool(terms) and not data.residuals_of and not _held_out(layout),
+        "log_response": traits.standardized and _could_be_logged(layout.response, data.name),
+    }
+    kept = ~np.isnan(cause.residuals)
+    if size and measure == MISFIT:
+        scale = np.sqrt(np.mean(layout.residuals[kept] ** 2) / (1 + size.value**2))
+        found["gap"] = float(size.value * scale)
+    if size and measure == ERRORS and cause.kind in allowed.kinds:
+        found["cov_type"], size = allowed.cov_type, size._replace(harmless=size.harm < 1)
+    if measure == COVERAGE:
+        found["misses"] = misses(layout, worst_rows(cause))
+    if cause.assumption == "shape" and coefficients and coefficients.model:
+        found["slopes_hold"] = coefficients.bear_the_shape()
+    if cause.kind.endswith("dispersion"):
+        found["dispersion"] = dispersion(assessment.finding)
+    if cause.assumption == "shape":
+        found["feature"] = feature_of(cause.shape, cause.kind)
+    if axis is not None:
+        found["span"] = np.nanmax(axis.values) - np.nanmin(axis.values)
+        found["places"] = _places(cause, layout, axis)
+        own = [term for term in terms if len(cause.columns) == 1 and term.columns == cause.columns]
+        groups = data.observations.groups
+        found["in_model"] = bool(own) or cause.columns in ((), (groups and groups.name,))
+        found["bent"] = sum(term.design.shape[1] for term in own if term.design is not None) > 1
+        skewed = bool(own) and stats.skew(axis.values, nan_policy="omit") > _SKEWED
+        found["log_axis"] = skewed and _could_be_logged(axis.values, [term.name for term in own])
+        if (
+            abs(_correlation(axis.values, fitted := layout.fitted)) > _TOGETHER
+            and fitted is not None
+        ):
+            found["convex"] = _correlation((fitted - fitted.mean()) ** 2, layout.residuals) > 0
+        found["with_the_mean"] = _correlation(cause.effect, layout.fitted) > _TOGETHER
+    return Account(given, size, axis, **found)
+
+
+def _correlation(one: Floats | None, other: Floats | None) -> float:
+    if one is None or other is None:
+        return 0.0
+    together = np.cov(np.array([one, other])[:, ~np.isnan(one + other)])
+    return float(together[0, 1] / (np.sqrt(together.diagonal()).prod() or 1))
+
+
+def _held_out(layout: Layout) -> bool:
+    return layout.fit.model.description.origin == "per row"
+
+
+def _could_be_logged(values: Floats, name: Any) -> bool:
+    return bool(np.nanmin(values) > 0) and not _LOGGED.search(str(name))
+
+
+def _places(cause: Cause, layout: Layout, axis: Axis) -> tuple[Place, ...]:
+    """Bins of equal counts, which never overlap."""
+    values, most, sample = layout.residuals, _MOST_BINS, layout.fit.sample
+    if cause.assumption == "spread":
+        within = sample.squares_in_row_order[0] - sample.in_row_order[0] ** 2
+        values, most = cause.residuals**2 + within, _MOST_BINS_OF_SPREAD
+    known = ~np.isnan(axis.values + cause.residuals)
+    x, values = axis.values[known], values[known]
+    edges = np.unique(x)
+    if not axis.levels and len(edges) > (count := int(np.clip(len(x) // _ROWS_IN_A_BIN, 4, most))):
+        edges = np.unique(np.quantile(x, np.arange(1, count + 1) / count, method="inverted_cdf"))
+    bins = np.searchsorted(edges, x)
+    means = np.bincount(bins, values) / np.bincount(bins)
+    means = np.sqrt(means) if cause.assumption == "spread" else means
+    return tuple(
+        Place(float(means[k]), float(x[bins == k].min()), float(edges[k]))
+        for k in dict.fromkeys([means.argmax(), means.argmin()])
+    )

@@ -1,0 +1,129 @@
+"""What to try for each cause. Every model that is advised is in `Advice`, and can be checked."""
+
+from enum import StrEnum
+
+from nullbands.core.diagnosis.account import Account
+from nullbands.core.diagnosis.features import Heaps, Zeros
+from nullbands.core.diagnosis.shapes import RIGHT_SKEW
+from nullbands.core.traits import Traits
+from nullbands.core.wording.caption import joined
+
+
+class Advice(StrEnum):
+    """Fields are the columns of a cause."""
+
+    TERM = "adding {0} to the model"
+    LOG_PREDICTOR = "the logarithm of {0}"
+    SQUARE = "a squared term"
+    SPLINE = "a spline"
+    INTERACTION = "their product as a term"
+    LOG_RESPONSE = "the logarithm of the response"
+    ROOT = "the square root of the response"
+    LINK = "another link"
+    WEIGHTS = "weights"
+    OWN_VARIANCES = "a variance for each group (equal_var=False)"
+    ROBUST = "robust standard errors (cov_type='HC3')"
+    HAC = "Newey-West standard errors"
+    CLUSTERED = "standard errors by cluster"
+    GAMMA = "a gamma GLM"
+    INVERSE_GAUSSIAN = "an inverse Gaussian GLM"
+    COUNTS = "a model of counts"
+    NEGATIVE_BINOMIAL = "a negative binomial"
+    GENERALIZED_POISSON = "a generalized Poisson"
+    ZERO_INFLATED = "a zero-inflated model"
+    ZERO_INFLATED_NEGATIVE_BINOMIAL = "a zero-inflated negative binomial"
+    HURDLE = "a hurdle model"
+    CENSORED = "a censored regression (event=)"
+    STUDENT = "errors from Student's t (refit=)"
+    AUTOREGRESSIVE = "autoregressive errors"
+    MORE_LAGS = "more AR or MA terms, or seasonal ones"
+    GARCH = "a GARCH model"
+    RANDOM_INTERCEPT = "a random intercept"
+    RANDOM_SLOPE = "a random slope"
+    STRATA = "strata of {0}"
+
+
+_NO_MODEL = {
+    "outliers": "Look for a mistake there, and report both fits.",
+    "two modes": "Look for two kinds of row that the model does not tell apart.",
+    "heap": "Find out why so many values are equal.",
+    "short tails": "Look for bounds on the response.",
+    "bias": "Recalibrate the predictions, or fit again on data like these.",
+    "curve": "The model does not follow the data there: let it bend more, or give it more rows.",
+    "interaction": "Let the model combine the two.",
+    "unequal variance": "Allow for it in prediction intervals.",
+    "overdispersion": "Allow more variance, or look for missing terms.",
+    "underdispersion": "Allow less variance.",
+}
+
+
+def advise(account: Account, traits: Traits, trials: bool) -> str:
+    """`trials` says that the counts are of successes."""
+    cause = account.cause
+    if not (models := advised(account, traits, trials)):
+        return "" if cause.kind == "curve" and account.has_terms else _NO_MODEL.get(cause.kind, "")
+    words = (
+        "other " * (model is Advice.WEIGHTS and account.weighted)
+        + model.format(*cause.columns, "the column")
+        for model in models
+    )
+    unordered = " If the rows are no series, look for what sorts or groups them."
+    return f"Try {joined(words, 'or')}." + unordered * (Advice.AUTOREGRESSIVE in models)
+
+
+def advised(account: Account, traits: Traits, trials: bool) -> list[Advice]:
+    cause, size, a = account.cause, account.size, Advice
+    feature = account.feature
+    form, factor = cause.check and cause.check.form, bool(account.axis and account.axis.levels)
+    normal, counts = traits.standardized, traits.discrete and not (trials or traits.binary)
+    terms, logs, series = account.has_terms, account.log_response, traits.in_time_order
+    # Only least squares and GLMs offer other standard errors.
+    errors = terms and traits.independent and not account.cov_type and not (size and size.harmless)
+    options: dict[Advice, object] = {}
+    match cause.kind:
+        case "curve" if not account.in_model:
+            options = {a.TERM: True}
+        case "curve" if terms and not factor:
+            options = {
+                a.LOG_PREDICTOR: account.log_axis,
+                a.SQUARE: not account.bent,
+                a.SPLINE: True,
+            }
+            options |= {a.LOG_RESPONSE: logs and account.convex}
+            options |= {a.LINK: not normal and account.convex is not None}
+        case "interaction":
+            options = {a.RANDOM_SLOPE: True} if form == "group slopes" else {a.INTERACTION: terms}
+        case "unequal variance" if traits.binary:
+            options = {a.SPLINE: terms, a.LINK: terms}
+        case "unequal variance" if terms or factor:
+            grows = account.with_the_mean
+            options = {a.LOG_RESPONSE: logs and grows, a.GAMMA: logs and grows and errors}
+            options |= dict.fromkeys((a.ROOT, a.COUNTS), account.like_counts and grows)
+            options |= {a.NEGATIVE_BINOMIAL: counts and traits.fixes_variance and grows}
+            options |= {a.INVERSE_GAUSSIAN: traits.bounded and not traits.discrete and grows}
+            options |= {a.OWN_VARIANCES: factor and normal and not grows and traits.independent}
+            options |= {a.WEIGHTS: not traits.discrete and traits.independent, a.ROBUST: errors}
+        case "overdispersion":
+            options = {a.NEGATIVE_BINOMIAL: counts, a.ROBUST: errors}
+        case "underdispersion":
+            options = {a.GENERALIZED_POISSON: counts, a.ROBUST: errors}
+        case "extra zeros" if counts:
+            both = isinstance(feature, Zeros) and feature.overdispersed
+            options = {a.ZERO_INFLATED_NEGATIVE_BINOMIAL if both else a.ZERO_INFLATED: True}
+            options |= {a.HURDLE: True}
+        case "heap":
+            options = {a.CENSORED: isinstance(feature, Heaps) and feature.edge and normal}
+        case "autocorrelation":
+            options = {a.MORE_LAGS: series, a.AUTOREGRESSIVE: normal and not series, a.HAC: errors}
+        case "volatility":
+            options = {a.GARCH: normal, a.ROBUST: errors}
+        case "clusters":
+            options = {a.RANDOM_INTERCEPT: True, a.CLUSTERED: errors}
+        case "skew" if feature and feature.name == RIGHT_SKEW:
+            options = {a.LOG_RESPONSE: logs, a.GAMMA: logs and terms and traits.independent}
+            options |= {a.INVERSE_GAUSSIAN: terms and traits.bounded and not traits.discrete}
+        case "long tails":
+            options = {a.STUDENT: normal}
+        case "changing effect":
+            options = {a.STRATA: cause.columns}
+    return [advice for advice, fits in options.items() if fits]
