@@ -1,6 +1,7 @@
 """Reading the fits of statsmodels and scikit-learn: every spelling, and every refusal."""
 
 import pickle
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -170,7 +171,8 @@ REFUSED = {
     "GLM .*constrained": lambda: POISSON.fit_constrained("x1 = 0"),
     "OLS .*penalized": lambda: sm.OLS(AMOUNTS, X).fit_regularized(alpha=1.2, refit=True),
     "did not converge": lambda: sm.Poisson(COUNTS, X).fit(method="nm", maxiter=2, disp=0),
-    "no built-in null.*GeneralizedPoisson": lambda: sm.GeneralizedPoisson(COUNTS, X).fit(disp=0),
+    "no built-in null.*RecursiveLS": lambda: sm.RecursiveLS(AMOUNTS, X).fit(),
+    "no built-in null.*Decompose": lambda: sm.tsa.STL(NOISE, period=12).fit(),
     "whole numbers.*exposure": lambda: glm(AMOUNTS, F.Poisson()),
     "whole numbers.*two columns": lambda: sm.Logit(SUCCESSES / SIZES, X).fit(disp=0),
     "freq_weights must be whole": lambda: glm(COUNTS, F.Poisson(), freq_weights=AMOUNTS),
@@ -201,16 +203,13 @@ def test_a_penalized_fit_can_be_tested_as_given():
 def test_the_advice_for_an_unknown_model_sees_overdispersion():
     breaks, exog = (np.array(R["warpbreaks_poisson"][key], dtype=float) for key in ("y", "exog"))
     exog = np.c_[exog, exog[:, 1:2] * exog[:, 2:]]  # breaks ~ wool * tension
-    with pytest.raises(TypeError, match=r"dist=scipy.stats.norm\(\) and test='envelope'"):
-        result_of(sm.GLSAR(breaks, exog).fit())
-    results = glm(breaks, F.Poisson(), exog)
+    with pytest.raises(TypeError, match="refit=f"):
+        result_of(sm.tsa.UnobservedComponents(breaks, "llevel").fit(disp=False))
 
-    def simulate(rng, size):
-        draws = rng.poisson(results.mu, (size, len(breaks)))
-        return [glm(y, F.Poisson(), exog).resid_deviance for y in draws]
+    def refit(y):
+        return stats.poisson(glm(y, F.Poisson(), exog).mu)
 
-    options = {"simulate": simulate, "dist": stats.norm(), "test": "envelope"}
-    assert nb.qq_plot(results.resid_deviance, **options, n_resamples=99).reject
+    assert nb.qq_plot(breaks, refit=refit, **FAST).reject
 
 
 @pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
@@ -320,7 +319,8 @@ def test_an_unpenalized_estimator_is_refitted(make, y, family):
 @pytest.mark.parametrize(("penalty", "training_rows"), [(1, N), (0, 30)])
 def test_other_predictions_are_taken_as_given(make, y, family, penalty, training_rows):
     model = make(penalty).fit(FEATURES[:training_rows], y[:training_rows])
-    found, means = estimator_result(model, FEATURES, y), model.predict(FEATURES)
+    with pytest.warns(UserWarning, match="trained on these") if penalty else nullcontext():
+        found, means = estimator_result(model, FEATURES, y), model.predict(FEATURES)
     assert found.null.endswith(f"{type(model).__name__} predictions taken as given")
     if y is AMOUNTS:
         dispersion = np.mean((y / means - 1) ** 2)
@@ -342,8 +342,6 @@ def test_class_labels_and_separation():
     assert "as given" in estimator_result(model, FEATURES, separated).null
     with pytest.raises(ValueError, match="separation"):
         estimator_result(model.fit(FEATURES, separated), FEATURES, separated)
-    with pytest.raises(TypeError, match="6 classes"):
-        estimator_result(LogisticRegression().fit(FEATURES, SIZES), FEATURES, SIZES)
 
 
 @pytest.mark.parametrize("model", [PoissonRegressor(alpha=0), LinearRegression()])

@@ -6,7 +6,6 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import linalg
-from sklearn.ensemble import RandomForestRegressor
 from sklearn.feature_selection import SelectKBest, f_regression
 from sklearn.linear_model import LinearRegression, LogisticRegression, Ridge
 from sklearn.pipeline import make_pipeline
@@ -130,8 +129,6 @@ def test_pipeline_of_transformations_is_still_least_squares():
     ("model", "training_rows"),
     [
         (Ridge(), 60),
-        (RandomForestRegressor(5, random_state=0), 60),
-        (LinearRegression(), 40),
         (make_pipeline(SelectKBest(f_regression, k=1), LinearRegression()), 60),
     ],
 )

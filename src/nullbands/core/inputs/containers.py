@@ -108,7 +108,7 @@ def not_data(value: Any, what: str) -> TypeError:
     kind = type(value).__name__
     way_out = "Pass an array, list or Series."
     if library_of(value) == "sklearn":
-        way_out = "For a model's residuals, use MSPPlot.from_estimator(model, X, y) or its like."
+        way_out = "For a model, pass new_data=(X, y), or use MSPPlot.from_estimator(model, X, y)."
     elif isinstance(value, Mapping):
         way_out = "Pass its values(), or for several samples a DataFrame."
     elif isinstance(value, Set):

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,8 @@ class Data:
     known: Observations | None = None  # what a reader knows of the rows
     predicted: Floats | None = None  # by the fit of `residuals_of`
     residuals_of: str = ""  # the name of a fit whose model is unknown, if these are its residuals
+    # Of new rows: whether the fit is tested as it stands, or its own error is allowed for.
+    held_out: Literal["", "as given", "with its error"] = ""
     event: Floats | None = None  # 1 where a value was observed, and 0 where it is a limit
     side: int = 1  # on which limits censor: 1 on the right, -1 on the left
 

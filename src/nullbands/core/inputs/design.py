@@ -12,6 +12,8 @@ from nullbands.core.inputs.containers import frame_columns, index_of, is_factor,
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.numbers import as_numbers
 
+_MOST_INDICATORS = 3e8
+
 
 def read_design(data: Data, exog: Any, groups: Any) -> tuple[Data, Any, Any]:
     """The data with their terms; the design matrix; and the groups' codes, -1 where missing."""
@@ -36,13 +38,8 @@ def read_design(data: Data, exog: Any, groups: Any) -> tuple[Data, Any, Any]:
     return replace(data, known=known), exog, groups
 
 
-def read_groups(groups: Any, data: Data) -> Ints:
-    """A code from 0 up for each observation, and -1 where its label is missing."""
-    return read_factor(groups, data).codes
-
-
 def read_levels(groups: Any, data: Data) -> tuple[Ints, list[Any]]:
-    """The codes of `read_groups`, and the label that each stands for."""
+    """A code from 0 up for each observation, or -1; and the label that each stands for."""
     factor = read_factor(groups, data)
     return factor.codes, list(factor.levels)
 
@@ -82,6 +79,11 @@ def read_exog(exog: Any, data: Data) -> Floats:
 def _regressors(values: Any, what: str) -> Floats:
     if is_factor(values):
         codes, levels = factorize(values, what)
+        if len(codes) * len(levels) > _MOST_INDICATORS:
+            raise ValueError(
+                f"{what} has {len(levels):,} levels in {len(codes):,} rows, too many to write out "
+                "as indicators. Pass it as groups= instead."
+            )
         return np.where(codes[:, None] < 0, np.nan, codes[:, None] == np.arange(len(levels) or 1))
     try:
         return floats(as_numbers(values, what, booleans=True))

@@ -10,6 +10,7 @@ from nullbands.core.inputs.axis import Axis, as_axis, rows_in_memory
 from nullbands.core.inputs.containers import column_names, index_of
 from nullbands.core.inputs.tables import is_name, select_column
 from nullbands.core.inputs.terms import Term
+from nullbands.core.messages import unknown
 
 _OF_THE_WHOLE = ("length", "table", "fit", "terms", "season")
 _MONDAY = 4  # days after 1 January 1970
@@ -123,11 +124,34 @@ class Observations:
             for known in self._known_axes():
                 if known.name == name:
                     return known, np.arange(len(self.positions))
+            if table is not None:  # a library may have kept only the columns that it used
+                error = unknown("column", name, column_names(table))
+                raise ValueError(
+                    f"{error} For a column that the fit lacks, pass its table as data=."
+                )
+        if name is not None and data is not None and self.fit is not None:
+            self._check_is_of_the_fit(data)
         found = rows_in_memory(what, column if table is None else select_column(table, column))
         axis = as_axis(found, what, name if isinstance(name, str) else None)
         if np.isinf(axis.values).any():
             raise ValueError(f"{what} holds inf; set it to NaN to leave those rows out.")
         return axis, self.rows_of(found, what)
+
+    def _check_is_of_the_fit(self, data: Any) -> None:
+        """Other rows may have the same number and the same labels."""
+        names = column_names(data)
+        numbers = [a for a in self.predictors if a.name in names and not a.levels]
+        found = ((own, as_axis(data[own.name], "data")) for own in numbers)
+        if numbers and not any(
+            np.allclose(
+                theirs.values[self.rows_of(data[own.name], "data")], own.values, equal_nan=True
+            )
+            for own, theirs in found
+        ):
+            raise ValueError(
+                f"data has other values of {numbers[0].name!r} than the model was fitted to. To "
+                "check it on rows that it has not seen, pass them as new_data=."
+            )
 
 
 def _steps_of(times: Floats, dates: bool) -> Floats:

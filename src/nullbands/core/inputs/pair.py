@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nullbands.core.arrays import floats
 from nullbands.core.inputs.containers import is_factor
 from nullbands.core.inputs.data import Data, read_data
 from nullbands.core.inputs.design import read_levels
@@ -33,6 +34,7 @@ def read_pair(x: Any, y: Any, data: Any, groups: Any, order: Sequence[Any] | Non
     if order is not None:
         raise TypeError("order chooses two levels of groups; with x and y, swap them instead.")
     second = _read_sample(y, data, "y")
+    first, second = _at_one_precision(first, second)
     missing = int(np.isnan(first.values).sum() + np.isnan(second.values).sum())
     if first.name == second.name:
         return Pair(replace(first, name="x"), replace(second, name="y"), missing, first.name)
@@ -59,6 +61,19 @@ def _read_sample(key: Any, data: Any, role: str) -> Data:
         raise ValueError(f"{role} must be one sample, and has shape {np.shape(values)}.")
     own = np.array(sample.values, dtype=np.float64)  # the caller's may change later
     return replace(sample, values=own, name=sample.name if name is None else name)
+
+
+def _at_one_precision(x: Data, y: Data) -> tuple[Data, Data]:
+    """Beside values that were once float32, the same decimals in float64 would not tie."""
+    for coarse, fine in ((x, y), (y, x)):
+        with np.errstate(all="ignore"):
+            own, cast = (floats(each.values.astype(np.float32)) for each in (coarse, fine))
+            plain = cast * 1024 % 1 == 0  # whole numbers and halves say nothing of precision
+        if np.array_equal(own, coarse.values, equal_nan=True):
+            twins = np.isin(cast, own) & ~plain
+            fine = replace(fine, values=np.where(twins, cast, fine.values))
+            return (x, fine) if coarse is x else (fine, y)
+    return x, y
 
 
 def _split(sample: Data, groups: Any, factor: Any, order: Sequence[Any] | None) -> Pair:

@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.stats import CensoredData
 
 from nullbands.core.inputs.containers import (
     as_list,
@@ -57,9 +56,8 @@ def select_samples(x: Any, data: Any) -> Any:
 def is_name(key: Any) -> bool:
     if isinstance(key, tuple) or np.isscalar(key) or type(key).__name__ in _PANDAS_SCALARS:
         return True
-    is_vector = (
-        isinstance(key, Iterable | CensoredData) or hasattr(key, "__array__") or library_of(key)
-    )
+    is_vector = hasattr(key, "__len__") or hasattr(key, "__array__") or library_of(key)
+    is_vector = is_vector or isinstance(key, Iterable)
     return key is not None and isinstance(key, Hashable) and not is_vector
 
 

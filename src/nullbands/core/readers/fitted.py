@@ -17,7 +17,7 @@ from nullbands.core.inputs.data import Data, read_data
 _NEEDS = {
     "effect": "names a random effect, so x must be a fitted statsmodels MixedLM",
     "var_name": "names a variable of posterior draws, so x must be an ArviZ DataTree",
-    "new_data": "holds rows for a model to predict, so x must be a fitted statsmodels model",
+    "new_data": "holds rows for a model to predict, so x must be a fitted model",
 }
 
 

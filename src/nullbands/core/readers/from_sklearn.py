@@ -1,15 +1,17 @@
 """Fitted scikit-learn models, read without importing the library."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from nullbands.core.arrays import EPS, Floats, floats
 from nullbands.core.fitting import links
 from nullbands.core.inputs import terms
-from nullbands.core.inputs.containers import as_list, index_of, is_frame, is_missing
+from nullbands.core.inputs.axis import as_factor
+from nullbands.core.inputs.containers import index_of, is_frame
 from nullbands.core.inputs.data import Data, find_fault, read_data
 from nullbands.core.inputs.design import check_rows
 from nullbands.core.inputs.numbers import as_numbers
@@ -17,72 +19,52 @@ from nullbands.core.messages import UnusableSample, listed, warn
 from nullbands.core.models.glm import continuous, counts
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.linear import Linear
-from nullbands.core.readers.generalized import Rows
+from nullbands.core.readers.estimators import Estimator
+from nullbands.core.readers.generalized import Rows, is_whole
 from nullbands.core.readers.least_squares import ExactFit, precision_of
 
-_UNSUPERVISED = ("sklearn.preprocessing", "sklearn.decomposition", "sklearn.impute")
+LIBRARIES = ("sklearn",)
+
 _LOGISTIC = ("LogisticRegression", "LogisticRegressionCV")
-_GENERALIZED = ("PoissonRegressor", "GammaRegressor", *_LOGISTIC)
-_OPENED = ("Pipeline", "TransformedTargetRegressor", "LinearRegression", *_GENERALIZED)
-# What these learn of the response, if anything, is a shift and a scale.
-_SHAPE_BLIND = (
-    "FunctionTransformer",
-    "MaxAbsScaler",
-    "MinMaxScaler",
-    "RobustScaler",
-    "StandardScaler",
-)
+_GENERALIZED = ("PoissonRegressor", "GammaRegressor", "TweedieRegressor", *_LOGISTIC)
+_LOSSES = {"PoissonRegressor": "poisson", "GammaRegressor": "gamma", 1: "poisson", 2: "gamma"}
 _NO_PENALTY = 1e-6
+_CERTAIN = 1e-12  # stands for a chance of 0, which has no logit
 _RESCALE = "Put a StandardScaler before it, and fit again."
+_HOLD_OUT = "Pass held-out rows, or check the predictions of cross_val_predict."
 
 
-@dataclass(frozen=True)
-class _Step:
-    """An estimator with the features and the response that reach it."""
-
-    estimator: Any
-    X: Any
-    data: Data
-    fixed: bool = True  # no earlier step has learnt from the response
-
-    @property
-    def kind(self) -> str:
-        return _kind(self.estimator)
-
-    def predictions(self, method: str = "predict") -> Floats:
-        found = floats(as_numbers(getattr(self.estimator, method)(self.X), "The prediction"))
-        if found.size != self.data.values.size:
-            raise ValueError(
-                f"The model predicts {found.size:,} values, y has {self.data.values.size:,}."
-            )
-        return found.ravel()
-
-    def design(self) -> Floats:
-        exog = floats(self.X.toarray() if hasattr(self.X, "toarray") else self.X)
-        return np.column_stack([np.ones(len(exog)), exog]) if self.estimator.fit_intercept else exog
+def read(estimator: Any, *, new_data: Any = None) -> Data | None:
+    if new_data is None:
+        return None
+    if not isinstance(new_data, tuple) or len(new_data) not in (2, 3):
+        raise TypeError("For scikit-learn, new_data must be (X, y), or (X, y, sample_weight).")
+    return read_estimator(estimator, *new_data)
 
 
 def read_estimator(estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> Data:
     """An unpenalized fit to these very data is allowed for in the null, and nothing else is."""
-    final = _final(estimator)
-    binary = _kind(final) in _LOGISTIC and hasattr(final, "classes_")
-    if not hasattr(estimator, "predict") or (hasattr(estimator, "classes_") and not binary):
-        raise _not_supported(final)
-    data = _read_labels(y, final.classes_) if binary else read_data(y, what="y")
+    if not hasattr(estimator, "predict"):
+        raise TypeError(f"Expected a regressor or classifier, not this {type(estimator).__name__}.")
+    classes = getattr(estimator, "classes_", None)
+    data = read_data(y, what="y") if classes is None else _read_labels(y, estimator)
     if not data.single:
         raise ValueError(f"y must be one response; got shape {np.shape(y)}. Pass one at a time.")
     if np.isinf(data.values).any() or np.isnan(data.values).all():
         present = np.sort(data.values[~np.isnan(data.values)])
         raise UnusableSample(f"y {find_fault(data.values, present, 3)}.")
-    weights = _read_weights(sample_weight, data)
-    known = replace(data.observations, table=X if is_frame(X) else None, fit=estimator)
-    data = replace(data, values=floats(data.values), known=replace(known, terms=_features(X)))
-    step = _innermost(_Step(estimator, X, data))
-    if step.kind in _GENERALIZED:
-        return _read_generalized(step, weights)
-    if binary:
-        raise _not_supported(estimator)
-    return _read_regressor(step, weights)
+    weights, known = _read_weights(sample_weight, data), data.observations
+    if is_frame(X):
+        check_rows("X", X, len(X), replace(data, index=None))
+        known = replace(
+            known, table=X, labels=index_of(X) if known.labels is None else known.labels
+        )
+    known = replace(known, fit=estimator, terms=_features(X))
+    data = replace(data, values=floats(data.values), index=known.labels, known=known)
+    model = Estimator(estimator, X, data, weights).opened()
+    if classes is not None:
+        return _read_classifier(model)
+    return _read_generalized(model) or _read_regressor(model)
 
 
 def _features(X: Any) -> tuple[terms.Term, ...]:
@@ -96,38 +78,24 @@ def _features(X: Any) -> tuple[terms.Term, ...]:
     return ()
 
 
-def _not_supported(estimator: Any) -> TypeError:
-    return TypeError(
-        f"Expected a fitted regressor or LogisticRegression, not this {type(estimator).__name__}. "
-        "For another classifier's chances p, pass 0/1 labels and dist=scipy.stats.bernoulli(p)."
-    )
-
-
-def _kind(estimator: Any) -> str:
-    """The name of its class, if that is the library's own."""
-    return type(estimator).__name__ if type(estimator).__module__.startswith("sklearn.") else ""
-
-
-def _final(estimator: Any) -> Any:
-    return _final(estimator[-1]) if type(estimator).__name__ == "Pipeline" else estimator
-
-
-def _read_labels(y: Any, classes: Any) -> Data:
-    """1 for the second class, whose probability the model gives."""
-    if len(classes) != 2:
+def _read_labels(y: Any, classifier: Any) -> Data:
+    """Each label's place among the classes."""
+    if not hasattr(classifier, "predict_proba"):
         raise TypeError(
-            f"This LogisticRegression has {len(classes)} classes, and residuals need two. Test one "
-            "class against the rest: pass y == label, and dist=scipy.stats.bernoulli(p)."
+            f"This {type(classifier).__name__} gives no chances to check. Fit "
+            "CalibratedClassifierCV(model) in its place, or a regressor to a numeric response."
         )
-    labels = np.array(as_list(y) if np.ndim(y) == 1 else y, dtype=object).ravel().tolist()
-    codes = dict(zip(classes.tolist(), (0.0, 1.0), strict=True))
-    if strays := [label for label in labels if not is_missing(label) and label not in codes]:
+    if np.shape(y)[1:] not in ((), (1,)):
+        raise ValueError(f"y must be one response; got shape {np.shape(y)}. Pass one at a time.")
+    labels = as_factor(y if np.ndim(y) == 1 or is_frame(y) else np.ravel(y), "y")
+    classes = classifier.classes_.tolist()
+    if strays := [label for label in labels.levels if label not in classes]:
         raise TypeError(
             f"y holds {listed(strays[:1])}, but the classes are {listed(classes)}. Pass the "
             "labels, or fit a regressor to a numeric response."
         )
-    values = np.array([codes.get(label, np.nan) for label in labels])
-    return Data(values, getattr(y, "name", None) or None, index_of(y))
+    places = floats([*map(classes.index, labels.levels), np.nan])
+    return Data(places[labels.codes], labels.name, index_of(y))
 
 
 def _read_weights(sample_weight: Any, data: Data) -> Floats:
@@ -143,132 +111,135 @@ def _read_weights(sample_weight: Any, data: Data) -> Floats:
     return usable
 
 
-def _innermost(step: _Step) -> _Step:
-    """Through pipelines and transformations of the response, to the estimator that they wrap."""
-    outer, data = step.estimator, step.data
-    if type(outer).__name__ == "Pipeline" and _kind(outer[-1]) in _OPENED:
-        if len(outer) == 1:
-            return _innermost(replace(step, estimator=outer[-1]))
-        fixed = step.fixed and _ignores_response(outer[:-1])
-        if fixed or step.kind:  # another library's pipeline may have steps that do not transform
-            return _innermost(_Step(outer[-1], outer[:-1].transform(step.X), data, fixed))
-    if step.kind == "TransformedTargetRegressor" and hasattr(outer, "regressor_"):
-        values, present = np.array(data.values), ~np.isnan(data.values)
-        values[present] = floats(outer.transformer_.transform(values[present, None])).ravel()
-        name = None if data.name is None else f"transformed {data.name}"
-        fixed = step.fixed and _kind(outer.transformer_) in _SHAPE_BLIND
-        data = replace(data, values=values, name=name)
-        return _innermost(_Step(outer.regressor_, step.X, data, fixed))
-    return step
-
-
-def _ignores_response(step: Any) -> bool:
-    """A step that has seen y, such as feature selection, makes the design depend on the errors."""
-    if step is None or isinstance(step, str):
-        return True
-    for attribute in ("steps", "transformers_", "transformer_list"):
-        if hasattr(step, attribute):
-            return all(_ignores_response(entry[1]) for entry in getattr(step, attribute))
-    kind = type(step)
-    return kind.__module__.startswith(_UNSUPERVISED) and kind.__name__ != "TargetEncoder"
-
-
-def _read_regressor(step: _Step, weights: Floats) -> Data:
-    predicted, root = step.predictions(), np.sqrt(weights)
-    data = replace(step.data, values=np.where(weights > 0, step.data.values, np.nan))
-    weighted = np.ptp(weights[weights > 0]) > 0
-    root = root if weighted else floats(weights > 0)
-    could_be = step.kind == "LinearRegression" and step.fixed and not step.estimator.positive
-    if could_be and np.isfinite(step.data.values).all():
-        model = Linear(step.design() * root[:, None], None, root if weighted else None)
-        if _is_training_fit(step, model, predicted, root):
-            return replace(data, model=model)
-    residuals, name = (data.values - predicted) * root, type(_final(step.estimator)).__name__
+def _read_regressor(model: Estimator) -> Data:
+    last, weights, response = model.last, model.weights, model.data.values
+    predicted, weighted = model.predictions(), np.ptp(weights[weights > 0]) > 0
+    data = replace(model.data, values=np.where(weights > 0, response, np.nan))
+    root = np.sqrt(weights) if weighted else floats(weights > 0)
+    could_be = model.kind == "LinearRegression" and model.fixed and not last.positive
+    if could_be and np.isfinite(response).all():
+        linear = Linear(model.design() * root[:, None], None, root if weighted else None)
+        if _is_least_squares(model, linear, predicted, root):
+            return replace(data, model=linear)
+    residuals = (data.values - predicted) * root
     sizes = [np.abs(v[weights > 0]).max(initial=0) for v in (residuals, data.values * root)]
     if sizes[0] <= 100 * EPS * sizes[1]:
         raise UnusableSample(
-            f"The residuals have no spread: the {name} fits y perfectly. Pass held-out data."
+            f"The residuals have no spread: the {model.name} fits y perfectly. {_HOLD_OUT}"
         )
-    name = "weighted " * bool(weighted) + name
-    return replace(data, values=residuals, predicted=predicted, residuals_of=name)
+    trained = model.was_trained_here(predicted)
+    if trained and not hasattr(last, "coef_"):
+        _warn_of_training_rows(model)
+    if not trained and not weighted and (sd := model.stated_sd()) is not None:
+        rows = replace(_rows(model, predicted), weights=root / sd**2)
+        return rows.as_given(
+            continuous.Gaussian(links.Power(1), rows.used_weights, 1.0), model.name
+        )
+    name = "weighted " * bool(weighted) + model.name
+    data = replace(data, values=residuals, predicted=predicted, residuals_of=name)
+    # Errors about a quantile are not meant to average 0.
+    return data if trained or "quantile" in model.loss else replace(data, held_out="as given")
 
 
-def _is_training_fit(step: _Step, model: Linear, predicted: Floats, root: Floats) -> bool:
+def _is_least_squares(model: Estimator, linear: Linear, predicted: Floats, root: Floats) -> bool:
     """The library's solvers stop short of least squares, but stop there again on the same data."""
-    estimator, response = step.estimator, step.data.values
-    exact = ExactFit(model, root > 0, response * root, precision_of(estimator.coef_))
+    last = model.last
+    exact = ExactFit(linear, root > 0, model.data.values * root, precision_of(last.coef_))
     if exact.columns and exact.matches(predicted * root):
         return True
-    weights = None if np.all(root == 1) else root**2
-    again = type(estimator)(**estimator.get_params()).set_params(copy_X=True)
-    repeated = floats(again.fit(step.X, response, sample_weight=weights).predict(step.X))
+    repeated = floats(model.fitted_again(copy_X=True).predict(model.features))
     if not exact.columns:  # too few rows to compare: they are training data if they are fitted
         return bool(np.allclose(predicted, repeated))
     if not exact.matches(predicted * root, repeated * root):
         return False
-    rank = getattr(estimator, "rank_", np.inf) + estimator.fit_intercept
+    rank = getattr(last, "rank_", np.inf) + last.fit_intercept
     if rank < exact.columns:
         raise ValueError(
             "This LinearRegression is not least squares: its features are ill-conditioned, and "
             f"scikit-learn dropped {exact.columns - rank} of the {exact.columns} slopes. {_RESCALE}"
         )
     if (excess := exact.excess(predicted * root)) > 1:
-        warn(
-            f"This LinearRegression stopped far from the solution: its squared error is "
-            f"{1 + excess:.3g} times the least. The exact fit is tested. {_RESCALE}"
-        )
+        _warn_of_early_stop(model, f": its squared error is {1 + excess:.3g} times the least")
     return True
 
 
-def _read_generalized(step: _Step, weights: Floats) -> Data:
-    estimator, data, n = step.estimator, step.data, len(weights)
-    if step.kind in _LOGISTIC:
-        softmax = getattr(estimator, "multi_class", "") == "multinomial"  # of -d and d
-        predictor = step.predictions("decision_function") * (1 + softmax)
-    else:
-        predictor = np.log(step.predictions())
-    could_be = step.fixed and _is_unpenalized(estimator)
-    exog, response = step.design() if could_be else np.empty((n, 0)), np.nan_to_num(data.values)
-    rows = Rows(response, weights, exog, np.zeros(n), predictor, data.name, data.observations)
-    rows, family = _with_family(rows, step.kind)
-    if could_be:
+def _read_classifier(model: Estimator) -> Data:
+    chances, labels = model.predictions("predict_proba"), model.data.values
+    if chances.shape[1] == 2:
+        chance, outcomes, name = chances[:, 1], labels, model.data.name
+    else:  # the one yes or no that every row has
+        chance, name = chances.max(axis=1), "the likeliest class is right"
+        outcomes = labels == chances.argmax(axis=1)
+    rows = _rows(model, special.logit(np.clip(chance, _CERTAIN, 1 - _CERTAIN)))
+    rows = replace(rows, response=np.nan_to_num(floats(outcomes)), name=name)
+    rows = replace(rows, weights=floats(rows.used)).repeated(rows.weights, "The sample weights")
+    return _refitted_or_given(
+        model, rows, counts.Bernoulli(links.Logit(), rows.used_weights), chance
+    )
+
+
+def _read_generalized(model: Estimator) -> Data | None:
+    """A regressor whose loss names a family. One that is no GLM may merely borrow the loss."""
+    tweedie = model.last.power if model.kind == "TweedieRegressor" else model.kind
+    if (loss := _LOSSES.get(tweedie, model.loss)) not in ("poisson", "gamma"):
+        return None
+    means = model.predictions()
+    rows = _rows(model, np.log(np.maximum(means, _CERTAIN * means.max())))
+    if loss == "gamma":
+        family = continuous.Gamma(links.Log(), rows.used_weights)
+        return _refitted_or_given(model, rows, family, means)
+    if model.kind != "PoissonRegressor" and not is_whole(rows.response * rows.weights):
+        return None
+    rows.check_weights_are_sizes("The sample weights", "If they count equal rows, repeat the rows.")
+    rows = rows.totals("The responses", "For rates, pass each row's exposure as sample_weight.")
+    return _refitted_or_given(model, rows, counts.Poisson(links.Log(), rows.used_weights), means)
+
+
+def _rows(model: Estimator, predictor: Floats) -> Rows:
+    data, n = model.data, len(predictor)
+    response, exog = np.nan_to_num(data.values), np.empty((n, 0))
+    return Rows(response, model.weights, exog, np.zeros(n), predictor, data.name, data.observations)
+
+
+def _refitted_or_given(model: Estimator, rows: Rows, family: Family, means: Floats) -> Data:
+    linear = model.kind in _GENERALIZED
+    trained = (linear and model.is_fitted_again()) or model.was_trained_here(means)
+    if linear and model.fixed and _is_unpenalized(model):
         try:
-            data, model = rows.under(family)
-            if rows.is_maximum_likelihood(model):
-                model.description = model.description.also("fit allowed for")
+            rows = replace(rows, exog=model.design()[rows.observations.positions])
+            data, glm = rows.under(family)
+            if (exact := rows.is_maximum_likelihood(glm)) or trained:
+                if not exact:
+                    _warn_of_early_stop(model, "")
+                glm.description = glm.description.also("fit allowed for")
                 return data
         except UnusableSample:
-            if _solver_would_stop(rows, family, estimator.tol):
+            if trained:
                 raise
-    # With no regressors and the predictions as an offset, only a dispersion is left to fit.
-    data, model = replace(rows, exog=rows.exog[:, :0], offset=rows.predictor).under(family)
-    model.description = replace(
-        model.description, details=(f"{step.kind} predictions taken as given",)
+    if trained:
+        _warn_of_training_rows(model, "To allow for the fit, drop its penalty. " * linear)
+    data = rows.as_given(family, model.name)
+    return replace(data, held_out="") if trained else data
+
+
+def _is_unpenalized(model: Estimator) -> bool:
+    last = model.last
+    if model.kind != "LogisticRegression":
+        log_link = getattr(last, "link", "log") != "identity"
+        return bool(getattr(last, "alpha", 1) <= _NO_PENALTY) and log_link
+    free = getattr(last, "penalty", "") in (None, "none") or 1 / last.C <= _NO_PENALTY
+    return free and last.class_weight is None and len(last.classes_) == 2
+
+
+def _warn_of_early_stop(model: Estimator, how_far: str) -> None:
+    warn(
+        f"This {model.name} stopped far from the solution{how_far}. The exact fit is tested. "
+        f"{_RESCALE}"
     )
-    return data
 
 
-def _is_unpenalized(estimator: Any) -> bool:
-    if _kind(estimator) != "LogisticRegression":
-        return bool(getattr(estimator, "alpha", 1) <= _NO_PENALTY)
-    free = getattr(estimator, "penalty", "") in (None, "none") or 1 / estimator.C <= _NO_PENALTY
-    return free and estimator.class_weight is None
-
-
-def _with_family(rows: Rows, kind: str) -> tuple[Rows, Family]:
-    if kind == "GammaRegressor":
-        return rows, continuous.Gamma(links.Log(), rows.used_weights)
-    if kind in _LOGISTIC:
-        rows = replace(rows, weights=floats(rows.used)).repeated(rows.weights, "The sample weights")
-        return rows, counts.Bernoulli(links.Logit(), rows.used_weights)
-    way_out = "For rates, pass each row's exposure as sample_weight."
-    rows.check_weights_are_sizes("The sample weights", "If they count equal rows, repeat the rows.")
-    return rows.totals("The responses", way_out), counts.Poisson(links.Log(), rows.used_weights)
-
-
-def _solver_would_stop(rows: Rows, family: Family, tolerance: float) -> bool:
-    """Whether these are the training data, by the library's own rule: a flat mean loss."""
-    y, predictor = family.per_unit(rows.response[None, rows.used]), rows.predictor[None, rows.used]
-    with np.errstate(all="ignore"):
-        gradient = family.working(y, predictor, np.ones(1)).score @ rows.exog[rows.used]
-    return bool(np.abs(gradient).max() <= 10 * tolerance * rows.weights.sum())
+def _warn_of_training_rows(model: Estimator, way_out: str = "") -> None:
+    warn(
+        f"This {model.name} was trained on these rows, so it fits them better than it will any "
+        f"others, and the test does not allow for that. {way_out}{_HOLD_OUT}"
+    )

@@ -8,10 +8,11 @@ import numpy as np
 from nullbands.core.arrays import Floats, Ints, Mask
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.observations import Observations
-from nullbands.core.messages import UnusableSample
+from nullbands.core.messages import UnusableSample, counted
 from nullbands.core.models.glm.continuous import Continuous
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.glm.model import GLM
+from nullbands.core.models.held_out import HeldOut, TrainingError
 from nullbands.core.readers.agreement import is_same_fit
 from nullbands.core.recording.exact import Points
 
@@ -48,6 +49,7 @@ class Rows:
     predictor: Floats  # the library's
     name: Any
     observations: Observations
+    penalty: Floats | None = None  # as `GLM` takes it
 
     def repeated(self, frequencies: Floats, what: str) -> Self:
         """Each observation gets a row, with the label of the row that stood for it."""
@@ -64,7 +66,7 @@ class Rows:
         columns = (self.response, weights, self.exog, self.offset, self.predictor)
         y, weights, exog, offset, predictor = (column[source] for column in columns)
         known = replace(self.observations, frequencies=times).take(source)
-        return type(self)(y, weights, exog, offset, predictor, self.name, known)
+        return type(self)(y, weights, exog, offset, predictor, self.name, known, self.penalty)
 
     @property
     def used(self) -> Mask:
@@ -92,12 +94,34 @@ class Rows:
 
     def under(self, family: Family) -> tuple[Data, GLM]:
         used = slice(None) if self.used.all() else self.used
-        if isinstance(family, Continuous) and family.power and self.response[used].min() < 0:
-            lowest = self.response[used].min()
+        self._check_support(family)
+        exog, offset, predictor = self.exog[used], self.offset[used], self.predictor[used]
+        model = GLM(family, exog, offset, predictor, self.used, self.penalty)
+        return self._with_model(model), model
+
+    def as_given(self, family: Family, kind: str, error: TrainingError | None = None) -> Data:
+        """The library's predictions, with no mean refitted."""
+        self._check_support(family)
+        model = HeldOut(family, self.predictor[self.used], self.used, error)
+        how = "taken as given" if error is None else "of new rows, error of the fit allowed for"
+        model.description = replace(model.description, details=(f"{kind} predictions {how}",))
+        held_out: Any = "as given" if error is None else "with its error"
+        return replace(self._with_model(model), held_out=held_out)
+
+    def _check_support(self, family: Family) -> None:
+        if isinstance(family, Continuous) and family.power and self.response[self.used].min() < 0:
+            lowest = self.response[self.used].min()
             raise ValueError(f"The {family.name} has no negative values, such as {lowest:.6g}.")
-        model = GLM(family, self.exog[used], self.offset[used], self.predictor[used], self.used)
-        known = self._with_sizes(family) if model.traits.discrete else self.observations
-        return replace(self.data(), model=model, known=known), model
+        if count := np.count_nonzero(~HeldOut.is_possible(family, self.predictor[self.used])):
+            raise ValueError(
+                f"The {family.link.name} link gives {counted(int(count), 'row')} a mean that no "
+                f"{family.name} distribution has, such as a negative one. Fit a "
+                f"{'logit' if family.name == 'binomial' else 'log'} link."
+            )
+
+    def _with_model(self, model: GLM) -> Data:
+        known = self._with_sizes(model.family) if model.traits.discrete else self.observations
+        return replace(self.data(), model=model, known=known)
 
     def _with_sizes(self, family: Family) -> Observations:
         known, sizes, binomial = self.observations, self.weights, family.name == "binomial"

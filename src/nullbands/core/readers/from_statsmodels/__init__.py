@@ -10,6 +10,7 @@ from nullbands.core.inputs.data import Data
 from nullbands.core.readers.fitted import modules_with, refuse_options
 from nullbands.core.readers.from_statsmodels.common import observations_of, refusal, unsupported
 from nullbands.core.readers.from_statsmodels.mixed import read_effect
+from nullbands.core.readers.from_statsmodels.new_rows import read_new_rows
 
 LIBRARIES = ("statsmodels",)
 
@@ -23,17 +24,20 @@ _ROBUST = (
 )
 _PENALIZED = (
     "A penalized fit is not at the maximum of its likelihood, so it cannot be refitted as such.",
-    "Pass an unpenalized GLM of the same terms, such as one with bs(x, df=5) in its formula.",
+    "Fit the same terms with GLMGam and a Binomial family.",
 )
-_NO_LIKELIHOOD = {"RLM": _ROBUST, "QuantReg": _ROBUST, "GLMGam": _PENALIZED, "LogitGam": _PENALIZED}
+_NO_LIKELIHOOD = {"RLM": _ROBUST, "QuantReg": _ROBUST, "LogitGam": _PENALIZED}
 _NO_LIKELIHOOD |= dict.fromkeys(("GEE", "NominalGEE", "OrdinalGEE", "QIF"), _GEE)
 
 
-def read(results: Any, *, effect: str | None = None) -> Data:
+def read(results: Any, *, effect: str | None = None, new_data: Any = None) -> Data:
     name = type(results).__name__
     if hasattr(results, "fit"):
         raise TypeError(f"This {name} is not fitted; pass the result of .fit().")
     kind = type(results.model).__name__ if hasattr(results, "model") else name
+    if new_data is not None:
+        refuse_options(["effect"] * (effect is not None and kind != "MixedLM"))
+        return read_new_rows(results, new_data)
     if effect is not None:
         refuse_options(["effect"] * (kind != "MixedLM"))
         return read_effect(results, effect)

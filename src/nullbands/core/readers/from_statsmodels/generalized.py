@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from nullbands.core.arrays import floats
+from nullbands.core.arrays import Floats, floats
 from nullbands.core.fitting import links
 from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.observations import Observations
 from nullbands.core.models.glm import continuous, counts
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.linear import Linear
@@ -16,6 +17,7 @@ from nullbands.core.readers.from_statsmodels.common import (
     Readers,
     check_fit,
     observations_of,
+    offset_of,
     refusal,
     unsupported,
 )
@@ -41,25 +43,53 @@ _COUNTS_NOT_RATES = "For rates, fit the counts with exposure=."
 _TRIALS = "For proportions, fit two columns, of successes and failures, with GLM."
 
 
-def _read_rows(results: Any) -> Rows:
+def read_generalized(results: Any, penalty: Floats | None = None) -> Data:
     check_fit(results)
-    if type(results).__name__.startswith(("L1", "Regularized")) or hasattr(results, "constraints"):
+    if is_penalized(results) or hasattr(results, "constraints"):
         raise _not_maximum_likelihood(results)
-    model = results.model
-    response, exog = floats(model.endog), floats(model.exog)
-    known = observations_of(results)
-    offset = np.zeros(len(response)) if known.offset is None else known.offset
-    predictor = exog @ floats(results.params)[: exog.shape[1]] + offset
-    names = model.endog_names  # of successes and failures, if it is a list
-    name = names if isinstance(names, str) or np.ndim(names) == 0 else names[0]
-    return Rows(response, np.ones(len(response)), exog, offset, predictor, name, known)
-
-
-def _checked(results: Any, rows: Rows, family: Family) -> Data:
+    rows, family = rows_and_family(results, results.model, observations_of(results))
+    rows = replace(rows, penalty=penalty)
+    if isinstance(family, continuous.Continuous):
+        _read_dispersion(results, rows, family)
+        plain = family.dispersion is None and penalty is None
+        if plain and not family.power and family.link == links.Power(1):
+            return _read_least_squares(results, rows)
     data, model = rows.under(family)
     if not rows.is_maximum_likelihood(model):
         raise _not_maximum_likelihood(results)
     return data
+
+
+def is_penalized(results: Any) -> bool:
+    return type(results).__name__.startswith(("L1", "Regularized"))
+
+
+def rows_and_family(results: Any, given: Any, known: Observations) -> tuple[Rows, Family]:
+    """`given` is the model, or has other rows under the same names."""
+    model, kind = results.model, type(results.model).__name__
+    response, exog, offset = floats(given.endog), floats(given.exog), offset_of(given)
+    known = replace(known, offset=offset)
+    offset = np.zeros(len(response)) if offset is None else offset
+    predictor = exog @ floats(results.params)[: exog.shape[1]] + offset
+    names = model.endog_names  # of successes and failures, if it is a list
+    name = names if isinstance(names, str) or np.ndim(names) == 0 else names[0]
+    rows = Rows(response, np.ones(len(response)), exog, offset, predictor, name, known)
+    if hasattr(model, "freq_weights"):
+        return _glm(results, given, rows)
+    if kind in ("OLS", "WLS"):
+        rows = replace(rows, weights=given.weights)
+        return rows, continuous.Gaussian(links.Power(1), rows.used_weights)
+    if kind in _PLAIN_LINKS:
+        return _binomial(rows, _PLAIN_LINKS[kind])
+    rows = rows.totals("The responses", _COUNTS_NOT_RATES)
+    if kind == "Poisson":
+        return rows, counts.Poisson(links.Log(), rows.weights)
+    method = getattr(model, "loglike_method", "")
+    power = getattr(model, "parameterization", 1 if method == "nb1" else 2)
+    if power not in _NEGATIVE_BINOMIALS:
+        raise unsupported(f"NegativeBinomialP(p={power})")
+    alpha = 1.0 if method == "geometric" else None
+    return rows, _NEGATIVE_BINOMIALS[power](links.Log(), rows.weights, alpha)
 
 
 def _not_maximum_likelihood(results: Any) -> TypeError:
@@ -67,7 +97,8 @@ def _not_maximum_likelihood(results: Any) -> TypeError:
         f"This {type(results.model).__name__} fit is not at the maximum of its likelihood: it is "
         "penalized or constrained, or did not converge, so refitting it would test another model.",
         "Pass the result of a plain .fit(), with a larger maxiter or rescaled regressors if need "
-        "be; or test its predictions as given, as in qq_plot(y, dist=scipy.stats.poisson(mu)).",
+        "be; or check it on held-out rows with new_data=; or test its predictions as given, as in "
+        "qq_plot(y, dist=scipy.stats.poisson(mu)).",
     )
 
 
@@ -86,7 +117,7 @@ def _known_class(thing: Any, known: Collection[str]) -> str:
     raise unsupported(f"{type(thing).__name__} GLM")
 
 
-def _read_link(link: Any) -> links.Link:
+def read_link(link: Any) -> links.Link:
     kind = _known_class(link, [*_PLAIN_LINKS, "Power", "CDFLink", "NegativeBinomial"])
     if kind == "Power":
         return links.Power(float(link.power))
@@ -98,17 +129,17 @@ def _read_link(link: Any) -> links.Link:
     return _PLAIN_LINKS[kind]
 
 
-def _read_glm(results: Any) -> Data:
-    rows, model = _read_rows(results), results.model
+def _glm(results: Any, given: Any, rows: Rows) -> tuple[Rows, Family]:
+    model = results.model
     kind = _known_class(model.family, [*_CONTINUOUS, "Poisson", "Binomial", "NegativeBinomial"])
-    link, frequencies = _read_link(model.family.link), floats(model.freq_weights)
-    rows = replace(rows, weights=floats(model.var_weights))
+    link, frequencies = read_link(model.family.link), floats(given.freq_weights)
+    rows = replace(rows, weights=floats(given.var_weights))
     if not np.all(rows.weights >= 0):
         raise ValueError("var_weights must not be negative or missing.")
     if kind in _CONTINUOUS:
         rows = rows.repeated(frequencies, "freq_weights")
-        return _read_continuous(results, rows, _CONTINUOUS[kind](link, rows.used_weights))
-    if results.scale != 1:
+        return rows, _CONTINUOUS[kind](link, rows.used_weights)
+    if getattr(results, "scale", 1) != 1:
         raise refusal(
             f"A quasi-{kind} fit (scale = {float(results.scale):.3g}) gives a mean and a "
             "variance but no distribution, so there is no likelihood to check.",
@@ -120,19 +151,18 @@ def _read_glm(results: Any) -> Data:
         "var_weights", f"If the weights count equal rows, pass them as freq_weights. {way_out}"
     )
     if kind == "Binomial":
-        rows = replace(rows, weights=rows.weights * floats(model.n_trials))
+        rows = replace(rows, weights=rows.weights * floats(given.n_trials))
         if np.all(rows.weights == 1) and not is_whole(rows.response):
             # Of proportions, frequencies can only be the trials.
-            return _read_binomial(results, replace(rows, weights=frequencies), link)
-        return _read_binomial(results, rows.repeated(frequencies, "freq_weights"), link)
-    rows = rows.repeated(frequencies, "freq_weights")
+            return _binomial(replace(rows, weights=frequencies), link)
+        return _binomial(rows.repeated(frequencies, "freq_weights"), link)
+    rows = rows.repeated(frequencies, "freq_weights").totals("The responses", _COUNTS_NOT_RATES)
     if kind == "Poisson":
-        return _read_counts(results, rows, counts.Poisson(link, rows.used_weights))
-    family = counts.NegativeBinomial(link, rows.used_weights, float(model.family.alpha))
-    return _read_counts(results, rows, family)
+        return rows, counts.Poisson(link, rows.used_weights)
+    return rows, counts.NegativeBinomial(link, rows.used_weights, float(model.family.alpha))
 
 
-def _read_continuous(results: Any, rows: Rows, family: continuous.Continuous) -> Data:
+def _read_dispersion(results: Any, rows: Rows, family: continuous.Continuous) -> None:
     # The model's `scaletype` is that of its latest fit, which need not be this one.
     pearson, deviance = (
         np.isclose(results.scale * results.df_resid, total, rtol=1e-4, atol=0)
@@ -143,54 +173,27 @@ def _read_continuous(results: Any, rows: Rows, family: continuous.Continuous) ->
         family.by_deviance = bool(deviance and not pearson)
     else:
         family.dispersion = float(results.scale)
-    if family.power or family.link != links.Power(1) or family.dispersion is not None:
-        return _checked(results, rows, family)
-    rows, root = replace(rows, response=rows.response - rows.offset), np.sqrt(rows.weights)
-    exog = rows.exog * root[:, None]
-    linear = Linear(exog, None, None if np.all(root == 1) else root)
+
+
+def _read_least_squares(results: Any, rows: Rows) -> Data:
+    root = np.sqrt(rows.weights)
+    exog, whitener = rows.exog * root[:, None], None if np.all(root == 1) else root
     precision = precision_of(results.model.exog, results.model.endog)
-    check_least_squares(results, ExactFit(linear, rows.used, rows.response * root, precision), exog)
+    exact = ExactFit(Linear(exog, None), rows.used, (rows.response - rows.offset) * root, precision)
+    check_least_squares(results, exact, exog)
+    linear = Linear(exog, None, whitener, rows.observations.offset)
     return replace(rows.data(), model=linear)
 
 
-def _read_counts(results: Any, rows: Rows, family: Family) -> Data:
-    return _checked(results, rows.totals("The responses", _COUNTS_NOT_RATES), family)
-
-
-def _read_binomial(results: Any, rows: Rows, link: links.Link) -> Data:
+def _binomial(rows: Rows, link: links.Link) -> tuple[Rows, Family]:
     rows = replace(rows, weights=as_counts(rows.weights, "The numbers of trials", _TRIALS))
     rows = rows.totals("The responses", _TRIALS)
     if np.any(rows.response > rows.weights):
         raise ValueError(f"A binomial response must lie between 0 and 1. {_TRIALS}")
     kind = counts.Bernoulli if np.all(rows.used_weights == 1) else counts.Binomial
-    return _checked(results, rows, kind(link, rows.used_weights))
+    return rows, kind(link, rows.used_weights)
 
 
-def _read_binary(results: Any) -> Data:
-    link = _PLAIN_LINKS[type(results.model).__name__]
-    return _read_binomial(results, _read_rows(results), link)
-
-
-def _read_poisson(results: Any) -> Data:
-    rows = _read_rows(results)
-    return _read_counts(results, rows, counts.Poisson(links.Log(), rows.weights))
-
-
-def _read_negative_binomial(results: Any) -> Data:
-    rows, method = _read_rows(results), getattr(results.model, "loglike_method", "")
-    power = getattr(results.model, "parameterization", 1 if method == "nb1" else 2)
-    if power not in _NEGATIVE_BINOMIALS:
-        raise unsupported(f"NegativeBinomialP(p={power})")
-    alpha = 1.0 if method == "geometric" else None
-    family = _NEGATIVE_BINOMIALS[power](links.Log(), rows.weights, alpha)
-    return _read_counts(results, rows, family)
-
-
-READERS: Readers = {
-    "GLM": _read_glm,
-    "Logit": _read_binary,
-    "Probit": _read_binary,
-    "Poisson": _read_poisson,
-    "NegativeBinomial": _read_negative_binomial,
-    "NegativeBinomialP": _read_negative_binomial,
-}
+READERS: Readers = dict.fromkeys(
+    ("GLM", "Logit", "Probit", "Poisson", "NegativeBinomial", "NegativeBinomialP"), read_generalized
+)

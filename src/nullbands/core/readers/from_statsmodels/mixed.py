@@ -1,19 +1,27 @@
 """MixedLM."""
 
+import copy
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from nullbands.core.arrays import Floats, floats
+from nullbands.core.arrays import floats
 from nullbands.core.inputs.axis import Axis, as_factor
 from nullbands.core.inputs.containers import column_names
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.observations import Observations
 from nullbands.core.messages import UnusableSample, counted, listed, unknown
 from nullbands.core.models.mixed import ConditionalResiduals, MixedDesign, PredictedEffects
-from nullbands.core.readers.from_statsmodels.common import Readers, check_has_data, observations_of
+from nullbands.core.readers.agreement import check_same_fit, check_same_likelihood
+from nullbands.core.readers.from_statsmodels.common import (
+    Readers,
+    check_has_data,
+    observations_of,
+    root_of,
+)
 
 # statsmodels stops short of the boundary. A variance counts as zero where the predictions hold
 # less than this share of it.
@@ -115,7 +123,25 @@ def _read_design(results: Any) -> tuple[MixedDesign, list[_Effect]]:
         placed = sparse.csr_array(sparse.eye(own.shape[1], count, first))
         effects += [_Effect(e.name, e.weights @ placed, e.labels, e.is_intercept) for e in found]
         first += own.shape[1]
-    return MixedDesign(floats(model.exog), loadings), effects
+    design = MixedDesign(floats(model.exog), loadings)
+    _check_is_at_maximum(results, design)
+    return design, effects
+
+
+def _check_is_at_maximum(results: Any, design: MixedDesign) -> None:
+    """A result does not say whether it was penalized: only its model does, of its latest fit."""
+    model, way_out = copy.copy(results.model), "Try a plain .fit(method='powell')."
+    ours = design.solve(floats(model.endog)[None])[0][0]
+    theirs = floats(model.exog) @ floats(results.fe_params)
+    check_same_fit("MixedLM", ours, theirs, results.scale**0.5, way_out)
+    if not results.converged:
+        model.reml, model.cov_pen, likelihoods = results.reml, None, []
+        for factor in (1, 0.5, 0.84, 1.2, 2):
+            moved = copy.copy(results.params_object)
+            moved.cov_re, moved.vcomp = factor * moved.cov_re, factor * moved.vcomp
+            with warnings.catch_warnings(action="ignore"):
+                likelihoods.append(model.loglike(moved))
+        check_same_likelihood("MixedLM", max(likelihoods), likelihoods[0], way_out)
 
 
 def _random_coefficients(
@@ -123,7 +149,7 @@ def _random_coefficients(
 ) -> tuple[Any, list[_Effect]]:
     """Their columns of the loadings, and the effects in terms of those columns."""
     exog = floats(results.model.exog_re)
-    root = _root(floats(results.cov_re) / results.scale)
+    root = root_of(floats(results.cov_re) / results.scale)
     (n, width), group = exog.shape, np.empty(len(exog), dtype=np.intp)
     group[np.concatenate(rows)] = np.repeat(np.arange(len(rows)), list(map(len, rows)))
     columns = group[:, None] * width + np.arange(width)
@@ -157,14 +183,6 @@ def _component(
     loadings.eliminate_zeros()
     weights = sd * sparse.csr_array(sparse.identity(len(used)))
     return loadings, [_Effect(spec.names[position], weights, [levels[column] for column in used])]
-
-
-def _root(covariance: Floats) -> Floats:
-    """R with R R' = covariance, which may be singular and mix very different units."""
-    sd = np.sqrt(covariance.diagonal())
-    divisor = np.where(sd > 0, sd, 1)
-    values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
-    return floats(sd[:, None] * vectors * np.sqrt(np.maximum(values, 0)))
 
 
 READERS: Readers = {"MixedLM": _read_mixed}

@@ -1,0 +1,61 @@
+"""A fitted model's predictions for rows that it has not seen."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nullbands.core.arrays import TINY, Floats, Mask, product, row_dot
+from nullbands.core.models.glm.family import Family
+from nullbands.core.models.glm.model import GLM
+from nullbands.core.recording.base import Params
+
+
+@dataclass(frozen=True)
+class TrainingError:
+    """How far the truth may lie from a fit."""
+
+    loadings: Floats  # the linear predictors' errors are these times standard normal values
+    dispersion_freedom: float = np.inf  # of a chi-square that is as uncertain as the dispersion
+
+
+class HeldOut(GLM):
+    """No mean is fitted, so a bias shows; nor a dispersion, if the family has one.
+
+    With an `error`, each replicate comes from a truth of its own, drawn around the fit. For least
+    squares that is exact: the new rows' errors, over the training sd, are multivariate t.
+    """
+
+    def __init__(
+        self, family: Family, predictor: Floats, complete: Mask, error: TrainingError | None
+    ) -> None:
+        super().__init__(family, np.empty((len(predictor), 0)), predictor, predictor, complete)
+        self._truth, self._error = family, error
+        if error is not None and not self.traits.discrete:
+            # A residual is measured by the sd of the response and of its prediction together.
+            mean, own = self.link.mean(predictor), row_dot(error.loadings, error.loadings)
+            unit = family.variance(mean, np.array(family.dispersion))
+            extra = own * self.link.slope(predictor, mean) ** 2 / unit
+            self.family = replace(family, weights=1 / (1 / family.weights + extra))
+
+    def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
+        predictor, dispersion = params["_predictor"], params["_dispersion"][:, None]
+        if self._error is None:
+            return self._truth.draw(predictor, dispersion, rng, size)
+        loadings, freedom = self._error.loadings, self._error.dispersion_freedom
+        errors, ratio = rng.standard_normal((size, loadings.shape[1])), np.ones((size, 1))
+        if freedom < np.inf and self.traits.discrete:  # its estimate may be 0, and the truth not
+            ratio = np.maximum(rng.normal(1, (2 / freedom) ** 0.5, (size, 1)), 1e-3)
+        elif freedom < np.inf:
+            ratio = freedom / rng.chisquare(freedom, (size, 1))
+            errors *= np.sqrt(ratio)
+        truth = predictor + product(errors, loadings.T)
+        truth = np.where(self.is_possible(self._truth, truth), truth, predictor)
+        return self._truth.draw(truth, dispersion * ratio, rng, size)
+
+    @staticmethod
+    def is_possible(family: Family, predictor: Floats) -> Mask:
+        """Whether the link gives a mean that the family can have."""
+        with np.errstate(all="ignore"):
+            mean = family.link.mean(predictor)
+        high = 1.0 if family.name == "binomial" else 1 / TINY
+        return (mean >= (-high if family.name == "normal" else 0)) & (mean <= high)
