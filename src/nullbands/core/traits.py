@@ -18,6 +18,7 @@ class Traits:
     discrete: bool = False  # the response is a whole number
     binary: bool = False  # and is 0 or 1
     circular: bool = False  # it is an angle
+    of_hazards: bool = False  # it has no law, only relative hazards and martingale residuals
     unrounded: bool = False  # no rounding is looked for
     rounded_up: bool = False  # a grid that misses 0 comes from rounding up
     in_time_order: bool = False  # the observations are a series
