@@ -1,6 +1,6 @@
 """An axis cut into bins, once. Every curve along it is a weighted sum of the bins' sums."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -27,6 +27,7 @@ class Bins:
     counts: Floats
     codes: Ints
     smooth: bool  # else each bin is one value of the axis
+    fitted: bool = field(default=False, kw_only=True)  # the axis is the fitted values
 
     @classmethod
     def along(cls, axis: Axis) -> "Bins":
@@ -39,6 +40,15 @@ class Bins:
         counts, codes = np.diff(starts, append=len(order)), np.full(len(axis.values), -1)
         codes[order] = np.repeat(np.arange(len(starts)), counts)
         return cls(axis, ordered[starts + counts // 2], floats(counts), codes, smooth)
+
+    @classmethod
+    def of_levels(cls, axis: Axis) -> "Bins":
+        """Numbers too are taken as the levels of a factor."""
+        if axis.levels:
+            return cls.along(axis)
+        levels = np.unique(axis.values[~np.isnan(axis.values)])
+        codes = np.where(np.isnan(axis.values), np.nan, np.searchsorted(levels, axis.values))
+        return cls.along(replace(axis, values=codes, dates=False, levels=tuple(levels.tolist())))
 
     @cached_property
     def adder(self) -> Any:

@@ -1,30 +1,28 @@
 """Where a first fit puts each row, and the tests of its assumptions that are made from that."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import chain
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from nullbands.core.arrays import Floats, Ints, floats
-from nullbands.core.diagnosis.bins import MOST_LEVELS, Bins, OwnBins, reined_in
+from nullbands.core.diagnosis import plan
+from nullbands.core.diagnosis.bins import Bins, OwnBins
 from nullbands.core.diagnosis.heights import Heights, pearson, residuals, sizes
 from nullbands.core.diagnosis.local import (
-    DEGREES,
-    Along,
-    AmongGroups,
     Dispersion,
-    Product,
-    Products,
 )
-from nullbands.core.diagnosis.serial import Lags, Timeline
+from nullbands.core.diagnosis.serial import Timeline
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.fits import Fit, fit_block, positions_of
 from nullbands.core.inference.request import Request
 from nullbands.core.inference.troubles import raise_or_warn
 from nullbands.core.inputs.axis import Axis
+from nullbands.core.inputs.containers import column_names
 from nullbands.core.inputs.observations import Observations
 from nullbands.core.messages import Trouble, UnusableSample, warn
 from nullbands.core.models.protocols import HasLeverage, HasVariances
@@ -35,15 +33,8 @@ from nullbands.core.statistics.registry import REGISTRY
 
 Against: TypeAlias = Sequence[Axis | Literal["fitted"]] | None
 
-FITTED = "Fitted value"
-# Shares of an assumption's level. The first axis has 1; the other axes, the pairs and the slopes
-# by group each divide theirs. Along an axis, a stiff curve has as much as the flexible one.
-_OTHER_AXES, _PAIRS, _SLOPES = 1.5, 1.0, 1.0
-_DISPERSION = 6.0
-_VOLATILITY, _VOLATILITY_LAGS = 0.4, 10
-_MOST_PAIRED = 16  # columns, in the model's order, of which all pairs are tested
-_MOST_PAIRED_LEVELS = 5
-_MOST_MEANS = 50  # of a factor with more levels, only the variation among them is tested
+_DISPERSION = 6.0  # its share of the spread's level, where the first axis has 1
+_MOST_COLUMNS = 100  # of the user's table, among which series and clusters are looked for
 _FEWEST_SORTED_PAIRS = 10
 
 
@@ -151,13 +142,21 @@ class Layout:
         return list(map(self._bins, axes if self.fitted is None else [self.axis(None), *axes]))
 
     def _bins(self, axis: Axis) -> Bins:
-        fitted = (
-            None if axis.levels or not self.fit.model.traits.fitted_hold_errors else self.fitted
-        )
-        # Also where the user passed the library's own fitted values as a column.
-        if fitted is not None and np.abs(axis.values - fitted).max() < 0.02 * fitted.std():
-            return OwnBins.along_ranks(axis, self.scored)
-        return Bins.along(axis)
+        bins, fitted = Bins.along(axis), self.fitted
+        if fitted is not None and not axis.levels and self.fit.model.traits.fitted_hold_errors:
+            # Also where the user passed the library's own fitted values as a column.
+            own = np.abs(axis.values - fitted).max() < 0.02 * fitted.std()
+            bins = OwnBins.along_ranks(axis, self.scored) if own else bins
+        return replace(bins, fitted=axis.values is fitted)
+
+    def other_columns(self) -> Iterator[Axis]:
+        """The predictors, and whatever else in the user's table can be read as a column."""
+        rows = self.request.data.observations
+        yield from (known := {axis.name: axis for axis in self.observations.predictors}).values()
+        for name in [] if rows.table is None else column_names(rows.table)[:_MOST_COLUMNS]:
+            if isinstance(name, str) and name not in (*known, self.request.data.name):
+                with suppress(TypeError, ValueError):
+                    yield rows.axis(name, name)[self.positions]
 
     def pins_the_trend(self, axis: Axis | Bins) -> bool:
         """Whether the fit gives each level of the axis a mean of its own."""
@@ -170,21 +169,21 @@ class Layout:
 
     def trend(self, axis: Axis, tolerance: float = 0.0) -> Statistic:
         """The flexible curve along one axis."""
-        return self.test("trend", [self._curve(self._bins(axis), self.heights, 1.0)], tolerance)
+        return self.test("trend", [plan.curve(self._bins(axis), self.heights)], tolerance)
 
     def spread(self, axis: Axis, tolerance: float = 0.0) -> Statistic:
-        probes = [self._curve(self._bins(axis), sizes, 1.0), *self._dispersion(1.5)]
+        probes = [plan.curve(self._bins(axis), sizes), *self._dispersion(_DISPERSION / 4)]
         return self.test("spread", probes, tolerance)
 
     def predictors(self, against: Against = None, tolerance: float = 0.0) -> Statistic:
         """The trend along each predictor."""
-        axes = [b for b in self.axes(against) if against or b.axis.values is not self.fitted]
+        axes = [bins for bins in self.axes(against) if against or not bins.fitted]
         if not axes:
             raise UnusableSample(
                 f"{self.request.data.what} has no predictors that vary. Pass a fitted model or "
                 "exog, or name columns as against."
             )
-        probes = [probe for bins in axes for probe in self._along(bins, self.heights, 1.0, True)]
+        probes = [probe for bins in axes for probe in plan.along(bins, self.heights, 1.0, True)]
         return self.test("trend", probes, tolerance)
 
     def order(
@@ -196,141 +195,37 @@ class Layout:
         tolerance: float = 0.0,
     ) -> Statistic:
         """The autocorrelations alone. `time` is what `Observations.steps` gives."""
-        line = self.timeline(time, lags, within)
-        return self.test(
-            "order", [_lags(line, sizes if squared else residuals, line.lags)], tolerance
-        )
+        probe = plan.lags(self.timeline(time, lags, within), squared)
+        return self.test("order", [probe], tolerance)
 
     def trend_probes(self, axes: list[Bins]) -> list[Probe]:
         """None if the fit gives each level of every axis a mean of its own."""
         if not (free := [bins for bins in axes if not self.pins_the_trend(bins)]):
             return []
-        probes = [
-            *self._along_all(free, self.heights),
-            self._curve(free[0], self.heights, 1, "mean"),
-        ]
-        columns = [bins for bins in axes if bins.axis.values is not self.fitted]
-        return [*probes, *self._pairs(columns), *self._slopes(columns)]
+        heights, columns = self.heights, [bins for bins in axes if not bins.fitted]
+        probes = [*plan.along_all(free, heights), plan.curve(free[0], heights, 1.0, "mean")]
+        return [*probes, *plan.pairs(columns, heights), *plan.slopes(columns, heights)]
 
     def spread_probes(self, axes: list[Bins]) -> list[Probe]:
-        return [*self._along_all(axes, sizes), *self._dispersion(_DISPERSION)]
+        return [*plan.along_all(axes, sizes), *self._dispersion(_DISPERSION)]
 
     def order_probes(self, time: Any, lags: Any, within: Axis | None) -> list[Probe]:
         line = self.timeline(time, lags, within)
-        probes: list[Probe] = [_lags(line, residuals, line.lags)]
-        if not self.fit.model.traits.binary:
-            few = min(line.lags, _VOLATILITY_LAGS)
-            probes += [_lags(line, sizes, few, _VOLATILITY / 3)]
-            probes += [_lags(line, sizes, few, _VOLATILITY, "size decay")]
-        if within is not None:
-            probes.append(_among(Bins.along(within[self.positions]), self.heights, 1.0, "clusters"))
+        probes = [plan.lags(line), *(() if self.fit.model.traits.binary else plan.volatility(line))]
+        if within is not None and len((bins := Bins.of_levels(within[self.positions])).x) > 1:
+            probes.append(plan.among(bins, self.heights, 1.0, "clusters"))
         return probes
-
-    def _along_all(self, axes: list[Bins], heights: Heights) -> Iterator[Probe]:
-        others = min(_OTHER_AXES / max(len(axes) - 1, 1), 0.8)
-        for place, bins in enumerate(axes):
-            yield from self._along(bins, heights, others if place else 1.0, not place)
-
-    def _along(self, bins: Bins, heights: Heights, share: float, usual: bool) -> Iterator[Probe]:
-        factor, count = bool(bins.axis.levels), len(bins.x)
-        if usual or not factor or count <= _MOST_MEANS:
-            yield self._curve(bins, heights, share)
-        if factor and count > MOST_LEVELS // 2:
-            yield _among(bins, heights, share, _kind(heights))
-        if not factor and count > 2:
-            if heights is sizes or not isinstance(bins, OwnBins):  # shrinkage alone gives a slope
-                yield self._curve(bins, heights, share, "line")
-            yield self._curve(bins, heights, share / (3 if heights is sizes else 1), "parabola")
-
-    def _curve(self, bins: Bins, heights: Heights, share: float, form: str = "") -> Probe:
-        form = form or ("smooth" if bins.smooth else "levels")
-        fitted, name = bins.axis.values is self.fitted, bins.axis.name
-        bias = heights is not sizes and DEGREES.get(form, 2) <= fitted
-        return Along(
-            name="mean"
-            if form == "mean"
-            else f"{form} along {'the column' if name is None else name}",
-            form=form,
-            kind="bias" if bias else _kind(heights),
-            columns=() if fitted or name is None or form == "mean" else (name,),
-            share=share,
-            fitted=fitted,
-            bins=bins,
-            heights=heights,
-        )
 
     def _dispersion(self, share: float) -> list[Probe]:
         probe = Dispersion(name="dispersion", form="dispersion", kind="overdispersion", share=share)
         return [probe] * self.tests_dispersion
-
-    def _pairs(self, axes: list[Bins]) -> Iterator[Probe]:
-        """A factor of few levels takes part by an indicator of each."""
-        columns: list[tuple[Any, str, Floats, bool]] = []
-        for bins in axes:
-            axis, count = bins.axis, len(bins.x)
-            if len(columns) >= _MOST_PAIRED or axis.name is None:
-                continue
-            if not axis.levels:
-                columns.append((axis.name, str(axis.name), axis.values, bins.smooth))
-            elif count <= _MOST_PAIRED_LEVELS:
-                for code in bins.x[int(count == 2) :]:
-                    label = f"({axis.name} is {axis.levels[int(code)]})"
-                    columns.append((axis.name, label, floats(axis.values == code), False))
-        pairs = [
-            p for p in combinations(range(len(columns)), 2) if columns[p[0]][0] != columns[p[1]][0]
-        ]
-        products = Products(
-            floats([_standardized(*column[2:]) for column in columns]), self.heights
-        )
-        for pair in pairs:
-            names, labels, factors, _ = zip(*(columns[place] for place in pair), strict=True)
-            label = " \N{MULTIPLICATION SIGN} ".join(labels)
-            yield Product(
-                name=f"line along {label}",
-                form="product",
-                kind="interaction",
-                columns=names,
-                share=_PAIRS / max(len(pairs), 2),
-                products=products,
-                pair=pair,
-                factors=factors,
-                label=f"{label}, standardized",
-            )
-
-    def _slopes(self, axes: list[Bins]) -> Iterator[Probe]:
-        """By the groups, and by each factor that has too many levels for pairs."""
-        groups = self.random_groups
-        factors = [
-            bins
-            for bins in axes
-            if bins.axis is groups or (bins.axis.levels and len(bins.x) > _MOST_PAIRED_LEVELS)
-        ]
-        numbers = [b.axis for b in axes if not b.axis.levels or len(b.x) == 2][:_MOST_PAIRED]
-        found = []
-        for bins in factors[-3:]:
-            for axis in numbers:
-                values = _standardized(axis.values, not axis.levels)
-                values = values - (bins.adder @ values / bins.counts)[bins.codes]
-                if (spread := values[bins.codes >= 0].std()) > 1e-6:
-                    found.append((bins, axis.name, values / spread))
-        for bins, name, values in found:
-            yield AmongGroups(
-                name=f"slopes on {name} by {bins.axis.name}",
-                form="group slopes",
-                kind="interaction",
-                columns=(name, bins.axis.name),
-                share=_SLOPES / len(found),
-                bins=bins,
-                heights=self.heights,
-                weights=values,
-            )
 
     def timeline(self, time: Any, lags: Any, within: Axis | None) -> Timeline:
         """Rows that were left out leave gaps, so that a lag keeps its meaning."""
         rows = self.observations
         steps = rows.steps() if time is None else floats(time)[self.positions]
         if within is not None:
-            series = Bins.along(Axis(within.values[self.positions], levels=(None,))).codes
+            series = Bins.of_levels(within[self.positions]).codes
         else:
             series = self._series(steps, time is not None)
         if time is None and np.count_nonzero(np.diff(series)) > series.max() + 1:
@@ -345,11 +240,11 @@ class Layout:
         if not tied:
             grouped = groups is not None and not timed and np.bincount(groups.codes + 1).max() > 1
             return groups.codes if groups is not None and grouped else one
-        for factor in (self.observations.groups, *self.observations.predictors):
-            if factor is not None and factor.levels:
-                cells = (factor.codes + len(factor.levels) * steps)[known]
-                if len(np.unique(cells)) == len(cells):
-                    return factor.codes
+        for axis in chain(filter(None, [self.observations.groups]), self.other_columns()):
+            codes = Bins.of_levels(axis).codes
+            cells = (codes + (codes.max() + 2) * steps)[known]
+            if codes.max() < known.sum() / 2 and len(np.unique(cells)) == len(cells):
+                return codes
         warn(
             "Many rows share a time in order, so the first row at each time is taken as one "
             "series, the second as another, and so on. Name the column of the series as within."
@@ -383,38 +278,6 @@ class Layout:
 
 def _range(values: Floats) -> float:
     return float(np.fmax.reduce(values) - np.fmin.reduce(values))
-
-
-def _kind(heights: Heights) -> str:
-    return "unequal variance" if heights is sizes else "curve"
-
-
-def _standardized(values: Floats, rein: bool) -> Floats:
-    """A missing value stands at the mean."""
-    values = np.nan_to_num(values - np.nanmean(values))
-    return reined_in(values) if rein else values / values.std()
-
-
-def _among(bins: Bins, heights: Heights, share: float, kind: str) -> Probe:
-    what, name = "sizes" if heights is sizes else "means", bins.axis.name
-    return AmongGroups(
-        name=f"{what} by {'group' if name is None else name}",
-        form=f"group {what}",
-        kind=kind,
-        columns=() if name is None else (name,),
-        share=share,
-        bins=bins,
-        heights=heights,
-        weights=np.ones(len(bins.codes)),
-    )
-
-
-def _lags(line: Timeline, heights: Heights, lags: int, share: float = 1.0, form: str = "") -> Probe:
-    form = form or ("size lags" if heights is sizes else "lags")
-    kind = "volatility" if heights is sizes else "autocorrelation"
-    return Lags(
-        name=form, form=form, kind=kind, share=share, timeline=line, heights=heights, lags=lags
-    )
 
 
 def dispersion(finding: Finding) -> float:

@@ -15,7 +15,7 @@ from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.sample import Sample
 from nullbands.core.statistics.probes import Picture, Probe
 
-DEGREES = {"mean": 0, "line": 1, "parabola": 2}
+_DEGREES = {"mean": 0, "line": 1, "parabola": 2}
 # Values are in standard errors. Where the null's sd is under this, the fit has all but pinned
 # them, and what is left would answer to other faults. A fit leaves less of a line than of a curve.
 _PINNED, _PINNED_LINE = 0.25, 0.6
@@ -38,7 +38,7 @@ class Along(Probe):
 
     @property
     def stiff(self) -> bool:
-        return self.form in DEGREES
+        return self.form in _DEGREES
 
     @property
     def cost(self) -> float:
@@ -46,7 +46,7 @@ class Along(Probe):
 
     @cached_property
     def _shape(self) -> Any:
-        return self.bins.polynomial(DEGREES[self.form])[:, None] if self.stiff else 1.0
+        return self.bins.polynomial(_DEGREES[self.form])[:, None] if self.stiff else 1.0
 
     @cached_property
     def _weights(self) -> tuple[Any, Any, Any, Floats, Floats]:
@@ -108,8 +108,13 @@ class Products:
     heights: Heights
 
     @cached_property
-    def masses(self) -> Floats:
-        return floats(self._sums(np.ones((1, self.predictors.shape[1])))[1][0])
+    def _squares(self) -> Floats:
+        return self.predictors**2
+
+    @cached_property
+    def _moments(self) -> tuple[Floats, Floats]:
+        """The sums of each product's square, and of its fourth power."""
+        return self._squares @ self._squares.T + TINY, self._squares**2 @ self._squares.T**2
 
     def _sums(self, values: Floats) -> tuple[Floats, Floats]:
         count, (size, n) = len(self.predictors), values.shape
@@ -118,14 +123,16 @@ class Products:
             predictors = self.predictors[:, part]
             weighted = (values[:, None, part] * predictors).reshape(size * count, -1)
             sums += weighted @ predictors.T
-            squares += np.square(weighted, out=weighted) @ np.square(predictors).T
+            squares += np.square(weighted, out=weighted) @ self._squares[:, part].T
         return sums.reshape(size, count, count), squares.reshape(size, count, count)
 
     def __call__(self, sample: Sample) -> tuple[Floats, Floats]:
         """The sums, and their standard errors as in `Along`."""
         if self not in sample.memo:
             sums, squares = self._sums(self.heights(sample))
-            pooled = as_columns(sample, self.heights)[1][:, None, None] * self.masses
+            masses, fourths = self._moments
+            squares -= (sums / masses) ** 2 * fourths  # what the line itself adds to them
+            pooled = as_columns(sample, self.heights)[1][:, None, None] * masses
             sample.memo[self] = sums, np.sqrt(np.maximum(squares, pooled)) + TINY
         found: tuple[Floats, Floats] = sample.memo[self]
         return found
@@ -215,7 +222,7 @@ class AmongGroups(Probe):
         count, levels = len(scores), self.bins.axis.levels
         quantiles = special.ndtri(plotting_positions(floats(scores.argsort().argsort() + 1), count))
         x = np.linspace(quantiles.min(), quantiles.max(), 16)
-        labels = tuple(levels[int(code)] if levels else code for code in self.bins.x.tolist())
+        labels = tuple(levels[int(code)] for code in self.bins.x.tolist())
         return Picture(
             Axis(quantiles, "Normal quantile"),
             scores,

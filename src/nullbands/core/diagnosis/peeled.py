@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import stats
@@ -12,7 +12,7 @@ from nullbands.core.diagnosis.heights import pearson
 from nullbands.core.diagnosis.layout import Layout
 from nullbands.core.models.protocols import HasLeverage
 from nullbands.core.recording.intervals import IntervalSample, interval_moments
-from nullbands.core.sample import Sample
+from nullbands.core.sample import Sample, standardize
 
 Map = Callable[[Floats], Floats]  # linear, along the last axis
 
@@ -113,6 +113,9 @@ class Peeled:
         sample.memo[pearson] = trend
         return sample
 
+    def as_normal_sample(self, rows: Any = slice(None)) -> Sample:
+        return Sample(standardize(np.sort((self.values[2:] * self.studentizer)[:, rows]))[0])
+
 
 class _Given(Sample):
     def __init__(self, residuals: Floats, squares: Floats) -> None:
@@ -133,13 +136,16 @@ def inverse_gram(design: Floats) -> Floats:
 
 
 def _randomized(sample: Sample) -> Floats:
-    rng = np.random.default_rng(0)
+    rng, means = np.random.default_rng(0), sample.in_row_order[0]
     if isinstance(sample, IntervalSample):
         lower, upper = sample.lower[0], np.maximum(sample.upper[0], sample.lower[0] + 1e-6)
         return floats(stats.truncnorm.ppf(rng.random(sample.n), lower, upper))
-    means = sample.in_row_order[0]
     noise = np.maximum(sample.squares_in_row_order[0] - means**2, 0)
-    return floats(means + np.sqrt(noise) * rng.standard_normal(sample.n))
+    drawn = means + np.sqrt(noise) * rng.standard_normal(sample.n)
+    if sample.censored is not None and (hidden := sample.censored[0]).any():
+        side = np.sign(means[hidden] - (limits := sample.limits()))
+        drawn[hidden] = side * stats.truncnorm.ppf(rng.random(len(side)), side * limits, np.inf)
+    return floats(drawn)
 
 
 def _design(layout: Layout) -> Floats:

@@ -6,355 +6,236 @@ come last, since every other fault moves them.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints
+from nullbands.core.arrays import Ints
 from nullbands.core.calibration.calibrate import tabled
 from nullbands.core.calibration.composite import function_of
 from nullbands.core.diagnosis import features, repairs
-from nullbands.core.diagnosis.bins import OwnBins
 from nullbands.core.diagnosis.cause import Cause
-from nullbands.core.diagnosis.checks import Check, Panel
+from nullbands.core.diagnosis.checks import Panel
 from nullbands.core.diagnosis.layout import Layout
 from nullbands.core.diagnosis.peeled import Peeled
 from nullbands.core.diagnosis.repairs import Repair
-from nullbands.core.sample import Sample, standardize
+from nullbands.core.diagnosis.suspects import UNSEEN, Step, Suspect, candidates, suspects_in
+from nullbands.core.sample import Sample
 from nullbands.core.statistics import moments
 from nullbands.core.statistics.bands import QQ
-from nullbands.core.statistics.probes import Battery, Probe
 from nullbands.core.statistics.registry import REGISTRY
 
-_MOST_CAUSES, _MOST_TRIED = 6, 5
+_MOST_CAUSES = 6
 _NEARLY_AS_LIKELY = math.log(10)
-_LEFT_BEHIND = 0.03  # of a fault's strength: no repair is exact, and this much may be its remains
-# A bias is simpler than a curve. In short series, slopes that differ are hard to tell from
-# autocorrelation, and a fault of the mean is the one to mend first.
-_PREFERRED = {"bias": 1.1, "group slopes": 1.8}
-_UNSEEN = 0.1  # of its level, for an assumption that fails only once others are taken out
+_LEFT, _LEFT_OF_ITS_KIND = 0.03, 0.3  # of a fault's strength
+_CLEAR = 2.5  # a gain in log likelihood
 
 
-class Suspect(NamedTuple):
-    """A check, as it stands on the residuals that are left."""
-
-    probe: Probe
-    check: Check
-    departure: float
-    outside: bool
-    value: float  # its first, less the null's centre
-    centre: Floats
-
-    @property
-    def key(self) -> tuple[Any, ...]:
-        """Equal for the checks that one repair answers."""
-        return self.check.assumption, self.probe.kind, self.probe.columns
+def find_causes(layout: Layout, panels: Mapping[str, Panel]) -> list[Cause]:
+    """Of a model that is rejected. At least one, and the strongest first."""
+    peeling = _Peeling(layout, panels)
+    peeling.take_a_heap()
+    while len(peeling.steps) < _MOST_CAUSES and peeling.take_the_likeliest():
+        pass
+    peeling.take_the_dispersion()
+    peeling.take_the_shape()
+    return list(peeling.causes())
 
 
-@dataclass
-class Peeling:
-    layout: Layout
-    panels: Mapping[str, Panel]
-    found: list[tuple[Cause, Repair | None]] = field(default_factory=list)
-    answered: set[tuple[Any, ...]] = field(default_factory=set)
-    passed_after: dict[str, int] = field(default_factory=dict)  # which of `found` mended each
-
-    def __post_init__(self) -> None:
-        self.finding = next(iter(self.panels.values())).finding
-        checks = (check for panel in self.panels.values() for check in panel.checks)
+class _Peeling:
+    def __init__(self, layout: Layout, panels: Mapping[str, Panel]) -> None:
+        self.layout, self.panels, self.traits = layout, panels, layout.fit.model.traits
+        self.finding = next(iter(panels.values())).finding
+        self.failed = [name for name, panel in panels.items() if panel.level.reject]
+        checks = (check for panel in panels.values() for check in panel.checks)
         centred = any(check.form == "mean" and not check.tested for check in checks)
-        self.start = self.peeled = Peeled.of(self.layout, self.finding.sample, centred)
-        self.suspects = list(self._suspects(self.finding.sample))
-        self.failed = [name for name, panel in self.panels.items() if panel.level.reject]
+        self.start = self.left = Peeled.of(layout, self.finding.sample, centred)
+        self.steps: list[Step] = []
+        self.suspects = list(suspects_in(layout, panels.values(), None))
 
-    def _suspects(self, sample: Sample) -> Iterator[Suspect]:
-        for panel in self.panels.values():
-            battery, calibration = panel.finding.test.function, panel.finding.calibration
-            if not isinstance(battery, Battery) or (envelope := calibration.envelope) is None:
-                continue
-            values, critical = battery(sample)[0], self._critical(panel)
-            excursions = envelope.excursions(values)
-            for (probe, part), check in zip(battery.parts(), panel.checks, strict=True):
-                departure, centre = float(excursions[part].max()), envelope.centre[part]
-                outside = check.outside if sample is self.finding.sample else departure > critical
-                suspect = Suspect(
-                    probe, check, departure, outside, (values[part] - centre)[0], centre
-                )
-                # A fit that shrinks gives this curve a slope, which no repair keeps.
-                own = isinstance(getattr(probe, "bins", None), OwnBins) and check.form == "smooth"
-                lost = own and check.assumption == "trend" and sample is not self.finding.sample
-                if check.tested and not lost and suspect.key not in self.answered:
-                    yield suspect
-
-    @staticmethod
-    def _critical(panel: Panel) -> float:
-        critical = panel.finding.calibration.critical(panel.level.alpha)
-        return critical if panel.level.reject else math.sqrt(critical**2 - 2 * math.log(_UNSEEN))
+    def _take(self, step: Step) -> None:
+        failing = self._failing()
+        self.steps.append(step)
+        if step.repair is not None:
+            self.left = step.repair.apply(self.left)
+        sample = None if self.left is self.start else self.left.as_sample(self.finding.sample)
+        answered = {key for step in self.steps for key in step.answers}
+        found = suspects_in(self.layout, self.panels.values(), sample)
+        self.suspects = [suspect for suspect in found if suspect.key not in answered]
+        step.mends = failing - self._failing()
 
     def _failing(self) -> set[str]:
         return {suspect.check.assumption for suspect in self.suspects if suspect.outside}
 
-    def _take(self, cause: Cause, repair: Repair | None = None) -> None:
-        self.found.append((cause, repair))
-        if repair is not None:
-            self.peeled = repair.apply(self.peeled)
-        sample = (
-            self.peeled.as_sample(self.finding.sample) if self._repaired else self.finding.sample
-        )
-        self.suspects = list(self._suspects(sample))
-        for name in set(self.failed) - self._failing() - {"shape"}:
-            self.passed_after.setdefault(name, len(self.found) - 1)
-
-    @property
-    def _repaired(self) -> bool:
-        return any(repair is not None for _, repair in self.found)
-
-    def _answer(self, *assumptions: str) -> None:
-        self.answered |= {s.key for s in self.suspects if s.check.assumption in assumptions}
-
-    @property
-    def _least_strength(self) -> float:
-        strengths = [cause.strength for cause, _ in self.found if cause.kind != "outliers"]
-        return _LEFT_BEHIND * max(strengths) if strengths else -math.inf
-
-    def _candidates(self) -> Iterator[tuple[Cause, Repair | None, Suspect]]:
-        traits = self.layout.fit.model.traits
-        local = [s for s in self.suspects if s.probe.form != "dispersion"]
-        failing = {suspect.check.assumption for suspect in local if suspect.outside}
-        if traits.discrete and self._dispersion() is not None:
-            failing -= {"spread"}  # the variance of overdispersed counts is wrong unevenly
-        for name in sorted(failing):
-            ranked = sorted(
-                (s for s in local if s.check.assumption == name), key=lambda s: -s.departure
-            )
-            leading = {suspect.key: suspect for suspect in reversed(ranked)}
-            for place, suspect in enumerate(s for s in ranked if leading[s.key] is s):
-                probe, clear = suspect.probe, suspect.departure > 0.6 * ranked[0].departure
-                if not (place == 0 or (clear and place < _MOST_TRIED) or probe.kind == "bias"):
-                    continue
-                repair = repairs.best_repair(probe, self.peeled, suspect.centre)
-                if repair is not None or suspect.outside:
-                    yield self._cause_of(suspect, repair), repair, suspect
-
-    def _cause_of(self, suspect: Suspect, repair: Repair | None) -> Cause:
-        probe, traits = suspect.probe, self.layout.fit.model.traits
-        assumption, kind, columns = suspect.check.assumption, probe.kind, probe.columns
-        strength = suspect.departure**2 / 2 if repair is None else repair.gain
-        strength *= _PREFERRED.get(kind, _PREFERRED.get(probe.form, 1))
-        if probe.fitted and kind != "bias":
-            strength -= 0.5  # where a column does as well, it says more
-            if len(predictors := self.layout.observations.predictors) == 1:
-                columns = () if traits.fitted_hold_errors else (predictors[0].name,)
-        effect = None if repair is None else repair.effect
-        return Cause(
-            assumption, kind, columns, strength=strength, check=suspect.check, effect=effect
-        )
-
     def _dispersion(self) -> Suspect | None:
-        return next((s for s in self.suspects if s.probe.form == "dispersion" and s.outside), None)
+        return next((s for s in self.suspects if s.probe.form == "dispersion"), None)
+
+    def _least_strength(self, cause: Cause | None = None) -> float:
+        """No repair is exact. A weaker cause than this may be what the earlier ones left behind."""
+        shares = [
+            step.cause.strength * (_LEFT_OF_ITS_KIND if _overlap(step.cause, cause) else _LEFT)
+            for step in self.steps
+            if step.cause.kind != "outliers"
+        ]
+        return max(_CLEAR, *shares) if shares else -math.inf
 
     def take_a_heap(self) -> None:
         """A floor or a ceiling fakes a curve and a fan, which no repair of either would mend."""
-        if self.layout.fit.model.traits.identical or "shape" not in self.panels:
+        if self.traits.identical or "shape" not in self.panels or self.failed == ["order"]:
             return
-        heaps = features.heaped_responses(self.finding)
-        if heaps is None or not heaps.edge or self.failed == ["order"]:
-            return
-        heaped = np.isin(self.layout.positions, heaps.rows)
-        # A row that stands at one value, where it might have had any, says a few units each.
-        cause = self._shape_cause(features.Shape((heaps,)), heaps, 2.0 * len(heaps.rows))
-        self._take(cause, Repair(cause.strength, lambda left: left.uncensored(heaped, heaps.edge)))
+        if (heaps := features.heaped_responses(self.finding)) is not None and heaps.edge:
+            heaped = np.isin(self.layout.positions, heaps.rows)
+            gain = 2.0 * len(heaps.rows)  # each stands at one value, and might have had any
+            repair = Repair(gain, lambda left: left.uncensored(heaped, heaps.edge))
+            self._take(Step(self._feature(features.Shape((heaps,)), heaps, gain), repair))
 
     def take_the_likeliest(self) -> bool:
-        if not self._failing() and (self.found or "shape" not in self.failed):
+        if not self._failing() and (self.steps or "shape" not in self.failed):
             return False
-        candidates = sorted(self._candidates(), key=lambda each: -each[0].strength)
-        candidates = [each for each in candidates if each[0].strength > self._least_strength]
-        wild = None
-        if self.peeled.used.all() and not self.layout.fit.model.traits.binary:
-            wild = repairs.outliers(self.peeled)
-        if wild is not None and wild.gain > max([0, *(each[0].strength for each in candidates)]):
-            rivals = [c for c, _, _ in candidates[:1] if c.strength > wild.gain - _NEARLY_AS_LIKELY]
-            self._take(Cause("shape", "outliers", rivals=tuple(rivals), strength=wild.gain), wild)
-            return True
-        if not candidates:
+        suspects = [s for s in self.suspects if s is not self._dispersion()]
+        if self.traits.discrete and (dispersion := self._dispersion()) and dispersion.outside:
+            # The variance of overdispersed counts is wrong unevenly.
+            suspects = [s for s in suspects if s.check.assumption != "spread"]
+        steps = list(candidates(self.layout, suspects, self.left))
+        steps = [step for step in steps if step.cause.strength > self._least_strength(step.cause)]
+        may_stray = self.left.used.all() and "shape" in self.panels
+        if may_stray and (wild := repairs.outliers(self.left)) is not None and wild.gain > 0:
+            steps.append(Step(self._outliers(wild.apply(self.left), wild.gain), wild))
+        if not steps:
             return False
-        (cause, repair, _), *others = candidates
-        rivals = [c for c, _, _ in others if c.strength > cause.strength - _NEARLY_AS_LIKELY]
-        if wild is not None and wild.gain > max(cause.strength - _NEARLY_AS_LIKELY, 0):
-            rivals.append(self._outliers(wild.apply(self.peeled), wild.gain))
-        self.answered |= {s.key for c, _, s in candidates if _named(c) == _named(cause)}
-        self._take(replace(cause, rivals=tuple(rivals)), repair)
+        best, *others = sorted(steps, key=lambda step: -step.cause.strength)
+        least = best.cause.strength - _NEARLY_AS_LIKELY
+        rivals = tuple(other.cause for other in others if other.cause.strength > least)
+        best.answers.update(*(o.answers for o in others if _name(o.cause) == _name(best.cause)))
+        self._take(replace(best, cause=replace(best.cause, rivals=rivals)))
         return True
 
     def take_the_dispersion(self) -> None:
-        suspect, counts = self._dispersion(), self.layout.fit.model.traits.discrete
-        unexplained = counts and not self.found
-        if suspect is None and unexplained:  # it is the likeliest reason for a shape that fails
-            suspect = next(
-                (s for s in self.suspects if s.probe.form == "dispersion" and s.departure > 2), None
-            )
-        squares = self.peeled.squares[self.peeled.used]
-        strength = len(squares) / 2 * (squares.mean() - 1 - math.log(squares.mean() + 1e-16))
-        if suspect is not None and strength < self._least_strength:
-            suspect = None
-        zeros = None
-        if "shape" in self.panels and (suspect is not None or unexplained or self._shape_fails()):
-            zeros = features.extra_zeros(self.finding)
+        """Where the model fixes the variance, a wrong one is the likeliest fault of the shape."""
+        unexplained = not self.steps and self.traits.fixes_variance
+        if unexplained and "trend" not in self.panels:
+            mean = float(self.finding.sample.in_row_order.mean())
+            if (
+                gain := len(self.left.used) * mean**2 / 2
+            ) > 2 * _CLEAR and not self.traits.discrete:
+                effect = np.full(len(self.left.used), mean)
+                repair = Repair(gain, lambda left: left.with_terms(effect[None]))
+                self._take(Step(Cause("trend", "bias", strength=gain, effect=effect), repair))
+        suspect, squares = self._dispersion(), self.left.squares[self.left.used]
+        variance = float(squares.mean()) + 1e-16
+        gain = len(squares) / 2 * (variance - 1 - math.log(variance))
+        if unexplained:  # there may be no check of it, and discrete squares vary less
+            fails = gain > _CLEAR or bool(suspect and (suspect.outside or suspect.departure > 2))
+        else:
+            fails = bool(suspect and suspect.outside and gain > self._least_strength())
+        spread = {s.key for s in self.suspects if s.check.assumption == "spread"}
+        zeros = features.extra_zeros(self.finding) if fails or self._shape_fails() else None
         if zeros is not None:
-            self._answer("spread")
-            gain = (
-                zeros.seen * (math.log(zeros.seen / (zeros.expected + 1e-9)) - 1) + zeros.expected
-            )
-            gain = gain if zeros.overdispersed else max(gain, strength)
-            self._take(self._shape_cause(features.Shape((zeros,)), zeros, gain))
-        if suspect is not None and (zeros is None or zeros.overdispersed):
-            sds = np.full(len(self.peeled.used), np.sqrt(squares.mean()))
-            kind = "overdispersion" if suspect.value > 0 else "underdispersion"
-            self._answer("spread")
-            cause = Cause("spread", kind, strength=strength, check=suspect.check, effect=sds)
-            self._take(cause, Repair(strength, lambda peeled: peeled.divided(sds)))
-
-    def _shape_evidence(self, sample: Sample) -> float:
-        """The least pointwise level of a normal sample's Q-Q plot is about e^-3."""
-        return -math.log(QQ(sample).item()) - 3
-
-    def _as_normal_sample(self, rows: Any = slice(None)) -> Sample:
-        values = self.peeled.values[2:] * self.peeled.studentizer
-        return Sample(standardize(np.sort(values[:, rows]))[0])
+            own = zeros.seen * (math.log(zeros.seen / (zeros.expected + 1e-9)) - 1) + zeros.expected
+            own = own if zeros.overdispersed else max(own, gain)
+            self._take(Step(self._feature(features.Shape((zeros,)), zeros, own), None, spread))
+        if fails and (zeros is None or zeros.overdispersed):
+            usual = 1.0 if suspect is None else suspect.centre[0] ** 2
+            kind = "overdispersion" if variance > usual else "underdispersion"
+            sds, check = np.full(len(self.left.used), variance**0.5), suspect and suspect.check
+            cause = Cause("spread", kind, strength=gain, check=check, effect=sds)
+            self._take(Step(cause, Repair(gain, lambda left: left.divided(sds)), spread))
 
     def _shape_fails(self, rows: Any = slice(None)) -> bool:
         """After a repair the residuals are no longer the model's, and the normal's table serves."""
-        if not self._repaired:
+        if self.left is self.start or "shape" not in self.panels:
             return "shape" in self.failed
-        sample = self._as_normal_sample(rows)
+        sample, panel = self.left.as_normal_sample(rows), self.panels["shape"]
         table = tabled(REGISTRY["qq"], "", sample.n)
-        if table is None or self._shape_evidence(sample) < self._least_strength:
+        if table is None or _evidence(sample) < self._least_strength():
             return False
-        level = self.panels["shape"].level
-        return bool(
-            table.pvalue(function_of(self.panels["shape"].finding.test)(sample)).item()
-            <= level.alpha * (level.reject or _UNSEEN)
-        )
+        pvalue = table.pvalue(function_of(panel.finding.test)(sample)).item()
+        return bool(pvalue <= panel.level.alpha * (1 if panel.level.reject else UNSEEN))
 
     def take_the_shape(self) -> None:
         """Rows that were set aside are judged again here: they may be the end of a long tail."""
-        kinds = [cause.kind for cause, _ in self.found]
-        aside = kinds.index("outliers") if "outliers" in kinds else None
-        shapes = []
-        if (
-            "shape" in self.panels
-            and not {"heap", "extra zeros"} & set(kinds)
-            and self._shape_fails()
-        ):
-            shapes = list(self._shapes(explained=len(kinds) > (aside is not None)))
+        aside = next((step for step in self.steps if step.cause.kind == "outliers"), None)
+        others = [step for step in self.steps if step is not aside]
+        named = any(step.cause.assumption == "shape" for step in others)
+        shapes = list(self._shapes(bool(others))) if not named and self._shape_fails() else []
         if aside is None:
-            self.found += [(cause, None) for cause in shapes]
-            return
-        (cause, repair), used = self.found[aside], self.peeled.used
-        wild = next((each for each in shapes if each.kind == "outliers"), None)
-        needed = aside in self.passed_after.values() or len(kinds) == 1
-        if wild is not None and self._shape_fails(used):
-            strength = self._shape_evidence(self._as_normal_sample(used))
-            self.found += [(replace(c, strength=strength), None) for c in shapes if c is not wild]
-        elif wild is None and shapes:
-            wild = shapes[0]
-        elif wild is None:
-            wild = replace(self._outliers(self.peeled, 0), kind="outliers" * needed)
-        strength = cause.strength if wild.kind == "outliers" else max(cause.strength, wild.strength)
-        self.found[aside] = (
-            replace(wild, strength=strength, rivals=wild.rivals + cause.rivals),
-            repair,
-        )
+            self.steps += map(Step, shapes if shapes or others else [self._farthest_moment()])
+        elif shapes:
+            wild = next((cause for cause in shapes if cause.kind == "outliers"), shapes[0])
+            if wild.kind == "outliers" and self._shape_fails(self.left.used):
+                rest = _evidence(self.left.as_normal_sample(self.left.used))
+                self.steps += [Step(replace(c, strength=rest)) for c in shapes if c is not wild]
+            strength = max(aside.cause.strength, wild.strength * (wild.kind != "outliers"))
+            rivals = wild.rivals * (not aside.mends) + aside.cause.rivals
+            aside.cause = replace(wild, strength=strength, rivals=rivals)
+        elif others and not aside.mends:
+            self.steps = others
 
     def _shapes(self, explained: bool) -> Iterator[Cause]:
-        peeled = self.peeled.residuals if self._repaired else None
+        peeled = None if self.left is self.start else self.left.residuals
         shape = features.shape_of_residuals(self.finding, peeled, explained=explained)
-        strength = self._shape_evidence(self._as_normal_sample())
-        dispersed = any(cause.kind.endswith("dispersion") for cause, _ in self.found)
-        for place, feature in enumerate(shape.features):
+        strength = _evidence(self.left.as_normal_sample())
+        dispersed = any(step.cause.kind.endswith("dispersion") for step in self.steps)
+        rivals = tuple(Cause("shape", features.kind_of(name)) for name in shape.rivals[:1])
+        for place, feature in enumerate(shape.features, 1):
             # Counts with another variance have another skewness and kurtosis too.
-            if not (
-                dispersed and self.layout.fit.model.traits.discrete and feature.name != "outliers"
-            ):
-                rivals = [
-                    Cause("shape", features.kind_of(name)) for name in shape.rivals[:1] if not place
-                ]
-                cause = self._shape_cause(shape, feature, strength / (1 + place))
-                yield replace(cause, rivals=tuple(rivals))
+            if feature.name == "outliers" or not (dispersed and self.traits.discrete):
+                cause = self._feature(shape, feature, strength / place)
+                yield replace(cause, rivals=rivals * (place == 1))
 
-    def _shape_cause(self, shape: features.Shape, feature: Any, strength: float) -> Cause:
+    def _farthest_moment(self) -> Cause:
+        """For a shape that fails with no clear feature."""
+        skewness, kurtosis = (each.item() for each in moments.shape(self.left.as_normal_sample()))
+        tails = "long tails" if kurtosis > 3 else "short tails"
+        return Cause("shape", "skew" if 2 * abs(skewness) > abs(kurtosis - 3) else tails)
+
+    def _feature(self, shape: features.Shape, feature: Any, strength: float) -> Cause:
         cause = Cause("shape", features.kind_of(feature.name), strength=strength, shape=shape)
         return self._at(cause, feature.rows)
 
     def _outliers(self, peeled: Peeled, strength: float) -> Cause:
         rows = np.flatnonzero(~peeled.used)
-        farthest = rows[np.argsort(-np.abs(peeled.residuals[rows]))]
-        return self._at(
-            Cause("shape", "outliers", strength=strength), self.layout.positions[farthest]
-        )
+        farthest = self.layout.positions[rows[np.argsort(-np.abs(peeled.residuals[rows]))]]
+        return self._at(Cause("shape", "outliers", strength=strength), farthest)
 
     def _at(self, cause: Cause, positions: Ints) -> Cause:
         rows = self.layout.request.data.observations
         labels = rows.positions[positions] if rows.labels is None else rows.labels[positions]
         return replace(cause, positions=positions, rows=tuple(dict.fromkeys(labels.tolist())))
 
-    def take_any_shape(self) -> None:
-        """The shape fails with no clear feature. The moment that departs most stands for it."""
-        sample = self._as_normal_sample()
-        skewness, kurtosis = (each.item() for each in moments.shape(sample))
-        scores = {
-            ("shape", "skew"): abs(skewness) / math.sqrt(6),
-            ("shape", "long tails" if kurtosis > 3 else "short tails"): abs(kurtosis - 3)
-            / math.sqrt(24),
-        }
-        self.found.append((Cause(*max(scores, key=scores.__getitem__)), None))
-
-    def causes(self) -> list[Cause]:
-        found = [cause for cause, _ in self.found]
-        order = sorted(
-            (k for k, cause in enumerate(found) if cause.kind), key=lambda k: -found[k].strength
-        )
-        named = {_named(cause) for cause in found}
-        blamed = {found[k].assumption for k in order}
-        through = {name: self.passed_after.get(name) for name in self.failed if name not in blamed}
-        causes = []
-        for k in order:
-            others = self.start
-            for place, (cause, repair) in enumerate(self.found):
-                if repair is not None and (place != k or cause.assumption == "shape"):
-                    others = repair.apply(others)
-            rivals = {_named(r): r for r in reversed(found[k].rivals) if _named(r) not in named}
-            side = (
-                n for n, by in through.items() if by == k or (by not in order and k == order[0])
+    def causes(self) -> Iterator[Cause]:
+        ranked = sorted(self.steps, key=lambda step: -step.cause.strength)
+        names, blamed = {_name(s.cause) for s in ranked}, {s.cause.assumption for s in ranked}
+        mended_by = {name: step for step in self.steps for name in step.mends}
+        side_effects = [name for name in self.failed if name not in blamed]
+        for step in ranked:
+            left = self.start
+            for other in self.steps:
+                if other.repair and (other is not step or step.cause.assumption == "shape"):
+                    left = other.repair.apply(left)
+            rivals: dict[Any, Cause] = {}
+            for rival in step.cause.rivals:
+                rivals.setdefault(_name(rival), rival)
+            yield replace(
+                step.cause,
+                rivals=tuple(rival for name, rival in rivals.items() if name not in names),
+                side_effects=tuple(n for n in side_effects if mended_by.get(n, ranked[0]) is step),
+                residuals=left.residuals,
             )
-            residuals = (
-                self.finding.sample.in_row_order[0] if others is self.start else others.residuals
-            )
-            causes.append(
-                replace(
-                    found[k],
-                    rivals=tuple(reversed(rivals.values())),
-                    side_effects=tuple(side),
-                    residuals=residuals,
-                )
-            )
-        return causes
 
 
-def _named(cause: Cause) -> tuple[Any, ...]:
+def _name(cause: Cause) -> tuple[Any, ...]:
     return cause.kind, cause.columns
 
 
-def find_causes(layout: Layout, panels: Mapping[str, Panel]) -> list[Cause]:
-    """Of a model that is rejected. At least one, and the strongest first."""
-    peeling = Peeling(layout, panels)
-    peeling.take_a_heap()
-    while len(peeling.found) < _MOST_CAUSES and peeling.take_the_likeliest():
-        pass
-    peeling.take_the_dispersion()
-    peeling.take_the_shape()
-    if not peeling.found:
-        peeling.take_any_shape()
-    return peeling.causes()
+def _overlap(first: Cause, second: Cause | None) -> bool:
+    """Whether they are of one assumption, and one of them lies along the fitted values."""
+    if second is None or first.assumption != second.assumption:
+        return False
+    return any(cause.check and cause.check.fitted for cause in (first, second))
+
+
+def _evidence(sample: Sample) -> float:
+    """Against a normal shape. The least pointwise level of a normal sample is about e^-3."""
+    return -math.log(QQ(sample).item()) - 3

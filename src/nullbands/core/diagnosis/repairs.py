@@ -38,7 +38,7 @@ def _repairs(probe: Probe, peeled: Peeled, centre: Floats) -> Iterator[Repair]:
         first, second = (np.nan_to_num(each - np.nanmean(each)) for each in probe.factors)
         yield _terms(peeled, floats([first * second]), 1)
     elif isinstance(probe, Lags):
-        line = probe.timeline
+        line = probe.line
         yield from (
             _volatility(peeled, line) if probe.heights is sizes else _ar(peeled, line, centre)
         )

@@ -73,7 +73,7 @@ class Timeline:
 class Lags(Probe):
     """The autocorrelations at lags 1 to `lags`, or as "size decay" a stiff curve through them."""
 
-    timeline: Timeline
+    line: Timeline
     heights: Heights
     lags: int
 
@@ -86,15 +86,15 @@ class Lags(Probe):
         return floats(_PERSISTENCE ** np.arange(self.lags))
 
     def __call__(self, sample: Sample) -> Floats:
-        if (key := (self.timeline, self.heights)) not in sample.memo:
-            sample.memo[key] = self.timeline.autocorrelations(self.heights(sample), self.lags)
+        if (key := (self.line, self.heights)) not in sample.memo:
+            sample.memo[key] = self.line.autocorrelations(self.heights(sample), self.lags)
         found: Floats = sample.memo[key]
         if self.form != "size decay":
             return found
         return row_dot(found, self._decay)[:, None] / (self._decay @ self._decay)
 
     def shares(self, points: int) -> Floats:
-        shares, season = np.arange(1.0, points + 1) ** -_LAG_DECAY, self.timeline.season
+        shares, season = np.arange(1.0, points + 1) ** -_LAG_DECAY, self.line.season
         if season and season <= points:
             shares[season - 1] = max(shares[season - 1], _SEASON_SHARE)
         return floats(shares)
@@ -110,5 +110,5 @@ class Lags(Probe):
         scale = self._decay if self.form == "size decay" else 1.0
         lags = np.arange(1.0, self.lags + 1)
         slots = np.full(sample.n, -1)
-        slots[self.timeline.rows] = self.timeline.slots
+        slots[self.line.rows] = self.line.slots
         return Picture(Axis(np.empty(0), "Lag"), np.empty(0), lags, 0.0, scale, places=slots)
