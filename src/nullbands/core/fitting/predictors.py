@@ -83,6 +83,13 @@ def maximize(
     return Maximum(best, heights, found)
 
 
+def curvatures(likelihood: Likelihood, at: Predictors, which: int) -> Floats:
+    """Each observation's information on one predictor, up to a factor for each sample."""
+    step = 1e-2 * likelihood.units(*at)[which]
+    up, down = ([p + sign * step * (k == which) for k, p in enumerate(at)] for sign in (1, -1))
+    return 2 * likelihood.terms(*at) - likelihood.terms(*up) - likelihood.terms(*down)
+
+
 def _expansion(
     likelihood: Likelihood, bases: Sequence[Floats], at: Predictors, units: Sequence[Floats]
 ) -> tuple[Floats, Floats, Floats]:

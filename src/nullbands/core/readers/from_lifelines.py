@@ -18,7 +18,7 @@ from nullbands.core.models.family import Family
 from nullbands.core.models.lifetimes import location_scale
 from nullbands.core.models.likelihood.model import LikelihoodModel, LinearPredictor
 from nullbands.core.readers.generalized import Rows
-from nullbands.core.readers.likelihood import checked_model
+from nullbands.core.readers.likelihood import check_maximum
 from nullbands.core.recording.censored import LEFT, RIGHT, Censored, Lifetimes
 
 LIBRARIES = ("lifelines",)
@@ -72,7 +72,8 @@ def _checked(
     assert family is not None
     failed = event == 1
     record = Lifetimes(Censored(data.values, failed, side, None), data.values[None], failed[None])
-    model = checked_model(kind, family, predictors, record, fitter.log_likelihood_, _SAME_TABLE)
+    model = LikelihoodModel(family, predictors, np.ones(record.n, dtype=bool))
+    check_maximum(kind, model, record, fitter.log_likelihood_, _SAME_TABLE)
     return replace(data, event=event, side=side), model
 
 

@@ -25,6 +25,7 @@ class Family(ABC):
     name: str
     details: tuple[str, ...] = ()
     traits: Traits
+    main = 0  # the predictor that the mean follows
 
     @abstractmethod
     def log_density(self, y: Floats, *predictors: Floats) -> Floats:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
-from nullbands.core.arrays import Floats, Mask, floats, product
-from nullbands.core.fitting.predictors import Maximum, Predictors, maximize
+from nullbands.core.arrays import Floats, Mask, floats, product, row_dot
+from nullbands.core.fitting.predictors import Maximum, Predictors, curvatures, maximize
 from nullbands.core.messages import UnusableSample, counted
 from nullbands.core.models.base import Model
 from nullbands.core.models.design import Design
@@ -73,10 +73,10 @@ class LikelihoodModel(Model):
         details = (*family.details, counted(parameters, "parameter"))
         self.description = Description(family.name, details, units="Quantile residual")
 
-    def on_rows(self, present: Mask) -> "LikelihoodModel":
+    def on_rows(self, present: Mask) -> Self:
         if (rows := present[self.traits.complete]).all():
             return self
-        return LikelihoodModel(self.family, [each[rows] for each in self._designs], present)
+        return type(self)(self.family, [each[rows] for each in self._designs], present)
 
     def _predictors(self, params: Params, prefix: str = "_predictor") -> Predictors:
         return [params[f"{prefix} {k}"] for k in range(len(self._bases))]
@@ -107,10 +107,13 @@ class LikelihoodModel(Model):
             if self._given and not best.log_likelihood > self.given_log_likelihood(record) - 0.01:
                 best = self._maximum(record, near := self._given, _OBSERVED)  # a higher peak
             found = best.found & self.family.admits(record, *best.predictors)
+            curvature = curvatures(
+                Likelihood.of(self.family, record, near), best.predictors, self.family.main
+            )
             estimates = self.family.estimates(*best.predictors)
         shared = {name: value[:, 0] for name, value in estimates.items() if value.shape[1] == 1}
         params = shared | _named("_predictor", best.predictors) | _named("_near", near)
-        return params | {"_log_likelihood": best.log_likelihood}, found
+        return params | {"_log_likelihood": best.log_likelihood, "_curvature": curvature}, found
 
     def _maximum(self, record: Record, start: Predictors, tolerance: float) -> Maximum:
         likelihood = Likelihood.of(self.family, record, start)
@@ -129,6 +132,12 @@ class LikelihoodModel(Model):
             wide = np.broadcast_to(basis, (len(basis), record.n))
             guesses.append(offset + product(product(rest, wide.T) / record.n, basis))
         return guesses
+
+    def leverage(self, params: Params) -> Floats:
+        """In the family's main predictor, weighted by the observed information."""
+        weights = np.sqrt(np.fmax(params["_curvature"][0], 0))
+        basis = linalg.orth((self._bases[self.family.main] * weights).T)
+        return row_dot(basis, basis)
 
     def why_unfitted(self, record: Record) -> str:
         return self.family.why_unfitted(record)

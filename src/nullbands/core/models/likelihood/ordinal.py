@@ -8,6 +8,8 @@ import numpy as np
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.fitting.links import Link
 from nullbands.core.models.likelihood.family import Family
+from nullbands.core.models.likelihood.model import LikelihoodModel
+from nullbands.core.recording.base import Params
 from nullbands.core.traits import Traits
 
 
@@ -20,7 +22,12 @@ class Ordinal(Family):
     def __init__(self, link: Link, categories: Sequence[Any]) -> None:
         self.link, self.categories, self.name = link, categories, f"ordered {link.name}"
         self.details = (f"{len(categories)} categories",)
-        self.traits = Traits(discrete=True, bounded=True, cost=12.0 + 2 * len(categories) ** 2)
+        self.traits = Traits(
+            discrete=True,
+            binary=len(categories) == 2,
+            bounded=True,
+            cost=12.0 + 2 * len(categories) ** 2,
+        )
 
     def _upper_edge(self, y: Floats, latent: Floats, *log_gaps: Floats) -> Floats:
         gaps = np.broadcast_arrays(0.0 * latent[:, :1], *map(np.exp, log_gaps))
@@ -44,18 +51,32 @@ class Ordinal(Family):
         return np.where(np.isinf(edge), np.minimum(-edge, 0), found)
 
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...], *predictors: Floats) -> Floats:
-        levels = rng.random(shape)
-        return floats(sum(levels > below for below in self.cumulative(*predictors)))
+        return floats(np.sum(rng.random(shape) > self.link.mean(self.edges(*predictors)), axis=0))
 
-    def cumulative(self, *predictors: Floats) -> list[Floats]:
-        """For each category but the last, the chance of that one or a lower one."""
+    def edges(self, *predictors: Floats) -> Floats:
+        """For each cut in turn, its threshold less the predictor."""
         cuts = np.arange(len(self.categories) - 1.0)[:, None, None]
-        return [self.link.mean(self._upper_edge(cut, *predictors)) for cut in cuts]
+        return floats([self._upper_edge(cut, *predictors) for cut in cuts])
 
     def mean(self, *predictors: Floats) -> Floats:
-        return floats(sum(1 - below for below in self.cumulative(*predictors)))
+        return floats(self.link.complement(self.edges(*predictors)).sum(axis=0))
 
     def guess(self, y: Floats) -> list[Floats]:
         counts = [np.sum(y == k, axis=1, keepdims=True) + 0.5 for k in range(len(self.categories))]
         thresholds = self.link.predictor(np.cumsum(counts, axis=0)[:-1] / np.sum(counts, axis=0))
         return [-thresholds[0], *np.log(np.diff(thresholds, axis=0))]
+
+
+class OrdinalModel(LikelihoodModel):
+    """It shows its cuts, at which proportional odds are checked."""
+
+    family: Ordinal
+
+    @property
+    def categories(self) -> list[Any]:
+        return list(self.family.categories)
+
+    def cuts(self, params: Params) -> tuple[Floats, Floats]:
+        edges = self.family.edges(*self._predictors(params))
+        below = self.family.link.mean(edges)
+        return below, self.family.link.slope(edges, below)

@@ -63,17 +63,17 @@ class Hurdle(Family):
     """A count is 0 as often as one of `zeros` is, whose predictors are the `first` few."""
 
     def __init__(self, zeros: Family, first: int, counts: Family) -> None:
-        self.zeros, self._first, self.positives = zeros, first, Truncated(counts)
+        self.zeros, self.main, self.positives = zeros, first, Truncated(counts)
         self.name, self.details = f"hurdle {counts.name}", (f"{zeros.name} zeros",)
         self.traits = replace(counts.traits, cost=2 * (counts.traits.cost + zeros.traits.cost))
 
     def _split(self, predictors: Sequence[Floats]) -> tuple[Floats, Sequence[Floats]]:
         """The log of the chance of a positive count, and the predictors of its size."""
-        return self.zeros.log_survival(_ZERO, *predictors[: self._first]), predictors[self._first :]
+        return self.zeros.log_survival(_ZERO, *predictors[: self.main]), predictors[self.main :]
 
     def log_density(self, y: Floats, *predictors: Floats) -> Floats:
         passed, others = self._split(predictors)
-        at_zero = self.zeros.log_density(_ZERO, *predictors[: self._first])
+        at_zero = self.zeros.log_density(_ZERO, *predictors[: self.main])
         return np.where(y > 0, passed + self.positives.log_density(y, *others), at_zero)
 
     def log_survival(self, y: Floats, *predictors: Floats) -> Floats:
@@ -92,4 +92,4 @@ class Hurdle(Family):
         return [*self.zeros.guess(np.minimum(y, 1)), *self.positives.guess(y)]
 
     def estimates(self, *predictors: Floats) -> dict[str, Floats]:
-        return self.positives.estimates(*predictors[self._first :])
+        return self.positives.estimates(*predictors[self.main :])

@@ -13,6 +13,8 @@ from nullbands.core.models.likelihood.family import Family
 class ZeroInflated(Family):
     """The first predictor is that of the chance of an extra zero; the others are the counts'."""
 
+    main = 1
+
     def __init__(self, counts: Family, link: Link) -> None:
         self.counts, self.link, self.name = counts, link, f"zero-inflated {counts.name}"
         self.traits = replace(counts.traits, cost=2 * counts.traits.cost)

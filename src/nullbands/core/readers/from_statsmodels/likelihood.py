@@ -17,14 +17,14 @@ from nullbands.core.models.likelihood.beta import Beta
 from nullbands.core.models.likelihood.counts import NegativeBinomial, Poisson
 from nullbands.core.models.likelihood.family import Family
 from nullbands.core.models.likelihood.generalized_poisson import GeneralizedPoisson
-from nullbands.core.models.likelihood.model import LinearPredictor
-from nullbands.core.models.likelihood.ordinal import Ordinal
+from nullbands.core.models.likelihood.model import LikelihoodModel, LinearPredictor
+from nullbands.core.models.likelihood.ordinal import Ordinal, OrdinalModel
 from nullbands.core.models.likelihood.truncated import Hurdle, Truncated
 from nullbands.core.models.likelihood.zero_inflated import ZeroInflated
 from nullbands.core.readers.agreement import another_fit
 from nullbands.core.readers.from_statsmodels.common import Readers, check_fit, observations_of
 from nullbands.core.readers.generalized import as_counts
-from nullbands.core.readers.likelihood import checked_model
+from nullbands.core.readers.likelihood import check_maximum
 from nullbands.core.recording.exact import Points
 
 _LINKS = {"logit": links.Logit(), "probit": links.Probit(), "log": links.Log()}
@@ -46,7 +46,9 @@ def _data(
     kind, y = type(results.model).__name__, floats(results.model.endog)
     if family.traits.discrete:
         y = as_counts(y, "The responses", "For rates, fit the counts with exposure=.")
-    model = checked_model(kind, family, predictors, Points(y[None]), float(results.llf), _GO_ON)
+    make = OrdinalModel if isinstance(family, Ordinal) else LikelihoodModel
+    model = make(family, predictors, np.ones(len(y), dtype=bool))
+    check_maximum(kind, model, Points(y[None]), float(results.llf), _GO_ON)
     return Data.of(y, results.model.endog_names, rows, model)
 
 
