@@ -135,3 +135,8 @@ LIFETIMES = {
     "lognormal, limits by predictor": lambda rng, n: lifetimes(rng, n, "lognorm", by_predictor),
     "Tobit": lambda rng, n: lifetimes(rng, n, "norm", lambda rng, x: 1.1),
 }
+
+
+@case("censored regression", model=LIFETIMES)
+def censored(rng, model):
+    return model(rng, N)

@@ -1,23 +1,20 @@
-"""The `event` option and scipy's `CensoredData`."""
+"""The `event` option, and the recording of censored values."""
 
-import re
-import sys
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from nullbands.core.arrays import Floats, Mask, floats, has_spread
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.design import check_rows
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.inputs.observations import Observations
-from nullbands.core.messages import counted, format_step, warn
+from nullbands.core.messages import format_step, warn
 from nullbands.core.models.base import Model
 from nullbands.core.models.lifetimes import for_lifetimes, takes_limits
 from nullbands.core.recording import detection
-from nullbands.core.recording.censored import FEWEST_FAILURES, LEFT, RIGHT, Censored
+from nullbands.core.recording.censored import FEWEST_FAILURES, RIGHT, Censored
 from nullbands.core.recording.detection import Seen
 from nullbands.core.recording.grid import given_grid
 from nullbands.core.recording.rounded import Rounded
@@ -27,42 +24,6 @@ from nullbands.core.sample import standardize
 _FINEST_STEP = 1e-4  # in sd
 _HARMFUL_HEAP = 2.5  # ties at one value, in standard errors of its rank
 _CROWD = 5  # failures within two steps of zero
-
-
-def split_censored(x: Any, event: Any) -> tuple[Any, Any, int]:
-    """The values, their flags if any, and the side on which they are censored."""
-    if not isinstance(x, stats.CensoredData):
-        return x, event, RIGHT
-    if event is not None:
-        raise ValueError("CensoredData says itself which values are censored; drop event.")
-    seen, left, right, intervals = _parts(x)
-    if len(intervals):
-        raise ValueError(
-            f"x has {counted(len(intervals) // 2, 'interval-censored value')}, and only right or "
-            "left censoring is supported. If the intervals have one width, pass their midpoints, "
-            "and the width as resolution."
-        )
-    if len(left) and len(right):
-        raise ValueError(
-            f"x is doubly censored ({len(left):,} on the left and {len(right):,} on the right), "
-            "and only one side at a time is supported."
-        )
-    values = np.concatenate([seen, left, right])
-    return values, np.arange(len(values)) < len(seen), LEFT if len(left) else RIGHT
-
-
-def _parts(x: Any) -> list[Floats]:
-    """Its repr is the one public view of its values."""
-    exactly: Any = {"float_kind": lambda value: repr(float(value))}
-    with np.printoptions(threshold=sys.maxsize, formatter=exactly):
-        arrays = dict(re.findall(r"(\w+)=array\((\[[^=]*\])", repr(x)))
-    parts = [
-        floats(re.findall(r"[^\s,\[\]]+", arrays.get(name, "")))
-        for name in ("uncensored", "left", "right", "interval")
-    ]
-    if sum(map(len, parts)) - len(parts[-1]) // 2 != len(x):
-        raise TypeError("This scipy's CensoredData cannot be read; pass the times with event=.")
-    return parts
 
 
 def read_event(data: Data, event: Any, design: bool) -> Data:
@@ -121,13 +82,6 @@ def _predictors(rows: Observations) -> Floats | None:
     columns = [floats(each.codes[:, None] == np.arange(1, len(each.levels))) for each in named]
     columns += [term.design for term in rows.terms if term.design is not None]
     return np.hstack(columns) if columns else None
-
-
-def read_censoring(
-    event: Any, side: int, data: Data, model: Model, seen: Seen
-) -> tuple[Data, Model, Seen]:
-    data = read_event(replace(data, side=side), event, False)
-    return (data, model, seen) if data.event is None else (data, *with_censoring(data, model, seen))
 
 
 def _check_model(model: Model) -> None:

@@ -90,11 +90,19 @@ class CensoredSample(Sample):
     def _row_moments(self) -> tuple[Floats, Floats]:
         return interval_moments(*self._ends())
 
+    @property
+    def lower(self) -> Floats:
+        return self._ends()[0]
+
+    @property
+    def upper(self) -> Floats:
+        return self._ends()[1]
+
     def sorted_rows(self) -> Ints:
         return np.asarray(self._columns[0])
 
     def limits(self) -> Floats:
-        return floats(self._ends()[self._side < 0][0, self.censored[0]])
+        return floats((self.lower if self._side > 0 else self.upper)[0, self.censored[0]])
 
     def tied_points(self) -> tuple[Floats, Floats]:
         centres = _centres(self._ranks, self.n)
