@@ -3,6 +3,7 @@
 import numpy as np
 import statsmodels.api as sm
 from scipy import special
+from statsmodels.gam.api import BSplines, GLMGam
 
 from tests.validation.sweep.registry import ROUNDINGS, case, rounded_to
 
@@ -157,3 +158,17 @@ def inverse_gaussian(rng, design):
 def normal(rng, design, recorded):
     exog, effect = design(rng)
     return sm.GLM(recorded(rng.normal(10 * np.exp(effect))), exog, F.Gaussian(LOG)).fit()
+
+
+ADDITIVE = {
+    "normal": (F.Gaussian(), lambda rng, curve: rng.normal(curve, 0.7)),
+    "Poisson": (F.Poisson(), lambda rng, curve: rng.poisson(np.exp(1 + curve))),
+    "logit": (F.Binomial(), lambda rng, curve: rng.binomial(1, special.expit(2 * curve))),
+}
+
+
+@case("additive", response=ADDITIVE)
+def additive(rng, response):
+    x, (family, draw) = rng.random(150), response
+    y, spline = draw(rng, np.sin(2 * np.pi * x)), BSplines(x, df=12, degree=3)
+    return GLMGam(y, np.ones(150), spline, alpha=3e-4, family=family).fit()
