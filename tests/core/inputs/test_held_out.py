@@ -103,6 +103,18 @@ def test_the_fits_own_predictions_are_tested(name):
     assert plot.to_frame().index.equals(NEW.index)
 
 
+@pytest.mark.parametrize("with_exog", [False, True])
+def test_a_series_goes_on_from_its_one_step_forecasts(with_exog):
+    rows = pd.concat([OLD, NEW]).set_axis(pd.date_range("2020", periods=210))
+    y = rows.y.cumsum().mask(rows.index == "2020-05-01")
+    exog = rows[["x"]] if with_exog else None
+    fit = sm.tsa.ARIMA(y[:90], exog[:90] if with_exog else None, (1, 1, 0), trend="t").fit()
+    whole = fit.apply(y, exog).get_prediction(90)
+    expected = nb.QQBandPlot(y[90:], dist=stats.norm(whole.predicted_mean, whole.se_mean), **FAST)
+    found = nb.QQBandPlot(fit, new_data=(exog[90:], y[90:]) if with_exog else y[90:], **FAST)
+    assert (found.n, found.statistic) == (119, pytest.approx(expected.statistic))
+
+
 def test_new_rows_in_any_container_and_with_holes():
     holed = NEW.assign(x=NEW.x.mask(NEW.index % 7 == 0), y=NEW.y.mask(NEW.index % 11 == 0))
     whole, by_formula = holed.dropna(), smf.ols("y ~ x + z", OLD).fit()

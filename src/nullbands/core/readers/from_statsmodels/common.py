@@ -97,10 +97,3 @@ def root_of(covariance: Floats) -> Floats:
     divisor = np.where(sd > 0, sd, 1)
     values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
     return floats(sd[:, None] * vectors * np.sqrt(np.maximum(values, 0)))
-
-
-def row_labels(model: Any) -> Any:
-    if model.data.row_labels is not None:
-        return model.data.row_labels
-    dropped = getattr(model.data, "missing_row_idx", [])
-    return np.delete(np.arange(len(model.endog) + len(dropped)), dropped)

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from nullbands.core.arrays import Floats, floats
+from nullbands.core.fitting import links
 from nullbands.core.inputs.containers import column_names, index_of, is_frame, is_table
-from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.data import Data, read_data
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.inputs.observations import Observations
 from nullbands.core.inputs.tables import as_pandas, select_column
 from nullbands.core.messages import UnusableSample, warn
+from nullbands.core.models.glm.continuous import Gaussian
 from nullbands.core.models.held_out import TrainingError
 from nullbands.core.readers.from_statsmodels import generalized
 from nullbands.core.readers.from_statsmodels.common import (
@@ -23,6 +25,7 @@ from nullbands.core.readers.from_statsmodels.common import (
     root_of,
     terms_of,
 )
+from nullbands.core.readers.generalized import Rows
 
 # What a model may have for each row, and its value where it has none.
 _EXTRAS = {"offset": 0, "exposure": 0, "weights": 1, "var_weights": 1, "freq_weights": 1}
@@ -30,11 +33,12 @@ _EXTRAS = {"offset": 0, "exposure": 0, "weights": 1, "var_weights": 1, "freq_wei
 
 def read_new_rows(results: Any, new_data: Any) -> Data:
     model, kind = results.model, type(results.model).__name__
+    if kind in ("ARIMA", "SARIMAX") and not model.simple_differencing:
+        return _read_continuation(results, new_data)
     if kind not in (*generalized.READERS, "OLS", "WLS"):
         raise TypeError(
-            f"new_data= takes OLS, WLS, GLM, Logit, Probit, Poisson and negative binomial fits, "
-            f"not {kind}. Pass the new responses as x, with the fit's predicted distribution for "
-            "each as dist, such as scipy.stats.norm(means, sds)."
+            f"new_data= does not take this {kind} fit. Pass the new responses as x, with the "
+            "fit's distribution for each as dist, or responses simulated from it as draws."
         )
     check_fit(results)
     new, known = _laid_out(results, new_data)
@@ -62,6 +66,24 @@ def read_new_rows(results: Any, new_data: Any) -> Data:
         if np.isfinite(covariance).all():
             error = TrainingError(rows.exog[rows.used] @ root_of(covariance), freedom)
     return rows.as_given(family, kind, error)
+
+
+def _read_continuation(results: Any, new_data: Any) -> Data:
+    """Each value that follows the series, against its forecast from one step before."""
+    exog, y = new_data if isinstance(new_data, tuple) else (None, new_data)
+    data = read_data(y, what="new_data")
+    if not data.single:
+        raise TypeError("For a series, new_data must be the values that follow it, or (exog, y).")
+    y, n = floats(data.values), len(data.values)
+    forecasts = results.extend(y, exog=None if exog is None else _numbers(exog, "exog"))
+    errors, variances = forecasts.forecasts_error[0], forecasts.forecasts_error_cov[0, 0]
+    known = replace(data.observations, fit=results, season=results.model.seasonal_periods or None)
+    weights = np.where(np.isnan(y), 0, 1 / variances)
+    rows = Rows(y, weights, np.empty((n, 0)), np.zeros(n), y - errors, data.name, known)
+    data = rows.as_given(Gaussian(links.Power(1), rows.used_weights, 1.0), "one-step")
+    assert data.model is not None
+    data.model.traits = replace(data.model.traits, in_time_order=True)
+    return data
 
 
 def _laid_out(results: Any, new_data: Any) -> tuple[Any, Observations]:
