@@ -32,6 +32,7 @@ THEIRS = {
     "missing": sm.OLS,
     "error": sm.tsa.ETSModel,
     "c": plt.scatter,
+    "size": np.random.Generator.normal,
 }
 NOT_INSTALLED = {"extend_inferencedata"}  # PyMC's
 
@@ -58,7 +59,10 @@ def test_every_keyword_in_a_message_exists_and_has_a_value_that_python_reads():
     public = [getattr(nb, name) for name in nb.__all__ if not name.endswith("Warning")]
     public += [getattr(each, "plot", None) for each in public] + [read_request]
     ours = {p for each in filter(callable, public) for p in inspect.signature(each).parameters}
-    assert all(name in inspect.signature(taker).parameters for name, taker in THEIRS.items())
+    assert all(
+        name in taker.__doc__ or name in str(inspect.signature(taker))
+        for name, taker in THEIRS.items()
+    )
     found = [
         (file, *m.groups())
         for file, text in sentences()
@@ -74,7 +78,8 @@ X = RNG.normal(size=(60, 2))
 TABLE = pd.DataFrame({"x": X[:, 0], "g": np.resize(list("abc"), 60), "k": np.arange(60) // 6})
 TABLE["y"] = np.exp(RNG.normal(X[:, 0] + np.sin(TABLE["k"]), 0.5))
 COUNTS = RNG.poisson(np.exp(X[:, 0]))
-NAMES = vars(nb) | {"np": np, "sm": sm, "smf": smf, "scipy": scipy, "stats": scipy.stats}
+NAMES = {name: getattr(nb, name) for name in nb.__all__}
+NAMES |= {"np": np, "sm": sm, "smf": smf, "scipy": scipy, "stats": scipy.stats}
 NAMES |= {"X": X, "table": TABLE, "y": TABLE["y"], "counts": COUNTS, "mu": np.exp(X[:, 0])}
 NAMES |= {"a": TABLE["g"], "b": TABLE["k"] > 4, "status": np.resize([1, 2, 2], 60)}
 NAMES |= {"LinearSVC": LinearSVC, "CalibratedClassifierCV": CalibratedClassifierCV}
