@@ -135,9 +135,9 @@ ADVICE = [
     ),
     ("qq_plot(y, confidence=95)", r"confidence=[\d.]*\d(?=\?)", "qq_plot(y, {})"),
     (
-        "qq_plot(y, dist='expon', n_resamples=9)",
+        "qq_plot(y, dist='gamma', n_resamples=9)",
         r"n_resamples=[\d,]*\d",
-        "qq_plot(y, dist='expon', {})",
+        "qq_plot(y, dist='gamma', {})",
     ),
 ]
 

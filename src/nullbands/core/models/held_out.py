@@ -4,10 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nullbands.core.arrays import TINY, Floats, Mask, product, row_dot
+from nullbands.core.arrays import TINY, Floats, Mask, floats, product, row_dot
+from nullbands.core.models.base import Fitted, Null, Nulls, plainly_fitted
 from nullbands.core.models.glm.family import Family
 from nullbands.core.models.glm.model import GLM
-from nullbands.core.recording.base import Params
+from nullbands.core.models.normal import Normal
+from nullbands.core.models.protocols import own_nulls
+from nullbands.core.order_statistics import normal_density
+from nullbands.core.recording.base import Params, Record
+from nullbands.core.recording.exact import EXACT, Points
+from nullbands.core.traits import Traits
 
 
 @dataclass(frozen=True)
@@ -59,3 +65,32 @@ class HeldOut(GLM):
             mean = family.link.mean(predictor)
         high = 1.0 if family.name == "binomial" else 1 / TINY
         return (mean >= (-high if family.name == "normal" else 0)) & (mean <= high)
+
+
+class Errors(Normal):
+    """Of predictions that state no spread: normal about 0, with the sd about their own mean.
+
+    So a bias shows, and at its true size in sd.
+    """
+
+    traits = Traits(identical=True)
+
+    def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:
+        params, ok = super().fit(record, start)
+        return params | {"loc": np.zeros(len(ok))}, ok
+
+    def fitted(self, record: Record, start: Params | None = None) -> Fitted:
+        return plainly_fitted(self, record, start)
+
+    def nulls(self, record: Record, params: Params) -> Nulls:
+        if not isinstance(record, Points):
+            yield from own_nulls(self, record, params)
+            return
+        standard = {"loc": np.zeros(1), "scale": np.ones(1)}
+        yield slice(None), Null(Errors(), EXACT, record.n, standard, "errors about 0", True)
+
+    def quantile(self, params: Params, residuals: Floats) -> Floats:
+        return floats(residuals * params["scale"][0])
+
+    def density(self, params: Params, x: Floats) -> Floats:
+        return floats(normal_density(x / params["scale"][0]) / params["scale"][0])

@@ -168,7 +168,7 @@ def _read_classifier(model: Estimator) -> Data:
     if chances.shape[1] == 2:
         chance, outcomes, name = chances[:, 1], labels, model.data.name
     else:  # the one yes or no that every row has
-        chance, name = chances.max(axis=1), "the likeliest class is right"
+        chance, name = chances.max(axis=1), "the top class being right"
         outcomes = labels == chances.argmax(axis=1)
     rows = _rows(model, special.logit(np.clip(chance, _CERTAIN, 1 - _CERTAIN)))
     rows = replace(rows, response=np.nan_to_num(floats(outcomes)), name=name)
