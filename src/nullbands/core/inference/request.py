@@ -43,6 +43,7 @@ class NullOptions(CalibrationOptions, total=False):
     equal_var: bool
     dependence: Dependence
     effect: str | None
+    new_data: Any
     event: Any
     resolution: Resolution
     simulate: Simulator | None
@@ -114,6 +115,7 @@ def read_request(
     equal_var: bool = True,
     dependence: Dependence = None,
     effect: str | None = None,
+    new_data: Any = None,
     event: Any = None,
     resolution: Resolution = "auto",
     simulate: Simulator | None = None,
@@ -156,6 +158,9 @@ def read_request(
     effect : str, optional
         For a fitted ``MixedLM``: the name of a random effect or variance component, whose
         predictions are tested in place of the residuals.
+    new_data : DataFrame or (X, y), optional
+        With a fitted model as `x`: rows that it has not seen. Its predictions for them are tested,
+        and nothing is refitted. For scikit-learn, pass ``(X, y)``.
     event : array_like of bool, optional
         True where a time was observed, and false where it is right-censored. `x` may instead be
         a `scipy.stats.CensoredData`, censored on the right or the left. Of the tests, only bands
@@ -186,7 +191,7 @@ def read_request(
     check_choice("method", method, METHODS)
     settings = Settings.read(n_resamples, rng, workers, progress)
     x, draws = split_draws(x, draws, var_name)
-    data = read_observed(x, axis, effect)
+    data = read_observed(x, axis, effect, new_data=new_data)
     data = read_event(data, event, exog is not None or groups is not None)
     data, exog, groups = read_design(data, exog, groups)
     others = {"known_params": known_params, "simulate": simulate, "dependence": dependence}

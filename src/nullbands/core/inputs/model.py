@@ -11,6 +11,7 @@ from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.distribution import read_distribution
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.models.base import Model
+from nullbands.core.models.held_out import Errors
 from nullbands.core.models.lifetimes import with_design
 from nullbands.core.models.linear import Linear
 from nullbands.core.models.normal import NORMAL, Normal
@@ -61,7 +62,9 @@ def read_model(
             raise TypeError(f"simulate must be a function f(rng, size), not {kind}.")
         return Simulated(partial(_checked_draws, simulate), distribution)
     if data.residuals_of and distribution is NORMAL:
-        return Normal(f"{data.residuals_of} residuals taken as i.i.d.")
+        return (Errors if data.held_out else Normal)(
+            f"{data.residuals_of} residuals taken as i.i.d."
+        )
     return distribution
 
 
