@@ -24,9 +24,9 @@ from nullbands.core.statistics.tolerance import read_tolerance, tolerant
 ASSUMPTIONS = ("shape", "trend", "spread", "order")
 # A panel's share of the level is in inverse ratio to its handicap. No two are in a simple ratio,
 # so that simulated p-values never tie.
-_HANDICAPS = {"qq": 1.0, "trend": 0.6137, "spread": 1.0291, "order": 1.0443}
-_DISPERSION_HANDICAP = 0.4117  # of the spread, where it tests the variance too
-_OTHER_HANDICAP = 0.5179
+_HANDICAPS = {"qq": 2.9093, "trend": 1.0, "spread": 1.9177, "order": 2.6893}
+_WITH_DISPERSION = {"trend": 1.5517, "spread": 1.0}  # where the spread tests the variance too
+_OTHER_HANDICAP = 0.6179
 
 
 @runtime_checkable
@@ -148,7 +148,7 @@ def _why_no_order(layout: Layout, order: Any) -> str:
 
 
 def _handicaps(tests: list[Statistic], tests_dispersion: bool) -> tuple[float, ...]:
-    known = _HANDICAPS | ({"spread": _DISPERSION_HANDICAP} if tests_dispersion else {})
+    known = _HANDICAPS | (_WITH_DISPERSION if tests_dispersion else {})
     handicaps = [known.get(test.name, _OTHER_HANDICAP) for test in tests]
     return tuple(handicap / min(handicaps) for handicap in handicaps)
 

@@ -47,7 +47,12 @@ def as_columns(sample: Sample, heights: Heights) -> tuple[Floats, Floats]:
     """A column for each sample's heights and then for their squares; and their mean squares."""
     if (key := (as_columns, heights)) not in sample.memo:
         values = heights(sample)
-        both = values if heights is sizes else np.vstack([values, values**2])
+        squares = values**2
+        if heights is sizes:  # those of the capped sizes themselves, standardized in turn
+            _, mean, sd = capped_sizes(sample)
+            squares += 2 * (mean / sd)[:, None] * values - 1
+            squares /= np.sqrt(row_dot(squares, squares) / sample.n)[:, None] + TINY
+        both = np.vstack([values, squares])
         sample.memo[key] = np.ascontiguousarray(both.T), row_dot(values, values) / sample.n
     found: tuple[Floats, Floats] = sample.memo[key]
     return found

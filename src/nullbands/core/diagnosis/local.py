@@ -61,6 +61,8 @@ class Along(Probe):
             sample.memo[key] = self.bins.sums(sample, columns)
         sums, squared_sums = sample.memo[key][: len(sample)], sample.memo[key][len(sample) :]
         weights, squares, shaped, fourth, mass = self._weights
+        if self.heights is sizes and self.form == "line":
+            sums = squared_sums  # the score for a variance, which has more power against a fan
         means, variances = sums @ weights, pooled[:, None] * mass
         if self.heights is not sizes:
             nearby = squared_sums @ squares - means * (2 * (sums @ shaped) - means * fourth)
@@ -71,7 +73,12 @@ class Along(Probe):
         return floats(np.divide(*self._estimates(sample)))
 
     def shares(self, points: int) -> Floats:
-        return super().shares(points) if self.bins.smooth else np.full(points, 1 / points)
+        if self.stiff or not self.bins.smooth:
+            return np.full(points, 1 / points)
+        # The bins crowd towards the ends, which the stiff curves watch too.
+        return super().shares(points) * np.clip(
+            self.bins.counts * points / self.bins.counts.sum(), 0.2, 1.5
+        )
 
     def least_sds(self, sds: Floats) -> float:
         limit = _PINNED if self.form == "parabola" else _PINNED_LINE

@@ -18,7 +18,8 @@ from nullbands.core.statistics.probes import Probe
 
 # The first axis has a share of 1. The other axes, the pairs and the slopes each divide theirs.
 _OTHER_AXES, _PAIRS, _SLOPES = 1.5, 1.0, 1.0
-_VOLATILITY, _VOLATILITY_LAGS = 0.4, 10
+_FLEXIBLE = 0.7, 0.3  # beside a stiff curve on another axis than the first: of trend, of spread
+_VOLATILITY, _VOLATILITY_LAGS = 0.3, 10
 _MOST_PAIRED = 16  # columns, in the model's order, of which all pairs are tested
 _FEW_LEVELS = 5  # a factor with more is taken as groups, among which the variation is tested
 _MOST_MEANS = 50  # and with more than this, that alone
@@ -35,7 +36,8 @@ def along(bins: Bins, heights: Heights, share: float, usual: bool) -> Iterator[P
     """A flexible curve, and stiff ones that have the power of the textbook's tests."""
     factor, count = bool(bins.axis.levels), len(bins.x)
     if usual or not factor or count <= _MOST_MEANS:
-        yield curve(bins, heights, share)
+        flexible = 1 if usual or not bins.smooth else _FLEXIBLE[heights is sizes]
+        yield curve(bins, heights, share * flexible)
     if factor and count > _FEW_LEVELS:
         yield among(bins, heights, share, _kind(heights))
     if not factor and count > 2:
