@@ -8,6 +8,7 @@ from typing import Any, Protocol, runtime_checkable
 from nullbands.core.arrays import floats
 from nullbands.core.diagnosis.cause import Cause
 from nullbands.core.diagnosis.checks import Check, Panel, checks_of
+from nullbands.core.diagnosis.cuts import HasCategories, cut_probes
 from nullbands.core.diagnosis.layout import Against, Layout
 from nullbands.core.diagnosis.peeling import find_causes
 from nullbands.core.inference.finding import Finding, examine
@@ -110,6 +111,9 @@ def assess(
             found = _why_no_order(layout, order) or layout.order_probes(order, lags, within)
         elif not axes:
             found = "no fitted values vary; name a column as against"
+        elif name == "spread" and isinstance(model, HasCategories):
+            columns = [bins for bins in axes if not bins.fitted]
+            found = cut_probes(columns or axes, model.categories) or layout.spread_probes(axes)
         elif name == "spread":
             found = layout.spread_probes(axes)
         else:

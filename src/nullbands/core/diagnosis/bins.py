@@ -14,7 +14,7 @@ from nullbands.core.sample import Sample
 MOST_LEVELS = 10  # an axis with so few values gets a mean for each
 _BINS = 40
 _NOISE = 1e-9  # of their range: fitted values that should be equal differ in their last digits
-_BANDWIDTH, _NARROWEST = 0.11, 0.025  # the kernel's sd at n = 100, as a share of the ranks
+_BANDWIDTH, _NARROWEST = 0.12, 0.025  # the kernel's sd at n = 100, as a share of the ranks
 _FARTHEST = 4.0  # in sds, so that no single row steers a stiff curve
 
 

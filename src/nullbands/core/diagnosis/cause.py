@@ -24,6 +24,8 @@ class Cause:
         The names of the columns along which it lies; none for the fitted values.
     rows : tuple
         The labels of the rows that make it up, or their positions where there are no labels.
+    cut : str
+        Where proportional odds fail at one cut between categories, as in "fair | good"; else "".
     rivals : tuple of Cause
         Other accounts that the data cannot tell from this one.
     side_effects : tuple of str
@@ -45,3 +47,9 @@ class Cause:
     effect: Floats | None = field(default=None, repr=False)
     residuals: Floats = field(default_factory=lambda: np.empty(0), repr=False)  # less the others
     shape: Shape | None = field(default=None, repr=False)
+
+    @property
+    def cut(self) -> str:
+        if self.check is None or self.check.form != "cuts":
+            return ""
+        return str(self.check.axis.levels[np.abs(self.check.y - self.check.centre).argmax()])

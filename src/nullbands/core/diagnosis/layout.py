@@ -34,7 +34,7 @@ from nullbands.core.statistics.registry import REGISTRY
 Against: TypeAlias = Sequence[Axis | Literal["fitted"]] | None
 
 _DISPERSION = 6.0  # its share of the spread's level, where the first axis has 1
-_MOST_COLUMNS = 100  # of the user's table, among which series and clusters are looked for
+_MOST_COLUMNS = 100  # the first so many predictors are axes, and so many columns are searched
 _FEWEST_SORTED_PAIRS = 10
 
 
@@ -136,7 +136,9 @@ class Layout:
         if against is not None:
             return [self._bins(self.axis(each)) for each in against]
         columns = {
-            axis.name: axis for axis in (*self.observations.predictors, self.random_groups) if axis
+            axis.name: axis
+            for axis in (*self.observations.predictors[:_MOST_COLUMNS], self.random_groups)
+            if axis
         }
         axes = [axis for axis in columns.values() if _range(axis.values) > 0]
         return list(map(self._bins, axes if self.fitted is None else [self.axis(None), *axes]))

@@ -12,6 +12,7 @@ from nullbands.core.diagnosis.heights import pearson
 from nullbands.core.diagnosis.layout import Layout
 from nullbands.core.models.protocols import HasLeverage
 from nullbands.core.recording.intervals import IntervalSample, interval_moments
+from nullbands.core.recording.kaplan_meier import CensoredSample
 from nullbands.core.sample import Sample, standardize
 
 Map = Callable[[Floats], Floats]  # linear, along the last axis
@@ -137,15 +138,11 @@ def inverse_gram(design: Floats) -> Floats:
 
 def _randomized(sample: Sample) -> Floats:
     rng, means = np.random.default_rng(0), sample.in_row_order[0]
-    if isinstance(sample, IntervalSample):
+    if isinstance(sample, IntervalSample | CensoredSample):
         lower, upper = sample.lower[0], np.maximum(sample.upper[0], sample.lower[0] + 1e-6)
         return floats(stats.truncnorm.ppf(rng.random(sample.n), lower, upper))
     noise = np.maximum(sample.squares_in_row_order[0] - means**2, 0)
-    drawn = means + np.sqrt(noise) * rng.standard_normal(sample.n)
-    if sample.censored is not None and (hidden := sample.censored[0]).any():
-        side = np.sign(means[hidden] - (limits := sample.limits()))
-        drawn[hidden] = side * stats.truncnorm.ppf(rng.random(len(side)), side * limits, np.inf)
-    return floats(drawn)
+    return floats(means + np.sqrt(noise) * rng.standard_normal(sample.n))
 
 
 def _design(layout: Layout) -> Floats:

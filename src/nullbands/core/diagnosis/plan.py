@@ -17,8 +17,8 @@ from nullbands.core.diagnosis.serial import Lags, Timeline
 from nullbands.core.statistics.probes import Probe
 
 # The first axis has a share of 1. The other axes, the pairs and the slopes each divide theirs.
-_OTHER_AXES, _PAIRS, _SLOPES = 1.5, 1.0, 1.0
-_FLEXIBLE = 0.7, 0.3  # beside a stiff curve on another axis than the first: of trend, of spread
+_OTHER_AXES, _PAIRS, _SLOPES = 1.8, 1.0, 1.0
+_FLEXIBLE = 0.55, 0.25  # beside a stiff curve on another axis than the first: of trend, of spread
 _VOLATILITY, _VOLATILITY_LAGS = 0.3, 10
 _MOST_PAIRED = 16  # columns, in the model's order, of which all pairs are tested
 _FEW_LEVELS = 5  # a factor with more is taken as groups, among which the variation is tested
