@@ -5,6 +5,9 @@ import statsmodels.api as sm
 from scipy import signal
 from statsmodels.tsa.api import ETSModel
 
+from nullbands.core.diagnosis.assessment import assess
+from nullbands.core.inference.request import read_request
+from tests.validation.size import cox
 from tests.validation.sweep.registry import case, rounded_to
 
 N = 120
@@ -49,3 +52,18 @@ def garch(rng, dist):
 
     errors = rng.standard_normal(500) if dist == "normal" else rng.standard_t(6, 500) / 1.5**0.5
     return arch_model(garch_series(errors), dist=dist).fit(disp="off", show_warning=False)
+
+
+def cox_check(x, **options):
+    """It has no shape, so that it is no example for the plots of shape."""
+    found = assess(read_request(x, **options))
+    panels = {name: panel.finding.result.pvalue for name, panel in found.panels.items()}
+    return {"verdict": found.pvalue} | panels
+
+
+COX = ("70% censored", "whole months", "censoring by binary and skewed covariates", "four strata")
+
+
+@case("Cox", check=cox_check, design={name: cox.NULLS[name] for name in COX})
+def proportional_hazards(rng, design):
+    return cox.fitted(*cox.lifetimes(rng, **design))

@@ -1,0 +1,113 @@
+"""Size and power for Cox's model: `python -m tests.validation.size.cox [size | power | causes]`.
+
+Samples are fitted by our own Newton's method, which agrees with R's and is quicker than `PHReg`.
+"""
+
+import sys
+import warnings
+from collections import Counter
+
+import numpy as np
+
+from nullbands.core.diagnosis.assessment import assess
+from nullbands.core.fitting.partial_likelihood import RiskSets, maximize
+from nullbands.core.inference.request import read_request
+from nullbands.core.inputs import terms
+from nullbands.core.inputs.axis import as_factor
+from nullbands.core.inputs.data import Data
+from nullbands.core.inputs.observations import Observations
+from nullbands.core.messages import UnusableSample
+from nullbands.core.readers.cox import cox_data
+
+EFFECTS = np.array([0.5, 0.5, -0.5, 0, 0])
+
+
+def lifetimes(
+    rng, n=100, limit=3.0, step=0.0, shape=1.0, strata=0, awkward=False, ends=np.inf, curve=0.0
+):
+    """Times, events, covariates and strata. The first effect `ends` at that time.
+
+    Censoring is exponential with mean `limit`. If `awkward`, it depends on the covariates, of which
+    one is binary and one skewed.
+    """
+    exog, limits = rng.normal(size=(n, 5)), rng.exponential(limit, n)
+    if awkward:
+        exog[:, 0], exog[:, 1] = rng.random(n) < 0.25, rng.exponential(size=n) - 1
+        limits *= np.exp(-1.5 * exog[:, 0] + 0.5 * exog[:, 2])
+    codes = np.arange(n) % strata if strata else None
+    linear = exog @ EFFECTS + curve * (exog[:, 2] ** 2 - 1)
+    risk = np.exp(linear + (rng.normal(size=strata)[codes] if strata else 0))
+    times = rng.exponential(size=n) / risk
+    start = np.minimum(times, ends)
+    times = (start + (times - start) * np.exp(EFFECTS[0] * exog[:, 0])) ** (1 / shape)
+    seen = np.minimum(times, limits)
+    return step * np.ceil(seen / step) if step else seen, times <= limits, exog, codes
+
+
+def fitted(times, event, exog, codes, efron=True):
+    sets = RiskSets(times[None], event[None], codes, efron)
+    found, fit = maximize(sets, exog - exog.mean(axis=0), np.zeros(exog.shape[1]))
+    data = Data.of(times, None, Observations.of(len(times), terms=terms.of_matrix(exog)))
+    covariates = {f"x{place}": column for place, column in enumerate(exog.T, 1)}
+    strata = None if codes is None else as_factor(codes, "strata", "Stratum")
+    return cox_data("fit", data, event, covariates, (found[0], fit.value[0]), strata, efron)
+
+
+# The median lifetime is about 0.7. If that is a year, a day is 0.002 and a month 0.06.
+NULLS = {
+    "10% censored": {"limit": 13},
+    "70% censored": {"limit": 0.36},
+    "whole days": {"step": 0.002},
+    "whole months": {"step": 0.06},
+    "months, Breslow, rising hazard": {"step": 0.1, "shape": 2, "n": 400, "efron": False},
+    "censoring by binary and skewed covariates": {"awkward": True},
+    "four strata": {"strata": 4},
+    "matched pairs": {"strata": 100, "n": 200},
+}
+FAULTS = {"an effect that ends": {"n": 200, "ends": 0.5}}
+
+
+def assessments(count, n_resamples, assumptions=None, efron=True, seed=24, **design):
+    rng = np.random.default_rng(seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for _ in range(count):
+            try:
+                data = fitted(*lifetimes(rng, **design), efron)
+            except UnusableSample:
+                continue
+            request = read_request(data, n_resamples=n_resamples, rng=rng, workers=1)
+            yield assess(request, assumptions=assumptions)
+
+
+def size(count=1000):
+    for seed, (name, design) in enumerate(NULLS.items()):
+        found = np.array([
+            [each.pvalue, *(panel.finding.result.pvalue for panel in each.panels.values())]
+            for each in assessments(count, 39, seed=seed, **design)
+        ])  # fmt: skip
+        verdict, trend, hazards = np.mean(found <= 0.05, axis=0)
+        print(f"{name:42} {len(found)}  {verdict=:.3f} {trend=:.3f} {hazards=:.3f}", flush=True)
+
+
+def power(count=1000):
+    found = [each.reject for each in assessments(count, 499, "hazards", n=200, ends=0.5)]
+    print(f"an effect that ends: {np.mean(found):.3f} of {len(found)}")
+
+
+def causes(count=100):
+    for name, design in {
+        "effect ends": {"n": 600, "ends": 0.5},
+        "curve": {"n": 300, "curve": 0.3},
+    }.items():
+        found = [each.causes for each in assessments(count, 399, **design) if each.reject]
+        leading = Counter((c[0].kind, *c[0].columns) for c in found)
+        both = sum(len({cause.assumption for cause in each}) > 1 for each in found)
+        print(
+            f"{name}: {len(found)} of {count} rejected; {both} blame two; {leading.most_common()}"
+        )
+
+
+if __name__ == "__main__":
+    for job in sys.argv[1:] or ("size", "power", "causes"):
+        {"size": size, "power": power, "causes": causes}[job]()
