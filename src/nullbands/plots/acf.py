@@ -11,19 +11,20 @@ from matplotlib.ticker import MaxNLocator
 from nullbands.core.arrays import Floats
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
+from nullbands.core.statistics.tolerance import read_tolerance
 from nullbands.core.wording import caption
-from nullbands.plots.curve_plot import CurvePlot
+from nullbands.plots.check_plot import CheckPlot
 from nullbands.plots.drawing.axes import with_name
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
-from nullbands.plots.keywords import PlotKeywords
-from nullbands.plots.reading import read_column, read_plot_request
+from nullbands.plots.keywords import BandKeywords
+from nullbands.plots.reading import read_column, read_plot_request, read_time
 
 
 @plot_class
-class AutocorrelationPlot(CurvePlot):
+class AutocorrelationPlot(CheckPlot):
     """Autocorrelations of a series or of residuals, with one band for all lags together.
 
     The band allows for fitted regressors and ARMA terms. It is narrowest at the first lags, where
@@ -37,6 +38,12 @@ class AutocorrelationPlot(CurvePlot):
         The last lag; by default 10 log10(n), and at most n / 4.
     order : array_like or column name, optional
         Times by which the rows are sorted first. A lag is then a step from one row to the next.
+    within : array_like or column name, optional
+        Its levels are separate series, and no lag reaches from one into another.
+    squared : bool, default False
+        Correlate the sizes of the residuals, which shows calm and wild spells (volatility).
+    tolerance : float, optional
+        How large an autocorrelation is allowed.
 
     Attributes
     ----------
@@ -68,16 +75,22 @@ class AutocorrelationPlot(CurvePlot):
         data: Any = None,
         lags: int | None = None,
         order: Any = None,
+        within: Any = None,
+        squared: bool = False,
+        tolerance: float | None = None,
         confidence: Confidence = 0.95,
         errors: str = "raise",
         **options: Unpack[Options],
     ) -> None:
-        request = read_plot_request(x, data, options)
-        time = read_column(order, "order", data, request)
-        self._examine_curve(request, lambda layout: layout.order(time, lags), confidence, errors)
+        request = read_plot_request(x, data, options, order, within)
+        series = read_column(within, "within", data, request)
+        self._tolerance = read_tolerance(tolerance)
+        looks = read_time(order, data, request), lags, series, squared, self._tolerance
+        self._examine_curve(request, lambda layout: layout.order(*looks), confidence, errors)
 
-    def _places(self) -> Floats:
-        return np.arange(1.0, len(self.y) + 1)
+    @property
+    def _of_sizes(self) -> bool:
+        return self._finding is not None and self._check.form.startswith("size")
 
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
         obstacles = self._draw_bands(ax, style)
@@ -93,17 +106,34 @@ class AutocorrelationPlot(CurvePlot):
         super()._dress(ax)
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
 
+    def _view(self) -> caption.View:
+        return self._shows.also("of their sizes", self._of_sizes)
+
     def _count(self) -> str:
+        if self._check.form == "size decay":
+            return f"curve {'outside' if self.reject else 'inside'}"
         return "{:,} of {:,} lags outside".format(*self._count_outside())
 
     def _axis_labels(self) -> tuple[str, str]:
-        of = "Autocorrelation of residuals" if self._request.units else "Autocorrelation"
-        return "Lag", with_name(Words(of, "Autocorrelation"), self._request.data.name)
+        of = " of residuals" if self._request.units else ""
+        words = Words(f"Autocorrelation{of}", "Autocorrelation")
+        if self._of_sizes:
+            kind = (
+                "Fitted autocorrelation" if self._check.form == "size decay" else "Autocorrelation"
+            )
+            words = Words(f"{kind} of size", "Correlation of size")
+        return "Lag", with_name(words, self._shown_name)
 
 
 @plot_function(AutocorrelationPlot)
 def acf_plot(
-    x: Any = None, *, lags: int | None = None, order: Any = None, **kwargs: Unpack[PlotKeywords]
+    x: Any = None,
+    *,
+    lags: int | None = None,
+    order: Any = None,
+    within: Any = None,
+    squared: bool = False,
+    **kwargs: Unpack[BandKeywords],
 ) -> AutocorrelationPlot:
     """Draw autocorrelations, with one band for all lags together.
 

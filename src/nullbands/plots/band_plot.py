@@ -17,6 +17,7 @@ from nullbands.core.messages import format_statistic
 from nullbands.core.statistics import bands
 from nullbands.core.statistics.curves import ENVELOPE
 from nullbands.core.statistics.registry import REGISTRY, resolve
+from nullbands.core.statistics.tolerance import read_tolerance, tolerant
 from nullbands.core.wording.caption import points_outside
 from nullbands.core.wording.summary import unseen_outliers
 from nullbands.plots.arguments import data_may_come_first
@@ -45,6 +46,9 @@ class BandPlot(RowsInBand, SamplePlot):
         from the simulation, for `simulate` with residuals that are not normal.
     pointwise : bool
         Add the pointwise envelope as thin guides, which never give the verdict.
+    tolerance : float, optional
+        How far a quantile may lie from the null's, in standard deviations; the band is that much
+        wider. Of a large sample, this asks whether a departure is large enough to matter.
 
     Attributes
     ----------
@@ -70,10 +74,13 @@ class BandPlot(RowsInBand, SamplePlot):
         confidence: Confidence = 0.95,
         test: str | None = None,
         pointwise: bool | str = False,
+        tolerance: float | None = None,
         errors: str = "raise",
         **options: Unpack[Options],
     ) -> None:
-        self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
+        self._test(
+            read_plot_request(x, data, options), confidence, test, pointwise, errors, tolerance
+        )
 
     def _test(
         self,
@@ -82,6 +89,7 @@ class BandPlot(RowsInBand, SamplePlot):
         test: str | None,
         pointwise: bool | str,
         errors: str,
+        tolerance: float | None = None,
     ) -> None:
         statistic = resolve(self._default_test if test is None else test)
         if not isinstance(statistic.function, bands.Band) and statistic is not ENVELOPE:
@@ -95,8 +103,8 @@ class BandPlot(RowsInBand, SamplePlot):
             raise ValueError(
                 f"pointwise must be True, False or on a Q-Q plot 'asymptotic'; got {pointwise!r}."
             )
-        self._pointwise = pointwise
-        self._examine(request, statistic, confidence, errors)
+        self._pointwise, self._tolerance = pointwise, read_tolerance(tolerance)
+        self._examine(request, tolerant(statistic, tolerance), confidence, errors)
 
     # The view
 

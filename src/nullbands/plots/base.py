@@ -150,6 +150,8 @@ class SamplePlot(Plot):
         With "warn", a sample that cannot be tested gives an empty plot, as suits a facet.
     """
 
+    _headed = False
+
     def _examine(
         self, request: Request, test: Statistic, confidence: Confidence, errors: str
     ) -> None:
@@ -161,14 +163,25 @@ class SamplePlot(Plot):
             untested(request, test) if finding is None else finding.result, confidences
         )
 
+    def _leave_untested(self, request: Request, test: Statistic, confidence: Confidence) -> None:
+        self._adopt(request, test, None)
+        self._set_result(untested(request, test), read_confidence(confidence))
+
     def _adopt(self, request: Request, test: Statistic, finding: Finding | None) -> None:
         self._request, self._finding = request, finding
         self._title, self._source = test.title, test.source
 
+    @property
+    def _shown_name(self) -> Any:
+        """Of the data, unless a heading over this panel has it."""
+        return None if self._headed else self._request.data.name
+
     @classmethod
-    def _of_finding(cls, request: Request, finding: Finding, levels: tuple[Level, ...]) -> Self:
+    def _of_finding(
+        cls, request: Request, finding: Finding, levels: tuple[Level, ...], joint: float
+    ) -> Self:
         """A panel of a joint test, whose levels and verdicts are set by that test."""
         plot = cls.__new__(cls)
         plot._adopt(request, finding.test, finding)
-        plot.result, plot._levels = finding.result, levels
+        plot.result, plot._levels, plot._joint = finding.result, levels, joint
         return plot

@@ -1,22 +1,16 @@
 """A curve in its simultaneous band. Subclasses say where its points stand, and what lies behind."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats
-from nullbands.core.calibration.envelope import Envelope
-from nullbands.core.inference.assumptions import Layout
-from nullbands.core.inference.finding import untested
-from nullbands.core.inference.request import Request
-from nullbands.core.inference.verdict import Confidence, Level, Sides, read_confidence, reconciled
-from nullbands.core.statistics.curves import Curve, curve_test
-from nullbands.core.statistics.entry import Statistic
+from nullbands.core.arrays import Floats, Ints, Mask
+from nullbands.core.inference.verdict import Level, Sides, reconciled
 from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing.band import agree
+from nullbands.plots.drawing.scale import LINEAR, Scale
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.in_band import InBand
 
@@ -26,6 +20,8 @@ if TYPE_CHECKING:
 
 class CurveInBand(InBand, SamplePlot):
     """The curve is what is tested: `x`, `y` and `outside` have an entry for each of its points."""
+
+    _x_scale: Scale = LINEAR
 
     @cached_property
     def x(self) -> Floats:
@@ -68,55 +64,19 @@ class CurveInBand(InBand, SamplePlot):
 
         return pd.DataFrame({**self._columns(), "outside": self.outside})
 
-
-class CurvePlot(CurveInBand):
-    """A curve whose band takes its centre and shape from the simulated null."""
-
-    _name: str
-    _title: str
-
-    def _examine_curve(
-        self,
-        request: Request,
-        make: Callable[[Layout], Statistic],
-        confidence: Confidence,
-        errors: str,
-    ) -> None:
-        test = None
-        with self._excusing(errors):
-            layout = Layout.of(request)
-            test = None if layout is None else make(layout)
-        if test is not None:
-            self._examine(request, test, confidence, errors)
-        else:
-            test = curve_test(self._name, Curve())
-            self._adopt(request, test, None)
-            self._set_result(untested(request, test), read_confidence(confidence))
+    def _centres(self) -> Floats:
+        return np.zeros(len(self.x))
 
     def _boxes(self) -> Floats:
         """For each point, half the width of a band of its own; 0 where it joins its neighbours."""
         return np.zeros(len(self.x))
 
-    @property
-    def _envelope(self) -> Envelope:
-        envelope = self._found.calibration.envelope
-        assert envelope is not None
-        return envelope
-
-    def _heights(self) -> Floats:
-        curve = self._found.test.function
-        assert isinstance(curve, Curve)
-        return floats(curve(self._found.sample)[0])
-
-    def _limits(self, level: Level) -> tuple[Floats, Floats]:
-        return self._envelope.limits(self._found.calibration.critical(level.alpha))
-
     def _draw_bands(self, ax: Axes, style: Style) -> Floats:
-        """The bands and the null's centre. Returns the points of their edges that are finite."""
-        if self._finding is None:
+        """The bands and the null's centre. Returns the curve, and the points of finite edges."""
+        if self._is_empty:
             return self._leave_empty(ax, style)
         x, source, pinched = self._outline()
-        centre = self._envelope.centre[source]
+        centre = self._centres()[source]
         edges = [
             (np.where(pinched, centre, lower[source]), np.where(pinched, centre, upper[source]))
             for lower, upper in map(self._band, self._levels)
@@ -130,7 +90,7 @@ class CurvePlot(CurveInBand):
 
     def _outline(self) -> tuple[Floats, Ints, Mask]:
         """The band's x, the point whose limits hold there, and where it is pinched shut."""
-        x, boxes = self.x, self._boxes()
+        x, boxes = self._x_scale.place(self.x), self._boxes()
         margin = 0.012 * np.ptp(x) or 0.5
         corners: list[tuple[float, int, bool]] = []
         for k, (place, box) in enumerate(zip(x.tolist(), boxes.tolist(), strict=True)):
@@ -140,5 +100,6 @@ class CurvePlot(CurveInBand):
             corners += [(left, k, True)] * (first and k > 0) + [(left, k, False)] * first
             corners += [(place, k, False)]
             corners += [(right, k, False)] * last + [(right, k, True)] * (last and k < len(x) - 1)
-        places, sources, pinched = zip(*corners, strict=True)
-        return floats(places), np.array(sources), np.array(pinched)
+        places, sources, pinched = map(np.array, zip(*corners, strict=True))
+        at_points = places == x[sources]  # exactly, whatever the scale's rounding
+        return np.where(at_points, self.x[sources], self._x_scale.value(places)), sources, pinched

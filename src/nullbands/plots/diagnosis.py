@@ -10,6 +10,7 @@ from nullbands.core.arrays import Mask
 from nullbands.core.diagnosis.features import shape_of_sample
 from nullbands.core.inference.finding import Finding, examine
 from nullbands.core.inference.request import Options
+from nullbands.core.inference.verdict import shared_levels
 from nullbands.core.messages import check_choice, row_labels
 from nullbands.core.statistics.catalogue import DIAGNOSES
 from nullbands.core.wording import caption as captions
@@ -21,7 +22,7 @@ from nullbands.plots.drawing.histogram import draw_histogram
 from nullbands.plots.drawing.names import draw_names
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.ticks import spacing_ticks
-from nullbands.plots.functions import plot_class, plot_function, split_keywords
+from nullbands.plots.functions import fill_figure, plot_class, plot_function
 from nullbands.plots.keywords import FigureKeywords
 from nullbands.plots.msp import MSPPlot
 from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure, of_whole_sample
@@ -86,7 +87,13 @@ class Diagnosis(PanelFigure):
             check_choice("band test", test, [name for name in DIAGNOSES if name])
         request, joint = read_plot_request(x, data, options), DIAGNOSES[test]
         self._source = joint.source
-        if parts := self._conclude(request, joint, examine(request, joint), confidence):
+        self._conclude(request, joint, examine(request, joint), confidence)
+        if (finding := self._finding) is not None:
+            levels = zip(*(shared_levels(finding, c.confidence) for c in self._levels), strict=True)
+            parts = [
+                (request, *part, self.confidence)
+                for part in zip(finding.parts, levels, strict=True)
+            ]
             self.panels = {
                 "qq": QQBandPlot._of_finding(*parts[-1]),
                 "msp": MSPPlot._of_finding(*parts[1]),
@@ -113,8 +120,8 @@ class Diagnosis(PanelFigure):
         outside = int(self.outside.sum())
         return captions.joint_outside(outside, self.n, self.panels["skew_kurt"].reject)
 
-    def _mosaic(self) -> list[list[str]]:
-        return [["histogram", "qq"], ["msp", "skew_kurt"]]
+    def _names(self) -> list[str]:
+        return ["histogram", "qq", "msp", "skew_kurt"]
 
     def _draw(self, kwargs: dict[str, Any], titled: bool) -> None:
         super()._draw(kwargs, titled)
@@ -158,8 +165,6 @@ class Diagnosis(PanelFigure):
 def diagnose(
     x: Any = None,
     *,
-    data: Any = None,
-    confidence: float = 0.95,
     test: str | None = None,
     figure: Figure | SubFigure | None = None,
     **kwargs: Unpack[FigureKeywords],
@@ -174,7 +179,4 @@ def diagnose(
     >>> diagnosis.reject, sorted(diagnosis.panels)
     (True, ['msp', 'qq', 'skew_kurt'])
     """
-    options, drawing = split_keywords(kwargs)
-    return Diagnosis(x, data=data, confidence=confidence, test=test, **options).plot(
-        figure, **drawing
-    )
+    return fill_figure(Diagnosis, **locals())

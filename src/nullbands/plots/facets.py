@@ -120,7 +120,7 @@ def facet_plot(
     facet_kws : dict, optional
         Other arguments of `seaborn.FacetGrid`, such as `sharey` or `hue_kws`.
     test : str, optional
-        The test to draw; by default that of the `kind`. Like the options up to `order`, it is for
+        The test to draw; by default that of the `kind`. Like the options up to `xscale`, it is for
         the kinds that have it.
 
     Returns
@@ -168,6 +168,7 @@ def facet_plot(
     if familywise:
         tested = sum(not np.isnan(plot.pvalue) for plot in plots.values())
         for plot in plots.values():
+            plot._joint = confidences[0]
             plot._set_result(plot.result, tuple(c ** (1 / max(tested, 1)) for c in confidences))
 
     layout |= {f"{role}_order": order for role, order in orders.items()}

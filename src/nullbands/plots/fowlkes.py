@@ -11,7 +11,7 @@ from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
-from nullbands.plots.keywords import PlotKeywords
+from nullbands.plots.keywords import BandKeywords
 
 
 @plot_class
@@ -62,7 +62,7 @@ class FowlkesMPPlot(BandPlot):
 
 @plot_function(FowlkesMPPlot)
 def fowlkes_plot(
-    x: Any = None, *, test: str = "fowlkes", pointwise: bool = False, **kwargs: Unpack[PlotKeywords]
+    x: Any = None, *, test: str = "fowlkes", pointwise: bool = False, **kwargs: Unpack[BandKeywords]
 ) -> FowlkesMPPlot:
     """Draw Fowlkes's mixture-detection plot, with a band of constant width.
 

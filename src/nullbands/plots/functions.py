@@ -12,10 +12,12 @@ from nullbands.plots.arguments import PlotFunction, data_may_come_first
 from nullbands.plots.base import Plot
 from nullbands.plots.drawing.axes import own_scales, titles_of
 from nullbands.plots.keywords import COMPUTING
+from nullbands.plots.panel_figure import PanelFigure
 
 P = ParamSpec("P")
 R = TypeVar("R")
 T = TypeVar("T", bound=Plot)
+F = TypeVar("F", bound=PanelFigure)
 C = TypeVar("C", bound=type)
 
 
@@ -66,3 +68,11 @@ def compute_and_draw(make: Callable[..., T], x: Any, kwargs: Mapping[str, Any], 
     if complaints:
         warn(" ".join(complaints))
     return plot.plot(own_scales(ax), **drawing)
+
+
+def fill_figure(
+    make: Callable[..., F], x: Any, kwargs: Mapping[str, Any], figure: Any, **own: Any
+) -> F:
+    """The same for a function that fills a whole figure."""
+    options, drawing = split_keywords(kwargs)
+    return make(x, **own | options).plot(figure, **drawing)

@@ -113,5 +113,7 @@ class RowsInBand(InBand):
     def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
         if not count or self._is_empty:
             return super()._named_points(None)
-        where = most_extreme(self._extremity(), count)
+        return self._names_of(most_extreme(self._extremity(), count))
+
+    def _names_of(self, where: Ints) -> tuple[list[str], Floats]:
         return row_labels(self._rows[where], self._input()[1]), np.c_[self.x[where], self.y[where]]

@@ -57,17 +57,24 @@ class Drawing(_Points, total=False):
     outside_kws: Keywords | None
 
 
-class _OnAxes(TypedDict, total=False):
+class _OfAny(TypedDict, total=False):
     data: Any
-    ax: Axes | None
     confidence: Confidence
+
+
+class _OnAxes(_OfAny, total=False):
+    ax: Axes | None
     errors: Literal["raise", "warn"]
 
 
-class FigureKeywords(Options, Drawing): ...
+class FigureKeywords(_OfAny, Options, Drawing): ...
 
 
 class PlotKeywords(_OnAxes, Options, Drawing): ...
+
+
+class BandKeywords(PlotKeywords, total=False):
+    tolerance: float | None
 
 
 class MatrixKeywords(_OnAxes, CalibrationOptions, Drawing): ...
@@ -101,10 +108,15 @@ class OfKind(TypedDict, total=False):
     against: Any
     lags: int | None
     order: Any
+    within: Any
+    squared: bool
+    tolerance: float | None
+    xscale: str
 
 
-class FacetKeywords(OfKind, FigureKeywords): ...
+class FacetKeywords(OfKind, Options, Drawing): ...
 
 
 # All that go to a plot's class, and not to its `plot` method.
 COMPUTING = {*Options.__annotations__, *OfKind.__annotations__, *_OnAxes.__annotations__} - {"ax"}
+DRAWING = {*Drawing.__annotations__, "ax", "figure"}

@@ -26,6 +26,7 @@ def _parts(note: str) -> list[str]:
 
 class Labelled(Tested):
     _region: ClassVar[str] = "band"
+    _joint: float | None = None  # the confidence that it shares with other panels
 
     def _regions(self) -> str:
         return self._region
@@ -71,7 +72,12 @@ class Labelled(Tested):
         return f"{outside:,} of {total:,} outside" if total > 1 else ("inside", "outside")[outside]
 
     def _named_region(self) -> str:
-        return f"{format_level(self.confidence)} {self._region}"
+        level = (
+            format_level(self.confidence)
+            if self._joint is None
+            else f"joint {format_level(self._joint)}"
+        )
+        return f"{level} {self._region}"
 
     def _verdict(self) -> tuple[str, str]:
         numbers = ", ".join(filter(None, (self._statistic_words(), self._pvalue_words())))
@@ -86,6 +92,7 @@ class Labelled(Tested):
 
     def _notes(self) -> list[str]:
         notes = [self._levels_note()] if self._levels[1:] else []
+        notes += [f"tolerance {self._tolerance:g}"] * bool(self._tolerance)
         null = self._null_in_words()
         return notes if null == "normal" else [*notes, null.removeprefix("normal, ")]
 

@@ -10,6 +10,7 @@ from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.inputs.tables import as_pandas, is_name, select_column
 
 VARIABLE = "variable"
+_COLUMNS = ("groups", "exog", "event", "against", "order", "within")  # options that name them
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal")
 
 
@@ -19,7 +20,9 @@ def long_form(
     """The table, the name of its column of values, and the variable of each facet."""
     table, wide = _as_frame(data), is_wide(x)
     placed = {role: name for role, name in facets.items() if not (wide and _is_variable(name))}
-    design = {key: options.get(key) for key in ("groups", "exog", "event", "against", "order")}
+    design = {key: options.get(key) for key in _COLUMNS}
+    if isinstance(design["against"], str) and design["against"] == "fitted" not in table:
+        del design["against"]
     kept = [name for role, key in (placed | design).items() for name in _names(table, role, key)]
     names = _names(table, "x", x)
     if not wide:

@@ -1,39 +1,49 @@
 """Every assumption of a model in one figure, under one verdict."""
 
+import re
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
+import numpy as np
 from matplotlib.figure import Figure, SubFigure
 
-from nullbands.core.inference.assumptions import Layout, joint_test, panel_tests
-from nullbands.core.inference.finding import examine
+from nullbands.core.diagnosis.assessment import assess, joint_test
+from nullbands.core.diagnosis.cause import Cause
+from nullbands.core.diagnosis.checks import Panel
+from nullbands.core.diagnosis.sizes import Size
 from nullbands.core.inference.request import Options
+from nullbands.core.inference.verdict import Confidence, read_confidence, shared_levels
 from nullbands.core.statistics.registry import REGISTRY
-from nullbands.core.wording import assumptions as words
-from nullbands.core.wording import caption
+from nullbands.core.wording import caption, report
 from nullbands.plots.acf import AutocorrelationPlot
 from nullbands.plots.base import SamplePlot
-from nullbands.plots.drawing.axes import title_panel
+from nullbands.plots.check_plot import CheckPlot
+from nullbands.plots.drawing.axes import alarm_color, frame_panel, title_panel
 from nullbands.plots.drawing.fitted_text import Words, fit_text
-from nullbands.plots.functions import plot_class, plot_function, split_keywords
+from nullbands.plots.drawing.names import draw_names
+from nullbands.plots.functions import fill_figure, plot_class, plot_function
 from nullbands.plots.keywords import FigureKeywords
 from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure
 from nullbands.plots.qq import QQBandPlot
-from nullbands.plots.reading import read_column, read_plot_request
+from nullbands.plots.reading import read_axes, read_column, read_plot_request, read_time
 from nullbands.plots.spread import SpreadPlot
 from nullbands.plots.trend import TrendPlot
 
-_PLOTS: dict[str, type[SamplePlot]] = {
-    "shape": QQBandPlot,
-    "trend": TrendPlot,
-    "spread": SpreadPlot,
-    "order": AutocorrelationPlot,
-}
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_NAMED = 5
+_ASKED = re.compile("was passed|asked for")
 _SHOWS = {
-    "shape": "their Q-Q plot (shape)",
-    "trend": "their local mean (trend)",
-    "spread": "their local mean size (spread)",
-    "order": "their autocorrelations (order)",
+    "shape": "Q-Q plot",
+    "trend": "local mean",
+    "spread": "local mean size",
+    "order": "autocorrelations",
+}
+_SIZE_LAGS = {
+    "size lags": "sizes' autocorrelations",
+    "size decay": "sizes' fitted autocorrelations",
 }
 
 
@@ -44,21 +54,24 @@ class ModelDiagnosis(PanelFigure):
     Each panel has its share of the level, so something lies outside in some panel exactly when
     the one p-value rejects. A panel that means nothing for this model is left out.
 
-    Shape is a Q-Q plot of the residuals. In trend and spread the curve is tested, not the points.
-    Order shows autocorrelations. `summary` says what fails, where, and the usual remedy.
+    Shape is a Q-Q plot of the residuals. Trend and spread are tested along the fitted values, each
+    predictor and their pairs, and order at each lag. A panel shows its usual curve, unless another
+    of its checks lies further outside. A frame marks the panel of the leading cause.
 
     Parameters
     ----------
-    x : fitted statsmodels model, array_like, Series or column name
-        The model, or a response with `exog`, `groups` or a `dist` for each row.
-    data : DataFrame or mapping, optional
-        Where `x`, `groups`, `exog`, `against` and `order` are looked up by name.
-    against : array_like or column name, optional
-        The axis of the trend and spread panels; by default the fitted values.
+    against : column, "fitted" or a list of them, optional
+        Keep trend and spread to these axes. By default they look along all that are known.
     order : array_like, column name or False, optional
         The time of each row, or False for no order panel. By default the rows' own order.
-    confidence : float, default 0.95
-        The chance that a correct model leaves no panel's band.
+    lags : int, optional
+        The last lag; by default 10 log10(n), at most n / 4, and at least a declared season.
+    within : array_like or column name, optional
+        Its levels are separate series, and are tested as clusters too.
+    assumptions : list of str, optional
+        Which of "shape", "trend", "spread" and "order" to test. By default all.
+    tolerance : float or dict, optional
+        How large a departure is allowed: one number, or one for some assumptions by name.
 
     Attributes
     ----------
@@ -68,6 +81,8 @@ class ModelDiagnosis(PanelFigure):
     n : int
     panels : dict
         The plots "shape", "trend", "spread" and "order", each at its own share of the level.
+    causes : list of Cause
+        What is wrong, strongest first. It is empty exactly when the verdict passes.
     failed : list of str
         The names of the panels that reject.
     left_out : dict
@@ -93,24 +108,46 @@ class ModelDiagnosis(PanelFigure):
         data: Any = None,
         against: Any = None,
         order: Any = None,
-        confidence: float = 0.95,
+        lags: int | None = None,
+        within: Any = None,
+        assumptions: Sequence[str] | None = None,
+        tolerance: float | Mapping[str, float] | None = None,
+        xscale: str = "auto",
+        confidence: Confidence = 0.95,
         **options: Unpack[Options],
     ) -> None:
-        request = read_plot_request(x, data, options)
-        column = read_column(against, "against", data, request)
-        time = order if isinstance(order, bool) else read_column(order, "order", data, request)
-        self.left_out: dict[str, str] = {}
-        self._layout = layout = Layout.of(request)
-        if layout is None:
-            self._conclude(request, joint_test([REGISTRY["qq"]], False), None, confidence)
+        first, *nested = read_confidence(confidence)
+        request = read_plot_request(x, data, options, against, order, within)
+        self._assessment = found = assess(
+            request,
+            first,
+            against=read_axes(against, data, request),
+            order=(order and None) if isinstance(order, bool) else read_time(order, data, request),
+            lags=lags,
+            within=read_column(within, "within", data, request),
+            assumptions=assumptions,
+            tolerance=tolerance,
+        )
+        self.left_out = {} if found is None else found.left_out
+        if found is None:
+            self._conclude(request, joint_test([REGISTRY["qq"]]), None, confidence)
             return
-        tests, self.left_out = panel_tests(layout, column, time)
-        test = joint_test(list(tests.values()), layout.tests_dispersion)
-        parts = self._conclude(request, test, examine(request, test), confidence)
-        for name, part in zip(tests, parts, strict=True):
-            self.panels[name] = _PLOTS[name]._of_finding(*part)
-            if name in ("trend", "spread"):
-                self.panels[name]._axis = layout.axis(column)
+        self._conclude(request, found.finding.test, found.finding, confidence)
+        allowed = {name: found.tolerance[name] for name in found.panels if found.tolerance[name]}
+        self._tolerance = allowed if isinstance(tolerance, Mapping) else tolerance or 0.0
+        others = [shared_levels(found.finding, each) for each in nested]
+        for (name, panel), *levels in zip(found.panels.items(), *others, strict=True):
+            plot = _plot_of(panel)._of_finding(
+                request, panel.finding, (panel.level, *levels), first
+            )
+            plot._headed, plot._tolerance = True, found.tolerance[name]
+            is_curve = isinstance(plot, CheckPlot)
+            self.panels[name] = plot._showing(panel.checks, xscale) if is_curve else plot  # type: ignore[attr-defined]
+
+    @property
+    def causes(self) -> list[Cause]:
+        """What is wrong, strongest first. Empty exactly when the verdict passes."""
+        return [] if self._assessment is None else self._assessment.causes
 
     @property
     def failed(self) -> list[str]:
@@ -118,19 +155,42 @@ class ModelDiagnosis(PanelFigure):
         return [name for name, panel in self.panels.items() if panel.reject]
 
     @cached_property
+    def _report(self) -> report.Report | None:
+        return None if self._assessment is None else report.Report(self._assessment)
+
+    @property
+    def sizes(self) -> list[Size | None]:
+        """For each of `causes`, how much it matters, where that can be said."""
+        return [] if self._report is None else self._report.sizes
+
+    @property
     def _sentences(self) -> list[str]:
-        if self._finding is None or self._layout is None:
-            return [NOT_TESTED]
-        alpha = 1 - self.confidence
-        seen = {
-            name: words.Panel(plot._finding, plot._levels[0], getattr(plot, "_axis", None), alpha)
-            for name, plot in self.panels.items()
-        }
-        return words.describe(self._finding, self._layout, seen, self.left_out, self.confidence)
+        return [NOT_TESTED] if self._report is None else self._report.lines
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each check: its p-value, allowing for all, and the cause that it found."""
+        import pandas as pd
+
+        return pd.DataFrame([] if self._report is None else self._report.checks)
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() if self._report is None else self._report.html
+
+    def __getstate__(self) -> dict[str, Any]:
+        self.summary()  # which consults the user's fit, and that is not pickled
+        return super().__getstate__()
 
     def _view(self) -> caption.View:
-        shows = caption.joined(_SHOWS[name] for name in self.panels or _SHOWS)
-        return caption.View("Model diagnosis", shows)
+        shows = (self._shown_in(name) for name in self._names())
+        return caption.View("Model diagnosis", caption.joined(shows))
+
+    def _shown_in(self, name: str) -> str:
+        panel = self.panels.get(name)
+        if not isinstance(panel, CheckPlot) or panel._check.form in ("smooth", "levels", "lags"):
+            along = getattr(panel, "_axis", None)
+            by = f" by {along.name}" if along and not panel._check.fitted else ""  # type: ignore[union-attr]
+            return f"their {_SHOWS.get(name, 'local mean')}{by} ({name})"
+        return f"their {_SIZE_LAGS.get(panel._check.form, panel._check.name)} ({name})"
 
     def _regions(self) -> list[str]:
         return ["bands"]
@@ -139,41 +199,76 @@ class ModelDiagnosis(PanelFigure):
         where = self.failed and caption.joined(self.failed)
         return f"Something lies outside in {where}" if where else "Nothing lies outside"
 
-    def _mosaic(self) -> list[list[str]]:
-        names = list(self.panels or _PLOTS)
-        return [names[:2], names[2:]] if len(names) == 4 else [names]
+    def _names(self) -> list[str]:
+        return list(self.panels or _SHOWS)
 
     def _draw(self, kwargs: dict[str, Any], titled: bool) -> None:
         super()._draw(kwargs, titled)
-        for name, panel in self.panels.items():
-            if titled:
-                title, side = name.capitalize(), "outside" if panel.reject else "inside"
-                found = ", ".join(filter(None, [panel._count(), _dispersion(name, panel)]))
-                title_panel(panel.ax_, Words(f"{title}: {found}", f"{title}: {side}", title))
-        if titled and self.left_out:
+        if not titled or self._assessment is None:
+            return
+        for name in self.panels:
+            self._title_panel(name, self._assessment.side_effects.get(name))
+        outliers = [cause for cause in self.causes if cause.kind == "outliers"]
+        if outliers and "shape" in self.panels and kwargs.get("identify") is None:
+            shape = self.panels["shape"]
+            where = np.flatnonzero(np.isin(shape._rows, outliers[0].positions[:_MOST_NAMED]))
+            shape.names_ = draw_names(shape.ax_, *shape._names_of(where))
+        # What the caller turned off needs no note, and advice on keywords belongs in the summary.
+        reasons = {name: reason.partition(";")[0] for name, reason in self.left_out.items()}
+        reasons = {name: reason for name, reason in reasons.items() if not _ASKED.search(reason)}
+        if note := " ".join(report.omissions(reasons)):
             figure: Any = next(iter(self.axes_.values())).figure
-            note = " ".join(words.omissions(self.left_out))
             fit_text(figure.supxlabel(note, fontsize="small"), note, figure)
 
+    def _title_panel(self, name: str, through: Cause | None) -> None:
+        panel, title, look = self.panels[name], name.capitalize(), {}
+        numbers = panel._statistic_words() if name == "spread" else None
+        found = [", ".join(filter(None, [panel._count(), numbers]))]
+        found.append("outside" if panel.reject else "inside")
+        if causes := [cause for cause in self.causes if cause.assumption == name]:
+            found = [_in_brief(causes[0]), causes[0].kind]
+            found[:0] = [f"{found[0]} ({numbers})"] * bool(numbers)
+            look = {"color": alarm_color(panel.outside_points_), "fontweight": "bold"}
+            if causes[0] is self.causes[0]:
+                frame_panel(panel.ax_, look["color"])
+        elif through is not None:
+            found = [f"a side effect of the {through.kind}", "a side effect"]
+        found[:0] = [f"{found[0]} (zoomed in)"] * getattr(panel, "_zoomed", False)
+        title_panel(panel.ax_, Words(*(f"{title}: {each}" for each in found)), **look)
+
     def _verdict(self) -> str:
-        return words.verdict(self.failed)
+        return report.verdict(self.causes)
 
     def _heading(self, verdict: str) -> str:
-        return words.heading(self._request.data.name, verdict)
+        return report.heading(self._request.data.name, verdict, self.reject)
 
 
-def _dispersion(name: str, panel: Any) -> str | None:
-    return panel._statistic_words() if name == "spread" else None
+def _plot_of(panel: Panel) -> type[SamplePlot]:
+    form = panel.shown.form
+    if form == "shape":
+        return QQBandPlot
+    if form in ("lags", *_SIZE_LAGS):
+        return AutocorrelationPlot
+    return SpreadPlot if panel.assumption == "spread" else TrendPlot
+
+
+def _in_brief(cause: Cause) -> str:
+    link = {"interaction": "of", "curve": "in"}.get(cause.kind, "by")
+    columns = f" {link} {caption.joined(map(str, cause.columns))}" if cause.columns else ""
+    return cause.kind + columns
 
 
 @plot_function(ModelDiagnosis)
 def diagnose_model(
     x: Any = None,
     *,
-    data: Any = None,
     against: Any = None,
     order: Any = None,
-    confidence: float = 0.95,
+    lags: int | None = None,
+    within: Any = None,
+    assumptions: Sequence[str] | None = None,
+    tolerance: float | Mapping[str, float] | None = None,
+    xscale: str = "auto",
     figure: Figure | SubFigure | None = None,
     **kwargs: Unpack[FigureKeywords],
 ) -> ModelDiagnosis:
@@ -189,6 +284,4 @@ def diagnose_model(
     >>> diagnosis.reject, list(diagnosis.panels)
     (False, ['shape', 'trend', 'spread', 'order'])
     """
-    options, drawing = split_keywords(kwargs)
-    columns = {"data": data, "against": against, "order": order}
-    return ModelDiagnosis(x, confidence=confidence, **columns, **options).plot(figure, **drawing)
+    return fill_figure(ModelDiagnosis, **locals())

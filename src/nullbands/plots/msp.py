@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 from nullbands.core.wording import caption
 from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
-from nullbands.plots.keywords import PlotKeywords
+from nullbands.plots.keywords import BandKeywords
 from nullbands.plots.stabilized import StabilizedPlot
 
 
@@ -37,7 +37,7 @@ class MSPPlot(StabilizedPlot):
 
 @plot_function(MSPPlot)
 def msp_plot(
-    x: Any = None, *, test: str = "msp", pointwise: bool = False, **kwargs: Unpack[PlotKeywords]
+    x: Any = None, *, test: str = "msp", pointwise: bool = False, **kwargs: Unpack[BandKeywords]
 ) -> MSPPlot:
     """Draw the modified stabilized probability (MSP) plot, whose band has constant width.
 

@@ -1,8 +1,10 @@
 """Several panels under one verdict: what `Diagnosis` and `ModelDiagnosis` share."""
 
 import html
+import math
 from typing import Any, Self
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
@@ -10,9 +12,7 @@ from nullbands.core.inference.finding import Finding, untested
 from nullbands.core.inference.request import Request
 from nullbands.core.inference.verdict import (
     Confidence,
-    Level,
     read_confidence,
-    shared_levels,
 )
 from nullbands.core.messages import format_level
 from nullbands.core.statistics.entry import Statistic
@@ -21,7 +21,7 @@ from nullbands.plots.drawing.style import is_per_point
 from nullbands.plots.pickling import lost_in_pickling
 from nullbands.plots.tested import Tested
 
-_PANEL_INCHES = 4.5, 3.5
+_ASPECT = 1.25  # of a panel
 NOT_TESTED = "Not tested: the sample has missing values, and nan_policy is 'propagate'."
 
 
@@ -37,24 +37,50 @@ def of_whole_sample(kwargs: dict[str, Any]) -> dict[str, Any]:
 
 
 class PanelFigure(Tested):
+    """A figure whose panels share one verdict.
+
+    Parameters
+    ----------
+    x : fitted model, array_like, Series or column name
+        The model, or a response with `exog`, `groups` or a `dist` for each row.
+    data : DataFrame or mapping, optional
+        Where `x` and other columns are looked up by name. As in seaborn, it may come first.
+    confidence : float, default 0.95
+        The chance that a correct model leaves no panel's band.
+    xscale : {"auto", "linear", "log", "rank"}
+        The scale of the axes that residuals are drawn along. "auto" leaves the linear one only if
+        most rows would be squeezed into a corner. The test is the same.
+    """
+
     figure_: Figure | SubFigure
-    axes_: dict[str, Axes]
+    axes_: dict[Any, Axes]
+    _panel_inches, _shares_y = (4.5, 3.5), False
 
     def _conclude(
         self, request: Request, test: Statistic, finding: Finding | None, confidence: Confidence
-    ) -> list[tuple[Request, Finding, tuple[Level, ...]]]:
-        """Take the joint verdict; return what `SamplePlot._of_finding` needs for each part."""
+    ) -> None:
         self._request, self._finding, self._title = request, finding, test.title.lower()
-        self.panels: dict[str, Any] = {}
-        confidences = read_confidence(confidence)
-        self._set_result(finding.result if finding else untested(request, test), confidences)
-        if finding is None:
-            return []
-        levels = zip(*(shared_levels(finding, each) for each in confidences), strict=True)
-        return [(request, *part) for part in zip(finding.parts, levels, strict=True)]
+        self.panels: dict[Any, Any] = {}
+        result = untested(request, test) if finding is None else finding.result
+        self._set_result(result, read_confidence(confidence))
 
-    def _mosaic(self) -> list[list[str]]:
-        raise NotImplementedError
+    def _names(self) -> list[Any]:
+        """Of the Axes, row by row."""
+        return list(self.panels)
+
+    def _grid(self, figure: Figure | SubFigure | None) -> tuple[int, int]:
+        """The rows and columns that give the largest panels in `figure`, or in a usual one."""
+        count = max(len(self._names()), 1)
+        if figure is None:
+            columns = (
+                count if count <= 3 else 2 if count == 4 else math.ceil(math.sqrt(1.1 * count))
+            )
+        else:
+            width, height = figure.bbox.width / _ASPECT, figure.bbox.height
+            options = range(1, count + 1)
+            columns = max(options, key=lambda k: min(width / k, height / math.ceil(count / k)))
+        rows = math.ceil(count / columns)
+        return rows, math.ceil(count / rows)
 
     def _draw(self, kwargs: dict[str, Any], titled: bool) -> None:
         """Each panel; only those with a point for each row get the keywords that go by rows."""
@@ -97,17 +123,20 @@ class PanelFigure(Tested):
                 "A diagnosis fills a whole figure; pass figure= a Figure or SubFigure, or draw "
                 "one of its panels on an Axes."
             )
-        target, mosaic = figure, self._mosaic()
+        target, (rows, columns) = figure, self._grid(figure)
         if target is None:
             import matplotlib.pyplot as plt
 
-            scale = max(plt.rcParams["font.size"] / 12, 1)
-            width = _PANEL_INCHES[0] * max(len(mosaic[0]), 1.5) * (0.85 if mosaic[0][2:] else 1)
-            height = _PANEL_INCHES[1] * max(len(mosaic), 1.2)
-            target = plt.figure(figsize=(width * scale, height * scale), layout="constrained")
+            across = max(columns, 1.5) * (0.85 if columns > 2 else 1)
+            size = np.multiply(self._panel_inches, (across, max(rows, 1.2)))
+            size *= max(plt.rcParams["font.size"] / 12, 1)
+            target = plt.figure(figsize=tuple(size), layout="constrained")
         before = set(target.axes)
         try:
-            self.axes_ = target.subplot_mosaic(mosaic)  # type: ignore[arg-type]
+            cells = target.subplots(rows, columns, sharey=self._shares_y, squeeze=False).ravel()
+            self.axes_ = dict(zip(self._names(), cells, strict=False))
+            for ax in cells[len(self.axes_) :]:
+                ax.remove()
             if self._finding is not None:
                 titled = kwargs.pop("annotate", True)
                 self._draw(kwargs, titled)
@@ -127,6 +156,7 @@ class PanelFigure(Tested):
     def _headline(self) -> str:
         headline = "Not tested" if self._finding is None else self._heading(self._outcome())
         notes = [f"n = {self.n:,}", f"{format_level(self.confidence)} for all panels together"]
+        notes += [self._tolerance_words().removeprefix("a ")] * bool(self._tolerance)
         if self.result.null != "normal":
             notes.append(self._null_in_words().removeprefix("normal, "))
         return f"{headline}\n{'; '.join(notes)}"

@@ -4,6 +4,7 @@ import copy
 import pickle
 from typing import Any, NoReturn
 
+from nullbands.core.diagnosis.assessment import Assessment
 from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.plane import Scatter
 from nullbands.core.inference.request import Request
@@ -33,7 +34,7 @@ def portable(state: dict[str, Any]) -> dict[str, Any]:
     if (simulator := lost_in_pickling(state.get("_request"))) is None:
         return state
     memo = {id(simulator): _left_behind}
-    holders = (Request, Finding, Scatter)
+    holders = (Request, Finding, Scatter, Assessment)
     kept = {name: value for name, value in state.items() if name not in ("_band_test", "_layout")}
     return {
         name: copy.deepcopy(value, memo) if isinstance(value, holders) else value

@@ -14,7 +14,8 @@ from matplotlib.lines import Line2D
 from nullbands.core.messages import check_choice, listed, unknown
 from nullbands.core.statistics.multivariate import MULTIVARIATE
 from nullbands.core.statistics.registry import REGISTRY
-from nullbands.plots.drawing.axes import drawing_on, label_axes
+from nullbands.core.wording.caption import joined
+from nullbands.plots.drawing.axes import CaptionedAxes, captioned, drawing_on, label_axes
 from nullbands.plots.drawing.levels import name_places
 from nullbands.plots.drawing.literal import make_legend_literal, make_literal
 from nullbands.plots.drawing.style import foreground, merged
@@ -35,7 +36,7 @@ def power_plot(
     ax: Axes | None = None,
     legend: bool = True,
     **kws: Any,
-) -> Axes:
+) -> CaptionedAxes:
     """Draw power as curves over n or a parameter, or as a surface over skewness and kurtosis.
 
     Parameters
@@ -59,6 +60,7 @@ def power_plot(
     Returns
     -------
     Axes
+        Its `caption()` gives the sentences for under the figure.
 
     Examples
     --------
@@ -82,19 +84,32 @@ def power_plot(
     with drawing_on(ax) as axes, spacing_ticks(axes):
         if x is None and min(counts.get("skewness", 0), counts.get("kurtosis", 0)) > 1:
             _draw_surface(axes, data, quantity, relative_to is not None, legend, kws)
-            return axes
+            return captioned(axes, _caption(data, quantity, "over skewness and kurtosis"))
         curved = [name for name in cases if counts[name] > 1 and _is_numeric(data[name])]
         x = x or max(curved or cases, key=counts.__getitem__)
         others = [name for name in cases if name != x and counts[name] > 1]
         handles = _draw_curves(axes, data, x, others, order, kws)
-        label_axes(axes, {"n": "Sample size", "alpha": "Level"}.get(x, x.capitalize()), quantity)
+        along = {"n": "Sample size", "alpha": "Level"}.get(x, x.capitalize())
+        label_axes(axes, along, quantity)
         if relative_to is None:
             axes.set_ylim(0, 1.02)
         else:
             axes.axhline(0, color=foreground(), linewidth=0.6, zorder=1)
         if legend:
             _add_legend(axes, handles)
-    return axes
+    errors = " Bands and bars reach two standard errors each way." * ("se" in data)
+    return captioned(axes, _caption(data, quantity, f"by {along.lower()}") + errors)
+
+
+def _caption(data: pd.DataFrame, quantity: str, along: str) -> str:
+    tests, fixed = data["test"].unique(), data.loc[:, data.nunique() == 1].iloc[0]
+    settings = [f"n = {fixed['n']:,}"] if "n" in fixed else []
+    settings += [f"at the {100 * fixed['alpha']:.3g}% level"] if "alpha" in fixed else []
+    return (
+        f"{quantity}, {along}, for {joined(map(_title, tests))}"
+        + f" ({', '.join(settings)})" * bool(settings)
+        + ". Power is the share of simulated samples that a test rejects."
+    )
 
 
 def _case_columns(data: Any) -> list[str]:
@@ -192,7 +207,7 @@ def _draw_curves(
             for dashes, words in zip(_DASHES, styles, strict=False)
         ]
     if not numeric:
-        name_places(ax, [str(place) for place in places])
+        name_places(ax, [str(place) for place in places], range(len(places)))
         ax.set_xlim(-0.5, len(places) - 0.5)
     elif x == "n":
         _mark_sizes(ax, sorted(places))

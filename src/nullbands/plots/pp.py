@@ -13,7 +13,7 @@ from nullbands.plots.band_plot import BandPlot, Where
 from nullbands.plots.drawing.axes import with_name
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
-from nullbands.plots.keywords import PlotKeywords
+from nullbands.plots.keywords import BandKeywords
 
 
 @plot_class
@@ -62,7 +62,7 @@ class PPBandPlot(BandPlot):
 
 @plot_function(PPBandPlot)
 def pp_plot(
-    x: Any = None, *, test: str = "qq", pointwise: bool = False, **kwargs: Unpack[PlotKeywords]
+    x: Any = None, *, test: str = "qq", pointwise: bool = False, **kwargs: Unpack[BandKeywords]
 ) -> PPBandPlot:
     """Draw a P-P plot with a simultaneous band.
 

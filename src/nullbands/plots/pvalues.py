@@ -172,5 +172,5 @@ def _check_shared_simulation(floors: Any) -> None:
     if floors.sum() > 0.1:
         warn(
             f"{len(floors):,} of these p-values share a simulation, whose error can push them out "
-            f"of the band. Test again with n_resamples={20 * len(floors):,} or more."
+            f"of the band. Test again with n_resamples={20 * len(floors)} or more."
         )

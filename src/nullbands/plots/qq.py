@@ -21,7 +21,7 @@ from nullbands.plots.drawing.scale import LOG, use_log_axes
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import CELLS
 from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
-from nullbands.plots.keywords import PlotKeywords
+from nullbands.plots.keywords import BandKeywords
 from nullbands.plots.reading import read_plot_request
 
 
@@ -73,11 +73,14 @@ class QQBandPlot(BandPlot):
         detrend: bool = False,
         log: bool = False,
         pointwise: bool | str = False,
+        tolerance: float | None = None,
         errors: str = "raise",
         **options: Unpack[Options],
     ) -> None:
         self._detrend = detrend
-        self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
+        self._test(
+            read_plot_request(x, data, options), confidence, test, pointwise, errors, tolerance
+        )
         if log:
             self._scale = LOG
             self._check_positive()
@@ -162,7 +165,9 @@ class QQBandPlot(BandPlot):
     def _axis_labels(self) -> tuple[str, str]:
         family = "" if self._finding is None else f"{plain_name(self._finding.name)} "
         kind = "Fitted" if self._finding is None or self.result.fit_params else "Expected"
-        values = self._request.values_label("Sample quantile")
+        values = (self._headed and self._request.units) or self._request.values_label(
+            "Sample quantile"
+        )
         against = " / fitted" if self._scale is LOG else with_signs(" \N{MINUS SIGN} fitted")
         expected = Words(f"{kind} {family}quantile", f"{kind} quantile")
         if self._title == ENVELOPE.title:
@@ -178,7 +183,7 @@ def qq_plot(
     detrend: bool = False,
     log: bool = False,
     pointwise: bool | str = False,
-    **kwargs: Unpack[PlotKeywords],
+    **kwargs: Unpack[BandKeywords],
 ) -> QQBandPlot:
     """Draw a Q-Q plot with a simultaneous band.
 

@@ -1,7 +1,8 @@
 """Residuals along an axis, behind the curve that is tested: what trend and spread share."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, Unpack
+from typing import Any, Unpack
 
 import matplotlib as mpl
 import numpy as np
@@ -11,33 +12,48 @@ from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 
 from nullbands.core.arrays import Floats, Ints, floats
-from nullbands.core.inference.assumptions import FITTED, Layout
+from nullbands.core.diagnosis.bins import MOST_LEVELS
+from nullbands.core.diagnosis.layout import Layout
+from nullbands.core.diagnosis.views import CHANCE
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
 from nullbands.core.inputs.axis import Axis
 from nullbands.core.messages import row_labels
-from nullbands.core.statistics.curves import Trend
 from nullbands.core.statistics.entry import Statistic
-from nullbands.core.statistics.smoothing import MOST_LEVELS
+from nullbands.core.statistics.tolerance import read_tolerance
 from nullbands.core.wording import caption
 from nullbands.plots.base import most_extreme
-from nullbands.plots.curve_plot import CurvePlot
+from nullbands.plots.check_plot import CheckPlot
+from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.levels import name_places
 from nullbands.plots.drawing.points import draw_points, draw_quiet_points, marker_area
+from nullbands.plots.drawing.scale import LINEAR, LOG, Scale
+from nullbands.plots.drawing.stretch import scale_for, stretch
 from nullbands.plots.drawing.style import Style
 from nullbands.plots.drawing.thinning import THIN_FROM
-from nullbands.plots.reading import read_column, read_plot_request
+from nullbands.plots.drawing.ticks import mark_dates
+from nullbands.plots.reading import read_against, read_plot_request
 
-_ZOOM = 6  # a large sample is shown this many times as far as its curve and band reach
+_ZOOM_FROM = 500  # rows; of fewer, each one matters
+_THIN_BAND, _ZOOMED_BAND = 1 / 15, 1 / 7  # its usual height, as a share of the view's
+_CLOSEST_BOXES = 0.04  # of the axis; levels that are closer are joined
+OVERALL = "All (sd)"
+_STIFF = {"line": "line", "product": "line", "parabola": "parabola", "mean": "overall mean"}
 
 
-class ResidualPlot(CurvePlot):
+class ResidualPlot(CheckPlot):
     """Quiet points, and through them the curve that is tested.
 
     Parameters
     ----------
     against : array_like or column name, optional
-        Numbers, dates or a factor, in the model or left out of it. By default the fitted values.
+        Numbers, dates or a factor, in the model or left out of it. By default "fitted",
+        the fitted values.
+    tolerance : float, optional
+        How large a departure is allowed: of the mean in residual sds, and of the sd as a share.
+    xscale : {"auto", "linear", "log", "rank"}
+        The horizontal scale. "auto" leaves the linear one only if most rows would be squeezed
+        into a corner. The test is the same.
 
     Attributes
     ----------
@@ -51,9 +67,7 @@ class ResidualPlot(CurvePlot):
     curve_: Line2D
     residuals_: PathCollection
 
-    _axis: Axis
-    _zoomed: tuple[float, float] | None = None
-    _least: ClassVar[float] = -np.inf  # of what the points show
+    _zoomed = False
 
     def __init__(
         self,
@@ -61,82 +75,105 @@ class ResidualPlot(CurvePlot):
         *,
         data: Any = None,
         against: Any = None,
+        tolerance: float | None = None,
+        xscale: str = "auto",
         confidence: Confidence = 0.95,
         errors: str = "raise",
         **options: Unpack[Options],
     ) -> None:
-        request = read_plot_request(x, data, options)
-        column = read_column(against, "against", data, request)
-        self._axis = Axis(np.empty(0), None if column is None else column.name)
+        request, self._xscale = read_plot_request(x, data, options, against), xscale
+        column, self._tolerance = read_against(against, data, request), read_tolerance(tolerance)
 
         def make(layout: Layout) -> Statistic:
-            self._axis = layout.axis(column)
-            return self._test_on(layout)
+            test: Statistic = getattr(layout, self._name)(layout.axis(column), self._tolerance)
+            return test
 
         self._examine_curve(request, make, confidence, errors)
 
-    def _test_on(self, layout: Layout) -> Statistic:
-        raise NotImplementedError
-
     @property
-    def _curve(self) -> Trend:
-        curve = self._found.test.function
-        assert isinstance(curve, Trend)
-        return curve
+    def _axis(self) -> Axis:
+        return Axis(np.empty(0)) if self._finding is None else self._check.axis
+
+    @cached_property
+    def _x_scale(self) -> Scale:  # type: ignore[override]
+        axis = self._axis
+        if axis.levels or axis.dates or not len(axis.values) or self._check.labels:
+            return LINEAR
+        plain = self._xscale == "auto" and (self._check.form == "product" or len(self._check.x) < 5)
+        return LINEAR if plain else scale_for(axis.values, self._xscale)
 
     def _placed(self, values: Floats) -> Floats:
         epoch = (np.datetime64(dates.get_epoch()) - np.datetime64(0, "D")) / np.timedelta64(1, "D")  # type: ignore[no-untyped-call]
         return floats(values - epoch) if self._axis.dates else values
 
+    @cached_property
+    def _half_width(self) -> float:
+        """Of each level's own band; 0 for a curve."""
+        places = self._x_scale.place(self._check.x)
+        if not (self._check.form == "levels" or self._axis.levels) or len(places) < 2:
+            return 0.0
+        gap = np.diff(places).min()
+        return float(0.3 * gap * (bool(self._axis.levels) or gap > _CLOSEST_BOXES * np.ptp(places)))
+
     def _places(self) -> Floats:
-        return self._placed(self._curve.smoother.x)
+        local, (place, value) = self._placed(self._check.x), self._x_scale
+        if not self._drawn[1:]:
+            return local
+        rows = place(self._placed(self._axis.values))
+        step = self._half_width / 0.3 or 0.12 * (np.nanmax(rows) - np.nanmin(rows))
+        return np.append(local, value(np.nanmax(rows) + step))
 
     def _boxes(self) -> Floats:
-        return np.full(len(self.x), 0.3 if self._axis.levels else 0.0)
+        boxes = np.full(len(self.x), self._half_width)
+        if self._drawn[1:]:
+            boxes[-1] = self._half_width or 0.035 * np.ptp(self._x_scale.place(self.x))
+        return boxes
 
     @cached_property
     def _scatter(self) -> tuple[Ints, Floats, Floats]:
-        """The input position and the coordinates of each row that has a place on the axis."""
+        """Which of the check's heights have a place on the axis, and their coordinates."""
         if self._finding is None:
             return np.empty(0, dtype=np.intp), np.empty(0), np.empty(0)
-        rows = self._curve.smoother.order
-        x = self._placed(self._axis.values[rows])
-        if self._axis.levels:  # evenly spread within each level, the same every time
-            x = x + 0.4 * (np.arange(len(x)) * 0.618034 % 1 - 0.5)
-        heights = self._curve.heights(self._finding.sample)[0, rows]
-        return self._finding.positions[rows], x, heights
+        rows = np.flatnonzero(~np.isnan(self._axis.values))
+        x, (place, value) = self._placed(self._axis.values[rows]), self._x_scale
+        if self._half_width:  # evenly spread within each level, the same every time
+            x = value(place(x) + 1.3 * self._half_width * (rows * 0.618034 % 1 - 0.5))
+        return rows, x, self._check.heights[rows]
 
-    def _shown(self, thin: bool, reach: Floats) -> Ints:
+    def _in_view(self, thin: bool, reach: Floats) -> Ints:
         """Beside all of a large sample's residuals, its band would be a hairline."""
-        _, x, y = self._scatter
-        self._zoomed = None
-        if not thin or len(x) < THIN_FROM:
-            return np.arange(len(x))
-        middle, half = (reach.max() + reach.min()) / 2, _ZOOM * np.ptp(reach) / 2
-        low, high = max(middle - half, self._least), middle + half
-        within = np.flatnonzero((y >= low) & (y <= high))
-        if len(within) < 0.95 * len(x):
-            self._zoomed = low, high
-        else:
-            within = np.arange(len(x))
+        y, self._zoomed = self._scatter[2], False
+        within = np.arange(len(y))
+        if not thin or len(y) < _ZOOM_FROM or self._check.labels:
+            return within
+        lower, upper = self.band()
+        if (height := np.median(upper - lower)) < _THIN_BAND * np.ptp(y):
+            half = max(height / _ZOOMED_BAND, 1.3 * np.ptp(reach)) / 2
+            near = np.abs(y - (reach.max() + reach.min()) / 2) <= half
+            self._zoomed = not near.all() and self._check.units != CHANCE
+            within = np.flatnonzero(near) if self._zoomed else within
         ends = within[np.argsort(y[within])[np.r_[:20, -20:0]]] if len(within) > 40 else within
         return np.union1d(within[:: -(-len(within) // THIN_FROM) or 1], ends)
 
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        is_free = not ax.has_data() and len(ax.get_shared_x_axes().get_siblings(ax)) == 1
+        if self._xscale != "auto" or (is_free and ax.get_xscale() == "linear"):
+            stretch(ax, self._x_scale, self.x)
         obstacles = self._draw_bands(ax, style)
         rows, x, y = self._scatter
-        shown = self._shown(thin, obstacles[:, 1])
-        by_row = style.of_rows(rows[shown], len(self._request.data.values))
+        shown, by_row = self._in_view(thin, obstacles[:, 1]), replace(style, per_point={})
+        if self._finding is not None and not self._check.labels:
+            positions = self._finding.positions[rows[shown]]
+            by_row = style.of_rows(positions, len(self._request.data.values))
         self.residuals_ = draw_quiet_points(ax, x[shown], y[shown], by_row)
-
-        joined = self._boxes() == 0
+        joined = self._boxes() == 0 if len(self.x) else np.zeros(0, dtype=bool)
         width = 1.2 * mpl.rcParams["lines.linewidth"]
         (self.curve_,) = ax.plot(
             self.x[joined], self.y[joined], color=style.color, linewidth=width, marker="", zorder=2
         )
         stands_alone = ~joined | (len(self.x) <= MOST_LEVELS)
         on_the_line = np.where(self.outside, marker_area(100), width**2)
-        areas = np.where(stands_alone, marker_area(10), on_the_line)
+        areas = np.where(stands_alone, marker_area(len(self.x)), on_the_line)
         self.points_, self.outside_points_ = draw_points(
             ax, self.x, self.y, self.outside, style.for_curve(), areas
         )
@@ -145,31 +182,50 @@ class ResidualPlot(CurvePlot):
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)
         if self._axis.dates:
-            locator = dates.AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
-            ax.xaxis.set_major_locator(locator)
-            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-        elif levels := self._axis.levels:
-            name_places(ax, list(map(str, levels)))
+            mark_dates(ax)
+        elif self._finding is not None and (self._axis.levels or self._half_width):
+            levels = self._axis.levels
+            names = [str(levels[int(x)]) if levels else f"{x:,.6g}" for x in self._check.x]
+            name_places(ax, names + [OVERALL] * len(self._drawn[1:]), self.x)
 
     def _named_points(self, count: int | None) -> tuple[list[str], Floats]:
-        rows, x, y = self._scatter
-        chosen = most_extreme(np.abs(y), count)
-        return row_labels(rows[chosen], self._request.data.index), np.c_[x[chosen], y[chosen]]
+        if self._finding is None:
+            return [], np.empty((0, 2))
+        (rows, x, y), groups = self._scatter, self._check.labels
+        chosen = most_extreme(np.abs(y), 2 if count is None and groups and self.reject else count)
+        if groups:
+            return [str(groups[row]) for row in rows[chosen]], np.c_[x[chosen], y[chosen]]
+        names = row_labels(self._finding.positions[rows[chosen]], self._request.data.index)
+        return names, np.c_[x[chosen], y[chosen]]
 
-    def _x_label(self) -> str:
-        return "" if self._axis.name is None else str(self._axis.name)
+    def _y_label(self) -> str:
+        raise NotImplementedError
+
+    def _axis_labels(self) -> tuple[str, str]:
+        name = "" if self._axis.name is None else str(self._axis.name)
+        if self._finding is not None and self._check.labels:  # a Q-Q plot of the groups
+            score, kind = self._check.name, self._check.form.removeprefix("group ").capitalize()
+            return name, Words(f"{score[0].upper()}{score[1:]} (z)", f"{kind} (z)")
+        if self._x_scale not in (LINEAR, LOG):
+            name = Words(f"{name} (rank scale)", f"{name} (ranks)")
+        return name, self._y_label()
+
+    @property
+    def _curve(self) -> str:
+        return "slope" if self._check.labels else _STIFF.get(self._check.form, "curve")
 
     def _count(self) -> str:
-        if self._axis.levels:
-            return "{:,} of {:,} means outside".format(*self._count_outside())
-        return f"curve {'outside' if self.reject else 'inside'}"
+        if self._check.form != "levels":
+            return f"{self._curve} {'outside' if self.reject else 'inside'}"
+        return f"{np.count_nonzero(self._check.sides):,} of {len(self._check.x):,} means outside"
 
     def _view(self) -> caption.View:
-        axis = "the fitted values" if self._axis.name == FITTED else self._axis.name
+        name = self._axis.name
+        axis = f"the {name.lower()}s" if self._finding and self._check.fitted else name
         return self._shows.also(f"against {axis}", axis)
 
     def _seen(self) -> str:
-        return f"The curve {'leaves' if self.reject else 'stays inside'} the band"
+        return f"The {self._curve} {'leaves' if self.reject else 'stays inside'} the band"
 
     def _notes(self) -> list[str]:
-        return super()._notes() + ["zoomed in on the curve"] * (self._zoomed is not None)
+        return super()._notes() + ["zoomed in on the curve"] * self._zoomed

@@ -19,9 +19,11 @@ from nullbands.core.inference.rolling import rolling_test
 from nullbands.core.inputs.containers import in_memory, index_of
 from nullbands.core.inputs.numbers import as_numbers
 from nullbands.core.inputs.tables import select_samples
+from nullbands.core.messages import counted
 from nullbands.core.statistics.registry import TestName
+from nullbands.core.wording.caption import joined
 from nullbands.plots.arguments import data_may_come_first
-from nullbands.plots.drawing.axes import drawing_on, label_axes
+from nullbands.plots.drawing.axes import CaptionedAxes, captioned, drawing_on, label_axes
 from nullbands.plots.drawing.fitted_text import Words, size_in_points
 from nullbands.plots.drawing.literal import make_literal
 from nullbands.plots.drawing.style import Keywords, merged
@@ -54,7 +56,7 @@ def rolling_plot(
     label: Any = None,
     line_kws: Keywords | None = None,
     **options: Unpack[_Rolling],
-) -> Axes:
+) -> CaptionedAxes:
     """Draw quantiles, across series, of the p-values of each window.
 
     With many series of the null, each curve stays near its dotted line. This picture is no test:
@@ -83,6 +85,7 @@ def rolling_plot(
     Returns
     -------
     Axes
+        Its `caption()` gives the sentences for under the figure.
 
     Examples
     --------
@@ -129,7 +132,22 @@ def rolling_plot(
         if axes.get_yscale() == "linear" and not holds_more:
             axes.set_ylim(-0.02, 1 + headroom)
             axes.yaxis.set_major_locator(FixedLocator([0, 0.25, 0.5, 0.75, 1]))
-    return axes
+    return captioned(axes, _caption(pvalues, list(curves), window))
+
+
+def _caption(pvalues: pd.DataFrame, levels: list[float], window: int | None) -> str:
+    (windows, series), size = pvalues.shape, "" if window is None else f" of {window:,} rows"
+    drawn = "The dotted line marks 0.05."
+    if series > 1:
+        drawn = (
+            f"Each curve is a quantile across {series:,} series ("
+            f"{joined(f'{100 * level:g}%' for level in levels)}), and stays near its dotted line "
+            "if they follow the null model."
+        )
+    return (
+        f"P-values of {counted(windows, 'rolling window')}{size}, each at its end. {drawn} The "
+        "picture is no test, since windows may overlap and series be correlated."
+    )
 
 
 def _add_key(ax: Axes, entries: int) -> float:

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence
 from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
-from nullbands.plots.keywords import PlotKeywords
+from nullbands.plots.keywords import BandKeywords
 from nullbands.plots.reading import read_plot_request
 from nullbands.plots.stabilized import StabilizedPlot
 
@@ -47,11 +47,14 @@ class HorizontalSPPlot(StabilizedPlot):
         test: str = "qq",
         horizontal: bool = True,
         pointwise: bool = False,
+        tolerance: float | None = None,
         errors: str = "raise",
         **options: Unpack[Options],
     ) -> None:
         self._horizontal = horizontal
-        self._test(read_plot_request(x, data, options), confidence, test, pointwise, errors)
+        self._test(
+            read_plot_request(x, data, options), confidence, test, pointwise, errors, tolerance
+        )
 
 
 @plot_function(HorizontalSPPlot)
@@ -61,7 +64,7 @@ def sp_plot(
     test: str = "qq",
     horizontal: bool = True,
     pointwise: bool = False,
-    **kwargs: Unpack[PlotKeywords],
+    **kwargs: Unpack[BandKeywords],
 ) -> HorizontalSPPlot:
     """Draw the stabilized probability (S-P) plot with a simultaneous band.
 

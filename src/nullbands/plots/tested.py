@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from nullbands.core.messages import (
 from nullbands.core.readers.from_sklearn import read_estimator
 from nullbands.core.wording import caption as captions
 from nullbands.core.wording.distributions import null_in_words, without_values
+from nullbands.plots.keywords import DRAWING
 from nullbands.plots.pickling import portable
 
 
@@ -33,18 +34,18 @@ class Tested:
     _shows: ClassVar[captions.View]
     _source = ""
     _pointwise: bool | str = False
+    _tolerance: Any = 0.0
     _why_empty = "missing values"
 
     @classmethod
     def from_estimator(
         cls, estimator: Any, X: Any, y: Any, *, sample_weight: Any = None, **options: Any
     ) -> Self:
-        """Test the residuals of a fitted scikit-learn model; `plot` then draws them.
+        """Test a fitted scikit-learn regressor, or a classifier with `predict_proba`.
 
-        `LinearRegression`, and an unpenalized `PoissonRegressor`, `GammaRegressor` or
-        `LogisticRegression`, on their training data get a null that allows for the fit. Otherwise
-        those three have their predictions taken as given, and any other regressor its residuals as
-        i.i.d.; the label says which.
+        An unpenalized linear, Poisson, gamma or logistic regression on its training rows gets a
+        null that allows for the fit. On other rows nothing is refitted, so a bias shows; the label
+        says which.
 
         Parameters
         ----------
@@ -54,7 +55,7 @@ class Tested:
         sample_weight : array_like, optional
             The weights that `fit` was given; scikit-learn does not keep them.
         **options
-            Those of the class.
+            Those of the class. With any of `plot`, such as `ax` or `figure`, it draws too.
 
         Examples
         --------
@@ -68,8 +69,9 @@ class Tested:
         True
         """
         make: Any = cls
-        plot: Self = make(read_estimator(estimator, X, y, sample_weight), **options)
-        return plot
+        drawing = {key: options.pop(key) for key in list(options) if key in DRAWING}
+        plot = make(read_estimator(estimator, X, y, sample_weight), **options)
+        return cast(Self, plot.plot(**drawing) if drawing else plot)
 
     @property
     def statistic(self) -> Any:
@@ -141,6 +143,13 @@ class Tested:
             return None
         return format_pvalue(self.pvalue, self.result.pvalue_floor, self._levels[0].alpha)
 
+    def _tolerance_words(self) -> str:
+        given = self._tolerance
+        if isinstance(given, dict):
+            sizes = (f"{size:g} in {name}" for name, size in given.items())
+            return f"a tolerance of {captions.joined(sizes)}"
+        return f"a tolerance of {given:g}"
+
     def _view(self) -> captions.View:
         return self._shows
 
@@ -175,6 +184,7 @@ class Tested:
     def _described(self, results: captions.Results) -> str:
         view = self._view().also(captions.POINTWISE, self._pointwise)
         view = view.also(captions.CENSORED, self._finding and len(self._finding.censored))
+        view = view.also(f"with {self._tolerance_words()} added to the limits", self._tolerance)
         confidences = [level.confidence for level in self._levels]
         promise = captions.promise(self._regions(), confidences, results, self._source)
         return f"{captions.what_is_drawn(view, self._subject(), results)} {promise}"

@@ -189,7 +189,8 @@ class TwoSamplePlot(RowsInBand):
         return notes + ["too few values to ever reject"] * bool(powerless)
 
     def _view(self) -> caption.View:
-        return caption.TWO_SAMPLES.also(caption.LEVELLED, self._detrend)
+        view = caption.TWO_SAMPLES.also(caption.LEVELLED, self._detrend)
+        return view.also("with arrowheads where it has no limit", np.isinf(self.band()).any())
 
     def _subject(self) -> str:
         pair = self._pair
@@ -226,9 +227,27 @@ class TwoSamplePlot(RowsInBand):
         view = floats([min(y.min(), line[0]) - reach, max(y.max(), line[1]) + reach])
         padded = np.pad(where, 1, "edge")
         edges = [(lower[padded], upper[padded]) for lower, upper in map(self._band, self._levels)]
+        heights, room = self.y[padded], 0.06 * np.ptp(np.r_[y, line]) or 0.06 * span
+        is_open = np.isinf(edges[0])
+        for level, (lower, upper) in enumerate(edges):
+            closed = -_closed(-lower, -heights, room), _closed(upper, heights, room)
+            sides = np.where(heights < lower, -1, heights > upper).astype(np.int8)
+            edges[level] = agree(wide, heights, *closed, sides)
         outline = self._fill(ax, style, wide, edges, view)
+        for marker, edge, side in zip("v^", edges[0], is_open, strict=True):
+            at = np.linspace(ends[0], ends[1], 17)[1::2]
+            at = np.union1d(at[np.interp(at, wide, side) == 1], wide[[0, -1]][side[[0, -1]]])
+            look = {"color": style.color, "alpha": 0.5, "markersize": 4, "markeredgewidth": 0}
+            ax.plot(at, np.interp(at, wide, edge), marker, label="_no limit", **look)
         (self.reference_,) = ax.plot(ends, line, **style.line())
         return np.vstack([np.column_stack([x, y]), outline])
+
+
+def _closed(upper: Floats, y: Floats, room: float) -> Floats:
+    """An edge to draw where there is no limit: clear of the points, and level with its last one."""
+    known = np.flatnonzero(np.isfinite(upper))
+    last = np.interp(np.arange(len(y)), known, upper[known]) if known.size else y
+    return np.where(upper == np.inf, np.maximum(last, y + room), upper)
 
 
 def _shared_edge(x: Floats, y: Floats, lower: Floats) -> Floats:

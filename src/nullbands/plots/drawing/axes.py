@@ -1,11 +1,14 @@
 """Borrowing the user's Axes, and labelling it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.collections import Collection
+from matplotlib.colors import to_rgb
 from matplotlib.figure import FigureBase
 from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator, MaxNLocator
@@ -79,8 +82,16 @@ def titles_of(ax: Axes) -> list[Text]:
     return [text for text in texts if text.get_text() and text not in ax.texts]
 
 
-def title_panel(ax: Axes, words: str) -> None:
-    fit_text(ax.set_title(words, loc="left", fontsize="medium"), words, ax)
+def title_panel(ax: Axes, words: str, **kws: Any) -> None:
+    fit_text(ax.set_title(words, loc="left", fontsize="medium", **kws), words, ax)
+
+
+def alarm_color(outside: Collection) -> Any:
+    return to_rgb(next(iter(outside.get_facecolor()), "C3"))  # type: ignore[arg-type]
+
+
+def frame_panel(ax: Axes, color: Any) -> None:
+    ax.spines[:].set(visible=True, color=color, linewidth=2 * mpl.rcParams["axes.linewidth"])
 
 
 def title_figure(figure: FigureBase, words: str) -> None:
@@ -118,3 +129,15 @@ def limit_ticks(ax: Axes) -> None:
             for top in (9, 10)
         ):
             locator.set_params(nbins=min(max(axis.get_tick_space(), 1), 6))
+
+
+class CaptionedAxes(Axes):
+    """For type checkers: the caller's own Axes, with one more attribute."""
+
+    caption: Callable[[], str]
+
+
+def captioned(ax: Axes, words: str) -> CaptionedAxes:
+    found = cast(CaptionedAxes, ax)
+    found.caption = partial(str, words)  # which pickles with the figure
+    return found

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedFormatter, FixedLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, Formatter, Locator, NullFormatter
 
+from nullbands.core.arrays import floats
 from nullbands.plots.drawing.fitted_text import LEAST_SIZE, planned_size, wrapped
 from nullbands.plots.drawing.literal import make_literal
 from nullbands.plots.drawing.ticks import label_extent
@@ -14,12 +17,17 @@ from nullbands.plots.drawing.ticks import label_extent
 _LONGEST = 14  # letters of an upright name
 
 
-def name_places(ax: Axes, names: Sequence[str]) -> None:
-    """At 0, 1, 2 and so on. Of too many to read, every second or third is named."""
+def name_places(ax: Axes, names: Sequence[str], places: Any) -> None:
+    """Of too many to read, every second or third is named."""
     if not ax.xaxis.isDefault_majloc and not isinstance(ax.xaxis.get_major_formatter(), _Names):
         return
     width, height = planned_size(ax)
-    size, room = ax.xaxis.majorTicks[0].label1.get_fontsize(), 0.9 * width / len(names)
+    at = ax.xaxis.get_transform().transform(floats(places))
+    step = np.diff(at).min() if names[1:] else 1
+    size, room = (
+        float(ax.xaxis.majorTicks[0].label1.get_fontsize()),
+        0.9 * width * step / (np.ptp(at) + step),
+    )
     look: dict[str, Any] = {}
     stride = 1
     for letters in (max(map(len, names)), 12, 8):
@@ -33,7 +41,7 @@ def name_places(ax: Axes, names: Sequence[str]) -> None:
         shown = [
             _shortened(name, int(min(max(0.5 * height / fitting, 5), _LONGEST))) for name in names
         ]
-    ax.xaxis.set_major_locator(FixedLocator(range(0, len(names), stride)))
+    ax.xaxis.set_major_locator(FixedLocator(places[::stride]))
     ax.xaxis.set_major_formatter(_Names(shown[::stride]))
     ax.tick_params("x", labelsize=min(size, fitting), **look)
     for text in ax.get_xticklabels():
@@ -47,3 +55,37 @@ def _shortened(name: str, most: int) -> str:
 
 class _Names(FixedFormatter):
     """Marks the labels as ours."""
+
+
+class _AndOneMore(Locator):
+    """Another locator's ticks up to `edge`, and then one at `place`."""
+
+    def __init__(self, ticks: Locator, edge: float, place: float) -> None:
+        self.ticks, self.edge, self.place = ticks, edge, place
+
+    def __call__(self) -> list[float]:
+        return [*(tick for tick in self.ticks() if tick < self.edge), self.place]
+
+
+@dataclass(eq=False)
+class _LastNamed(Formatter):
+    labels: Formatter
+    name: str
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.labels(x, pos)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        return [*self.labels.format_ticks(values[:-1]), self.name]
+
+    def get_offset(self) -> str:
+        return self.labels.get_offset()
+
+
+def name_beyond(ax: Axes, edge: float, place: float, name: str) -> None:
+    """End the axis's own ticks at `edge`, and name one place beyond it."""
+    axis = ax.xaxis
+    if not isinstance(ticks := axis.get_major_locator(), _AndOneMore):
+        axis.set_major_locator(_AndOneMore(ticks, edge, place))
+        axis.set_major_formatter(_LastNamed(axis.get_major_formatter(), name))
+        axis.set_minor_formatter(NullFormatter())

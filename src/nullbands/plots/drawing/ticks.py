@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import (
@@ -129,7 +130,7 @@ def _chosen_by_user(axis: Axis) -> list[tuple[Callable[[Any], None], Any]]:
     is_ours = isinstance(labels, SpacedFormatter)
     ax: Any = axis.axes
     name = "xy"[axis is ax.yaxis]
-    settings = [
+    settings: list[tuple[Any, Any, bool]] = [
         (
             axis.set_major_locator,
             ticks,
@@ -169,3 +170,10 @@ def spacing_ticks(ax: Axes) -> Iterator[None]:
                 labels.ticks = ticks
             elif not isinstance(labels, NullFormatter | FixedFormatter):
                 set_labels(SpacedFormatter(labels, ticks, minor))
+
+
+def mark_dates(ax: Axes, zone: Any = None) -> None:
+    untyped: Any = dates
+    locator = untyped.AutoDateLocator(zone, minticks=3, maxticks=7)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(untyped.ConciseDateFormatter(locator, tz=zone))

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, MaxNLocator
 
 from nullbands.plots.drawing.literal import for_tex
+from nullbands.plots.drawing.ticks import mark_dates
 
 
 class _DurationFormatter(Formatter):
@@ -101,10 +102,7 @@ def _ordinals(times: pd.DatetimeIndex, frequency: Any) -> Any:
 def mark_times(ax: Axes, times: "pd.Index[Any]") -> None:
     """Ticks for a new axis, few enough not to collide in a narrow Axes."""
     if isinstance(times, pd.DatetimeIndex):
-        untyped: Any = dates
-        locator = untyped.AutoDateLocator(times.tz, minticks=3, maxticks=7)
-        ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(untyped.ConciseDateFormatter(locator, tz=times.tz))
+        mark_dates(ax, times.tz)
     elif isinstance(times, pd.TimedeltaIndex):
         ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
         ax.xaxis.set_major_formatter(_DurationFormatter(times.unit))
