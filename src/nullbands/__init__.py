@@ -16,11 +16,13 @@ if TYPE_CHECKING:
     from nullbands.plots.diagnosis import Diagnosis, diagnose
     from nullbands.plots.facets import facet_plot
     from nullbands.plots.fowlkes import FowlkesMPPlot, fowlkes_plot
+    from nullbands.plots.influence import InfluencePlot, influence_plot
     from nullbands.plots.mahalanobis import MahalanobisQQPlot, mahalanobis_plot
     from nullbands.plots.model_diagnosis import ModelDiagnosis, diagnose_model
     from nullbands.plots.msp import MSPPlot, msp_plot
     from nullbands.plots.power import power_plot
     from nullbands.plots.pp import PPBandPlot, pp_plot
+    from nullbands.plots.predictors import PredictorPlot, predictor_plot
     from nullbands.plots.pvalues import pvalue_plot
     from nullbands.plots.qq import QQBandPlot, qq_plot
     from nullbands.plots.rolling import rolling_plot
@@ -44,11 +46,13 @@ __all__ = [
     "FowlkesMPPlot",
     "GoodnessOfFitResult",
     "HorizontalSPPlot",
+    "InfluencePlot",
     "MSPPlot",
     "MahalanobisQQPlot",
     "ModelDiagnosis",
     "NullbandsWarning",
     "PPBandPlot",
+    "PredictorPlot",
     "QQBandPlot",
     "SkewKurtDiagram",
     "SpreadPlot",
@@ -63,6 +67,7 @@ __all__ = [
     "facet_plot",
     "fowlkes_plot",
     "goodness_of_fit",
+    "influence_plot",
     "mahalanobis_plot",
     "msp_plot",
     "multivariate_normality_test",
@@ -73,6 +78,7 @@ __all__ = [
     "power_plot",
     "power_surface",
     "pp_plot",
+    "predictor_plot",
     "pvalue_plot",
     "qq_plot",
     "rank_tests",
@@ -93,11 +99,13 @@ _LAZY = {
     "plots.diagnosis": ("Diagnosis", "diagnose"),
     "plots.facets": ("facet_plot",),
     "plots.fowlkes": ("FowlkesMPPlot", "fowlkes_plot"),
+    "plots.influence": ("InfluencePlot", "influence_plot"),
     "plots.mahalanobis": ("MahalanobisQQPlot", "mahalanobis_plot"),
     "plots.model_diagnosis": ("ModelDiagnosis", "diagnose_model"),
     "plots.msp": ("MSPPlot", "msp_plot"),
     "plots.power": ("power_plot",),
     "plots.pp": ("PPBandPlot", "pp_plot"),
+    "plots.predictors": ("PredictorPlot", "predictor_plot"),
     "plots.pvalues": ("pvalue_plot",),
     "plots.qq": ("QQBandPlot", "qq_plot"),
     "plots.rolling": ("rolling_plot",),
