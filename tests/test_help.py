@@ -12,7 +12,7 @@ import nullbands
 from nullbands.core.inference.request import Options, read_request
 
 CALLABLES = sorted(
-    set(nullbands.__all__) - {"distributions", "GoodnessOfFitResult", "NullbandsWarning"}
+    set(nullbands.__all__) - {"distributions", "Cause", "GoodnessOfFitResult", "NullbandsWarning"}
 )
 
 

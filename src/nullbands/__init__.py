@@ -12,6 +12,7 @@ from nullbands.core.inference.univariate import goodness_of_fit, normality_test
 from nullbands.core.messages import NullbandsWarning
 
 if TYPE_CHECKING:
+    from nullbands.core.diagnosis.cause import Cause
     from nullbands.plots.acf import AutocorrelationPlot, acf_plot
     from nullbands.plots.diagnosis import Diagnosis, diagnose
     from nullbands.plots.facets import facet_plot
@@ -42,6 +43,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AutocorrelationPlot",
+    "Cause",
     "Diagnosis",
     "FowlkesMPPlot",
     "GoodnessOfFitResult",
@@ -95,6 +97,7 @@ __all__ = [
 
 # Loaded on first use, so that the tests need neither matplotlib nor pandas.
 _LAZY = {
+    "core.diagnosis.cause": ("Cause",),
     "plots.acf": ("AutocorrelationPlot", "acf_plot"),
     "plots.diagnosis": ("Diagnosis", "diagnose"),
     "plots.facets": ("facet_plot",),

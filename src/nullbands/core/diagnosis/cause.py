@@ -32,6 +32,15 @@ class Cause:
         The other assumptions that fail only because of it.
     strength : float
         About the log likelihood that allowing for it gains.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nullbands import ModelDiagnosis
+    >>> x, errors = np.random.default_rng(0).normal(size=(2, 200))
+    >>> found = ModelDiagnosis(x**2 + errors, exog=np.c_[np.ones(200), x], n_resamples=199)
+    >>> found.causes[0].assumption, found.causes[0].kind
+    ('trend', 'curve')
     """
 
     assumption: str
