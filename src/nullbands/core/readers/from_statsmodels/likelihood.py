@@ -22,12 +22,18 @@ from nullbands.core.models.likelihood.ordinal import Ordinal, OrdinalModel
 from nullbands.core.models.likelihood.truncated import Hurdle, Truncated
 from nullbands.core.models.likelihood.zero_inflated import ZeroInflated
 from nullbands.core.readers.agreement import another_fit
-from nullbands.core.readers.from_statsmodels.common import Readers, check_fit, observations_of
+from nullbands.core.readers.from_statsmodels.common import (
+    Readers,
+    check_fit,
+    observations_of,
+    offset_of,
+)
+from nullbands.core.readers.from_statsmodels.generalized import read_link
 from nullbands.core.readers.generalized import as_counts
 from nullbands.core.readers.likelihood import check_maximum
 from nullbands.core.recording.exact import Points
 
-_LINKS = {"logit": links.Logit(), "probit": links.Probit(), "log": links.Log()}
+_LINKS = {"logit": links.Logit(), "probit": links.Probit()}
 _GO_ON = (
     "Fit it again with method='nm' and maxiter=5000, with method='newton', or with start_params."
 )
@@ -66,18 +72,17 @@ def _counts(model: Any, params: Floats, rows: Observations) -> tuple[Family, lis
     return NegativeBinomial(model.parameterization), [mean, alpha]
 
 
-def _rates(results: Any) -> Observations:
-    rows = observations_of(results)
+def _rates(rows: Observations) -> Observations:
     return rows if rows.offset is None else replace(rows, exposure=np.exp(rows.offset))
 
 
 def _read_generalized_poisson(results: Any) -> Data:
-    params, rows = _params(results), _rates(results)
+    params, rows = _params(results), _rates(observations_of(results))
     return _data(results, rows, *_counts(results.model, params, rows))
 
 
 def _read_zero_inflated(results: Any) -> Data:
-    params, rows, model = _params(results), _rates(results), results.model
+    params, rows, model = _params(results), _rates(observations_of(results)), results.model
     counts, predictors = _counts(model.model_main, params[model.k_inflate :], rows)
     zeros = LinearPredictor(floats(model.exog_infl), None, params[: model.k_inflate])
     return _data(results, rows, ZeroInflated(counts, _LINKS[model.inflation]), [zeros, *predictors])
@@ -89,11 +94,7 @@ def _read_truncated(results: Any) -> Data:
     whole.endog, whole.exog = model.data.endog, model.data.exog
     whole.offset = whole.exposure = None
     rows = observations_of(SimpleNamespace(model=whole)).take(whole.endog > model.truncation)
-    parts = [
-        part for name in ("offset", "exposure") if (part := getattr(model, name, 0)) is not None
-    ]
-    offset = sum(parts) * np.ones(len(model.endog))
-    rows = replace(rows, fit=results, offset=offset if offset.any() else None)
+    rows = _rates(replace(rows, fit=results, offset=offset_of(model)))
     counts, predictors = _counts(model.model_main, params, rows)
     return _data(results, rows, Truncated(counts, int(model.truncation)), predictors)
 
@@ -112,9 +113,7 @@ def _read_beta(results: Any) -> Data:
     first, second = np.split(params, [model.exog.shape[1]])
     mean = LinearPredictor(floats(model.exog), None, first)
     precision = LinearPredictor(floats(model.exog_precision), None, second)
-    family = Beta(
-        *(_LINKS[type(each).__name__.lower()] for each in (model.link, model.link_precision))
-    )
+    family = Beta(read_link(model.link), read_link(model.link_precision))
     return _data(results, observations_of(results), family, [mean, precision])
 
 
