@@ -1,4 +1,4 @@
-"""The parametric fitters of lifelines. Its regressions keep no covariates, so they need `data`."""
+"""The fitters of lifelines. Its regressions keep no covariates, so they need `data`."""
 
 import importlib
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from scipy import stats
 
 from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs import terms
+from nullbands.core.inputs.axis import as_factor
 from nullbands.core.inputs.containers import library_of
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.observations import Observations
@@ -17,6 +18,8 @@ from nullbands.core.messages import listed
 from nullbands.core.models.family import Family
 from nullbands.core.models.lifetimes import location_scale
 from nullbands.core.models.likelihood.model import LikelihoodModel, LinearPredictor
+from nullbands.core.readers import cox
+from nullbands.core.readers.from_statsmodels.formulas import formula_terms
 from nullbands.core.readers.generalized import Rows
 from nullbands.core.readers.likelihood import check_maximum
 from nullbands.core.recording.censored import LEFT, RIGHT, Censored, Lifetimes
@@ -40,9 +43,11 @@ def read_with_table(x: Any, data: Any) -> Data | None:
 
 def read(fitter: Any, *, data: Any = None) -> Data:
     kind = type(fitter).__name__
+    if kind == "CoxTimeVaryingFitter":
+        raise ValueError(f"This {kind} has time-varying covariates, which are not supported.")
     if kind not in READERS:
         raise TypeError(
-            f"Of lifelines' fitters {listed(list(READERS), most=9)} are read, not {kind}."
+            f"Of lifelines' fitters {listed(list(READERS), most=10)} are read, not {kind}."
         )
     if not hasattr(fitter, "log_likelihood_"):
         raise TypeError(f"This {kind} is not fitted; pass the result of .fit().")
@@ -93,8 +98,9 @@ def _read_univariate(fitter: Any, data: Any) -> Data:
     )[0]
 
 
-def _read_regression(fitter: Any, table: Any) -> Data:
-    kind, (_, names, power) = type(fitter).__name__, _form(fitter)
+def _columns(fitter: Any, table: Any) -> tuple[Any, Floats, Floats, Floats]:
+    """The design, times, events and weights, in the order of the table."""
+    kind = type(fitter).__name__
     if library_of(table) != "pandas":
         raise TypeError(
             f"A {kind} does not keep its covariates: pass the DataFrame that it was fitted to as "
@@ -107,16 +113,47 @@ def _read_regression(fitter: Any, table: Any) -> Data:
         return np.ones(len(table)) if name is None else floats(table[name])
 
     try:
-        frame = fitter.regressors.transform_df(table)[fitter.params_.index]
+        frame = fitter.regressors.transform_df(table)
         times, event, weights = map(
             column, (fitter.duration_col, fitter.event_col, fitter.weights_col)
         )
     except Exception as error:  # whatever a formula raises
         raise ValueError(f"data lacks a column of this {kind} ({error}). {_SAME_TABLE}") from None
-    distinct = frame.droplevel(0, axis=1).T.groupby(level=0, sort=False).first().T
-    found = terms.of_matrix(distinct.to_numpy(), list(distinct.columns))
-    rows = Observations.of(len(table), labels=table.index, table=table, fit=fitter, terms=found)
-    rows = _repeated(rows, weights)
+    return frame, times, event, weights
+
+
+def _observations(fitter: Any, table: Any, frame: Any) -> Observations:
+    """With the terms of all its parameters, each of which has a formula or a list of columns."""
+    rows = Observations.of(len(table), labels=table.index, table=table, fit=fitter)
+    found: list[terms.Term] = []
+    for name, spec in fitter.regressors.mappings.items():
+        if isinstance(spec, list):
+            found += terms.of_matrix(frame[name].to_numpy(), list(frame[name].columns))
+        else:
+            design = floats(spec.get_model_matrix(table))
+            found += formula_terms(spec, design, list(spec.column_names), rows)
+    return replace(rows, terms=tuple({term.name: term for term in found}.values()))
+
+
+def _read_cox(fitter: Any, table: Any) -> Data:
+    kind = type(fitter).__name__
+    if fitter.baseline_estimation_method != "breslow":
+        raise TypeError(f"This {kind} has a parametric baseline, which is not supported.")
+    frame, times, event, weights = _columns(fitter, table)
+    late = fitter.entries is not None and fitter.entries.max() >= fitter.durations.min()
+    cox.refuse(kind, late, fitter.cluster_col is not None, bool(np.any(weights != 1)))
+    covariates = {name: floats(frame["beta_"][name]) for name in fitter.params_.index}
+    data = Data.of(np.array(times), fitter.duration_col, _observations(fitter, table, frame))
+    fit = floats(fitter.params_), fitter.log_likelihood_
+    strata = as_factor(table[fitter.strata], "strata") if fitter.strata else None
+    return cox.cox_data(kind, data, event != 0, covariates, fit, strata, True, _SAME_TABLE)
+
+
+def _read_regression(fitter: Any, table: Any) -> Data:
+    _, names, power = _form(fitter)
+    frame, times, event, weights = _columns(fitter, table)
+    frame = frame[fitter.params_.index]
+    rows = _repeated(_observations(fitter, table, frame), weights)
     predictors = [
         LinearPredictor(
             floats(frame[name])[rows.positions], None, sign * floats(fitter.params_[name])
@@ -131,4 +168,5 @@ def _read_regression(fitter: Any, table: Any) -> Data:
 READERS: dict[str, Callable[[Any, Any], Data]] = {
     **{f"{name}Fitter": _read_univariate for name in _FAMILIES},
     **{f"{name}AFTFitter": _read_regression for name in _FAMILIES if name != "Exponential"},
+    "CoxPHFitter": _read_cox,
 }
