@@ -1,6 +1,7 @@
 """Predictions for rows that a model has not seen, and scikit-learn's estimators of every kind."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -152,12 +153,33 @@ def test_bad_new_rows_are_named(name, new, words):
         nb.QQBandPlot(FITS[name](), new_data=new, **FAST)
 
 
+def test_a_new_level_is_refused_under_formulaic_too(monkeypatch):
+    options = getattr(pytest.importorskip("statsmodels.formula"), "options", None)
+    monkeypatch.setattr(options or pytest.skip("one engine"), "formula_engine", "formulaic")
+    with (
+        pytest.raises(ValueError, match="cannot be applied"),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        nb.QQBandPlot(FITS["y"](), new_data=NEW.assign(g="d"), **FAST)
+
+
+def test_features_go_with_the_response_by_position_as_in_scikit_learn():
+    model, backwards = Ridge().fit(OLD[COLUMNS], OLD.y), NEW.y.set_axis(NEW.index[::-1])
+    expected, found = (
+        nb.TrendPlot(model, new_data=(NEW[COLUMNS], y), against="z", **FAST).y
+        for y in (NEW.y, backwards)
+    )
+    np.testing.assert_allclose(found, expected)
+
+
 def test_old_rows_as_new_ones_and_new_ones_as_data():
     fit = FITS["y"]()
     with pytest.warns(nb.NullbandsWarning, match="drop new_data"):
         nb.QQBandPlot(fit, new_data=OLD, **FAST)
     with pytest.raises(ValueError, match="new_data="):
-        read_request(fit).data.observations.axis("z", "against", NEW[:90].set_axis(OLD.index))
+        nb.TrendPlot(fit, data=NEW[:90].set_axis(OLD.index), against="z", **FAST)
+    with pytest.warns(nb.NullbandsWarning, match="new_data="):
+        nb.ModelDiagnosis(fit, data=NEW, n_resamples=199, workers=1)
     with pytest.raises(ValueError, match="must be a fitted model"):
         nb.QQBandPlot(NEW.y, new_data=NEW)
 

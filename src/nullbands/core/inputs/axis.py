@@ -39,11 +39,6 @@ class Axis:
         return np.nan_to_num(self.values, nan=-1).astype(np.intp)
 
 
-def read_axis(column: Any, what: str, data: Any) -> Axis:
-    axis: Axis = data.observations.axis(column, what)
-    return axis
-
-
 def as_axis(column: Any, what: str, name: Any = None) -> Axis:
     """Several columns of a frame stand for their cells."""
     if is_frame(column):

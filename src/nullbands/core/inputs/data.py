@@ -44,10 +44,6 @@ class Data:
         return self.known or Observations.of(self.values.shape[-1], labels=labels)
 
     @property
-    def table(self) -> Any:
-        return self.observations.table
-
-    @property
     def single(self) -> bool:
         return self.values.ndim == 1
 

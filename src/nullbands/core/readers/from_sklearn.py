@@ -44,9 +44,11 @@ def read(estimator: Any, *, new_data: Any = None) -> Data | None:
 
 def read_estimator(estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> Data:
     """An unpenalized fit to these very data is allowed for in the null, and nothing else is."""
+    name, classes = type(estimator).__name__, getattr(estimator, "classes_", None)
     if not hasattr(estimator, "predict"):
-        raise TypeError(f"Expected a regressor or classifier, not this {type(estimator).__name__}.")
-    classes = getattr(estimator, "classes_", None)
+        raise TypeError(f"Expected a regressor or classifier, and this {name} cannot predict.")
+    if classes is None and hasattr(estimator, "predict_proba"):
+        raise TypeError(f"This {name} has no classes; pass a classifier that is fitted.")
     data = read_data(y, what="y") if classes is None else _read_labels(y, estimator)
     if not data.single:
         raise ValueError(f"y must be one response; got shape {np.shape(y)}. Pass one at a time.")
@@ -56,9 +58,10 @@ def read_estimator(estimator: Any, X: Any, y: Any, sample_weight: Any = None) ->
     weights, known = _read_weights(sample_weight, data), data.observations
     if is_frame(X):
         check_rows("X", X, len(X), replace(data, index=None))
-        known = replace(
-            known, table=X, labels=index_of(X) if known.labels is None else known.labels
-        )
+        labels = index_of(X) if known.labels is None else known.labels
+        # The library pairs X and y by position, whatever their labels.
+        alike = index_of(X) is None or index_of(X).equals(labels)
+        known = replace(known, table=X if alike else None, labels=labels)
     known = replace(known, fit=estimator, terms=_features(X))
     data = replace(data, values=floats(data.values), index=known.labels, known=known)
     model = Estimator(estimator, X, data, weights).opened()
@@ -188,7 +191,9 @@ def _read_generalized(model: Estimator) -> Data | None:
     if loss == "gamma":
         family = continuous.Gamma(links.Log(), rows.used_weights)
         return _refitted_or_given(model, rows, family, means)
-    if model.kind != "PoissonRegressor" and not is_whole(rows.response * rows.weights):
+    are_counts = is_whole(rows.response) and np.all(rows.used_weights == 1)
+    are_rates = is_whole(rows.response * rows.weights) and not is_whole(rows.response)
+    if model.kind != "PoissonRegressor" and not (are_counts or are_rates):
         return None
     rows.check_weights_are_sizes("The sample weights", "If they count equal rows, repeat the rows.")
     rows = rows.totals("The responses", "For rates, pass each row's exposure as sample_weight.")

@@ -1,6 +1,7 @@
 """Rows that a fit has not seen, laid out as its own rows were."""
 
 import importlib
+import warnings
 from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
@@ -131,10 +132,12 @@ def _exog(model: Any, table: Any) -> Floats:
     if (spec := formula_of(model)) is not None:
         return _evaluated(spec, table)
     given = model.data.orig_exog
-    if not is_frame(given):
+    if index_of(given) is None:
         raise TypeError("This model was fitted to arrays, so new_data must be arrays too: (X, y).")
     columns = []
-    for name, own in zip(column_names(given), model.exog.T, strict=True):
+    for name, own in zip(
+        column_names(given) if is_frame(given) else [given.name], model.exog.T, strict=True
+    ):
         constant = name not in table and np.ptp(own) == 0
         column = np.full(len(table), own[0]) if constant else select_column(table, name)
         columns.append(_numbers(column, f"Column {name!r}"))
@@ -164,7 +167,9 @@ def _evaluated(spec: Any, table: Any) -> Floats:
     """A formula's columns, with NaN in the rows that it drops."""
     try:
         if hasattr(spec, "get_model_matrix"):
-            found = spec.get_model_matrix(table, output="pandas")
+            with warnings.catch_warnings():  # formulaic would take a new level for the first
+                warnings.filterwarnings("error", "Data has categories outside")
+                found = spec.get_model_matrix(table, output="pandas")
         else:
             found = importlib.import_module("patsy").dmatrix(spec, table, return_type="dataframe")
     except Exception as error:  # each engine has classes of its own
