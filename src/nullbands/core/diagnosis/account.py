@@ -102,11 +102,11 @@ def _account(
     found: dict[str, Any] = {
         "like_counts": traits.standardized and layout.response.min() == 0,
         "weighted": allowed.weighted,
-        "has_terms": bool(terms) and not data.residuals_of and not _held_out(layout),
+        "has_terms": bool(terms) and not data.residuals_of and not data.held_out,
         "log_response": traits.standardized and _could_be_logged(layout.response, data.name),
     }
     kept = ~np.isnan(cause.residuals)
-    if size and measure == MISFIT:
+    if size and measure == MISFIT and _has_means(layout):
         scale = np.sqrt(np.mean(layout.residuals[kept] ** 2) / (1 + size.value**2))
         found["gap"] = float(size.value * scale)
     if size and measure == ERRORS and cause.kind in allowed.kinds:
@@ -121,7 +121,8 @@ def _account(
         found["feature"] = feature_of(cause.shape, cause.kind)
     if axis is not None:
         found["span"] = np.nanmax(axis.values) - np.nanmin(axis.values)
-        found["places"] = _places(cause, layout, axis)
+        if cause.assumption == "spread" or _has_means(layout):
+            found["places"] = _places(cause, layout, axis)
         own = [term for term in terms if len(cause.columns) == 1 and term.columns == cause.columns]
         groups = data.observations.groups
         found["in_model"] = bool(own) or cause.columns in ((), (groups and groups.name,))
@@ -137,15 +138,16 @@ def _account(
     return Account(given, size, axis, **found)
 
 
+def _has_means(layout: Layout) -> bool:
+    """A censored response is not the value that was fitted."""
+    return layout.fit.sample.censored is None and not layout.fit.model.traits.of_hazards
+
+
 def _correlation(one: Floats | None, other: Floats | None) -> float:
     if one is None or other is None:
         return 0.0
     together = np.cov(np.array([one, other])[:, ~np.isnan(one + other)])
     return float(together[0, 1] / (np.sqrt(together.diagonal()).prod() or 1))
-
-
-def _held_out(layout: Layout) -> bool:
-    return layout.fit.model.description.origin == "per row"
 
 
 def _could_be_logged(values: Floats, name: Any) -> bool:

@@ -14,6 +14,7 @@ from nullbands.core.inference.finding import Finding
 from nullbands.core.inference.verdict import Sides
 from nullbands.core.recording.base import cell_residuals
 from nullbands.core.recording.intervals import IntervalSample
+from nullbands.core.recording.kaplan_meier import CensoredSample
 from nullbands.core.sample import Sample, standardize
 from nullbands.core.statistics import moments
 
@@ -102,7 +103,7 @@ def shape_of_residuals(
         return Shape((piled,))
     sample, residuals = finding.sample, finding.sample.in_row_order[0]
     peeled = residuals if peeled is None else peeled
-    if isinstance(sample, IntervalSample):  # the means of few intervals would look like modes
+    if isinstance(sample, IntervalSample | CensoredSample):  # their means would look like modes
         lower, upper = sample.lower[0], np.maximum(sample.upper[0], sample.lower[0] + 1e-6)
         shares = np.random.default_rng(0).random(sample.n)
         peeled = peeled + stats.truncnorm.ppf(shares, lower, upper) - residuals
@@ -169,6 +170,8 @@ def _exceeds(seen: int, chances: Floats) -> bool:
 
 def heaped_responses(finding: Finding) -> Heaps | None:
     """Fitted values smear a floor or a ceiling, so that it shows only in the responses."""
+    if finding.sample.censored is not None:  # limits tie by design
+        return None
     responses, record = _responses(finding), finding.fit.record
     ordered, heaps = np.sort(responses), []
     for heap in find_heaps(ordered):

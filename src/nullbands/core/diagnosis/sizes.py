@@ -20,7 +20,7 @@ COVERAGE, SHIFT = "coverage of a 95% prediction interval", "shift in standard er
 _HARMLESS = {MISFIT: 0.1, ERRORS: math.log(1.2), COVERAGE: 0.02, SHIFT: 0.5}
 _Z = special.ndtri(0.975)
 _MOST_FITTED = 100_000  # observations; more would only cost memory
-_FEWEST_GROUPS = 5
+_ALONG_AN_AXIS = ("curve", "bias", "interaction", "unequal variance")
 
 
 class Size(NamedTuple):
@@ -65,6 +65,8 @@ def size_of(
     cause: Cause, layout: Layout, coefficients: Coefficients | None, alpha: float
 ) -> Size | None:
     """None where nothing can be said, as of a design that is too large to invert."""
+    if cause.kind == "changing effect":
+        return None
     check = cause.check
     grouped = check is not None and check.labels and cause.assumption != "spread"
     if cause.assumption == "trend" and not (grouped and cause.kind == "interaction"):
@@ -75,7 +77,7 @@ def size_of(
         has_slopes if of_variance else cause.assumption != "shape"
     ):
         return _size(COVERAGE, _coverage(layout, worst_rows(cause), alpha), [None])
-    if coefficients is None or cause.assumption == "hazards":
+    if coefficients is None:
         return None
     groups = layout.request.data.observations.groups
     clusters = check.places if check is not None and grouped else None
@@ -95,7 +97,7 @@ def size_of(
 
 def axis_of(cause: Cause, layout: Layout) -> Axis | None:
     """What a trend or a spread lies along, with a value for each residual."""
-    if (check := cause.check) is None or cause.assumption not in ("trend", "spread"):
+    if (check := cause.check) is None or cause.kind not in _ALONG_AN_AXIS:
         return None
     if check.fitted and cause.columns:  # the only predictor
         return layout.observations.predictors[0]

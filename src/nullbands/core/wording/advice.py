@@ -4,8 +4,8 @@ from enum import StrEnum
 
 from nullbands.core.diagnosis.account import Account
 from nullbands.core.diagnosis.features import Heaps, Zeros
+from nullbands.core.diagnosis.layout import Layout
 from nullbands.core.diagnosis.shapes import RIGHT_SKEW
-from nullbands.core.traits import Traits
 from nullbands.core.wording.caption import joined
 
 
@@ -40,6 +40,10 @@ class Advice(StrEnum):
     GARCH = "a GARCH model"
     RANDOM_INTERCEPT = "a random intercept"
     RANDOM_SLOPE = "a random slope"
+    ITS_NEGATIVE_BINOMIAL = "this model's negative binomial form"
+    PRECISION = "terms for the precision (exog_precision=)"
+    LIFETIME = "another distribution of lifetimes, such as the lognormal or the Weibull"
+    CUTS = "a binary model at each cut"
     STRATA = "strata of {0}"
 
 
@@ -57,10 +61,9 @@ _NO_MODEL = {
 }
 
 
-def advise(account: Account, traits: Traits, trials: bool) -> str:
-    """`trials` says that the counts are of successes."""
+def advise(account: Account, layout: Layout) -> str:
     cause = account.cause
-    if not (models := advised(account, traits, trials)):
+    if not (models := advised(account, layout)):
         return "" if cause.kind == "curve" and account.has_terms else _NO_MODEL.get(cause.kind, "")
     words = (
         "other " * (model is Advice.WEIGHTS and account.weighted)
@@ -71,14 +74,17 @@ def advise(account: Account, traits: Traits, trials: bool) -> str:
     return f"Try {joined(words, 'or')}." + unordered * (Advice.AUTOREGRESSIVE in models)
 
 
-def advised(account: Account, traits: Traits, trials: bool) -> list[Advice]:
+def advised(account: Account, layout: Layout) -> list[Advice]:
     cause, size, a = account.cause, account.size, Advice
     feature = account.feature
     form, factor = cause.check and cause.check.form, bool(account.axis and account.axis.levels)
-    normal, counts = traits.standardized, traits.discrete and not (trials or traits.binary)
+    traits, family = layout.fit.model.traits, layout.fit.model.description.family
+    normal, poisson = traits.standardized, family.lower().endswith("poisson")
+    counts = poisson or "negative binomial" in family
+    censored, gamma = layout.fit.sample.censored is not None, family == "gamma"
     terms, logs, series = account.has_terms, account.log_response, traits.in_time_order
-    # Only least squares and GLMs offer other standard errors.
-    errors = terms and traits.independent and not account.cov_type and not (size and size.harmless)
+    errors = bool(size and size.coefficient is not None and not size.harmless)
+    errors &= traits.independent and not account.cov_type  # a mixed model has no others to offer
     options: dict[Advice, object] = {}
     match cause.kind:
         case "curve" if not account.in_model:
@@ -95,18 +101,24 @@ def advised(account: Account, traits: Traits, trials: bool) -> list[Advice]:
             options = {a.RANDOM_SLOPE: True} if form == "group slopes" else {a.INTERACTION: terms}
         case "unequal variance" if traits.binary:
             options = {a.SPLINE: terms, a.LINK: terms}
+        case "unequal variance" if family == "beta":
+            options = {a.PRECISION: True}
         case "unequal variance" if terms or factor:
             grows = account.with_the_mean
-            options = {a.LOG_RESPONSE: logs and grows, a.GAMMA: logs and grows and errors}
+            options = {
+                a.LOG_RESPONSE: logs and grows,
+                a.GAMMA: logs and grows and traits.independent,
+            }
             options |= dict.fromkeys((a.ROOT, a.COUNTS), account.like_counts and grows)
-            options |= {a.NEGATIVE_BINOMIAL: counts and traits.fixes_variance and grows}
-            options |= {a.INVERSE_GAUSSIAN: traits.bounded and not traits.discrete and grows}
+            options |= {a.NEGATIVE_BINOMIAL: poisson and grows}
+            options |= {a.INVERSE_GAUSSIAN: gamma and grows}
             options |= {a.OWN_VARIANCES: factor and normal and not grows and traits.independent}
-            options |= {a.WEIGHTS: not traits.discrete and traits.independent, a.ROBUST: errors}
+            options |= {a.WEIGHTS: (normal or gamma) and traits.independent, a.ROBUST: errors}
         case "overdispersion":
-            options = {a.NEGATIVE_BINOMIAL: counts, a.ROBUST: errors}
+            nested = a.ITS_NEGATIVE_BINOMIAL if " " in family else a.NEGATIVE_BINOMIAL
+            options = {nested: poisson and family != "generalized Poisson", a.ROBUST: errors}
         case "underdispersion":
-            options = {a.GENERALIZED_POISSON: counts, a.ROBUST: errors}
+            options = {a.GENERALIZED_POISSON: family.lower() == "poisson", a.ROBUST: errors}
         case "extra zeros" if counts:
             both = isinstance(feature, Zeros) and feature.overdispersed
             options = {a.ZERO_INFLATED_NEGATIVE_BINOMIAL if both else a.ZERO_INFLATED: True}
@@ -119,11 +131,13 @@ def advised(account: Account, traits: Traits, trials: bool) -> list[Advice]:
             options = {a.GARCH: normal, a.ROBUST: errors}
         case "clusters":
             options = {a.RANDOM_INTERCEPT: True, a.CLUSTERED: errors}
+        case "skew" | "long tails" | "short tails" if censored and family != "normal":
+            options = {a.LIFETIME: True}
         case "skew" if feature and feature.name == RIGHT_SKEW:
             options = {a.LOG_RESPONSE: logs, a.GAMMA: logs and terms and traits.independent}
-            options |= {a.INVERSE_GAUSSIAN: terms and traits.bounded and not traits.discrete}
+            options |= {a.INVERSE_GAUSSIAN: terms and gamma}
         case "long tails":
             options = {a.STUDENT: normal}
         case "changing effect":
-            options = {a.STRATA: cause.columns}
+            options = {a.STRATA: traits.of_hazards and cause.columns, a.CUTS: not traits.of_hazards}
     return [advice for advice, fits in options.items() if fits]

@@ -41,6 +41,8 @@ def name_of(cause: Cause) -> str:
             return f"unequal variance across {column}"
         case "clusters":
             return f"clusters by {column}"
+        case "changing effect" if cause.assumption == "spread":
+            return f"odds that are not proportional in {column}"
         case "changing effect":
             return f"an effect of {column} that changes with time" if columns else cause.kind
         case "outliers" if cause.rows:
@@ -93,6 +95,12 @@ def statement(account: Account) -> str:
         details = (_trend if cause.assumption == "trend" else _spread)(account, axis)
     elif cause.kind == "autocorrelation":
         details = _lags(cause)
+    elif cause.kind == "changing effect" and (check := cause.check) and check.axis.levels:
+        cut = check.axis.levels[int(np.abs(check.y - check.centre).argmax())]
+        details = (
+            f"Its effect {'grows' if check.y[-1] > 0 else 'falls'} from the first cut to the last"
+        )
+        details = f"Its effect differs most at the cut {cut}" if check.form == "cuts" else details
     elif cause.kind == "volatility":
         details = "Large residuals follow large ones"
     rivals = (
@@ -182,7 +190,8 @@ def consequence(account: Account) -> str:
         return ""
     of = "the mean" if size.coefficient is None else size.coefficient
     if size.measure == MISFIT:
-        text = f"The fit is typically off by {_number(account.gap)}, or {measured(size)}"
+        gap = "" if math.isnan(account.gap) else f"{_number(account.gap)}, or "
+        text = f"The fit is typically off by {gap}{measured(size)}"
         return text + ": harmless for prediction on the whole" * size.harmless + "."
     if size.measure == SHIFT:
         them = "them" if cause.rows[1:] else "it"

@@ -53,7 +53,7 @@ class Report:
                 account.cause.assumption.capitalize(),
                 statement(account),
                 consequence(account),
-                advise(account, layout.fit.model.traits, layout.observations.trials is not None),
+                advise(account, layout),
             )
             for account in found
         ]
@@ -105,6 +105,11 @@ def _notes(assessment: Assessment) -> Iterator[str]:
         yield (
             "This does not show that the model is right: with "
             f"{counted(finding.result.n, 'row')} a real fault can be missed."
+        )
+    elif finding.request.data.held_out == "as given":
+        yield (
+            "The fitted model is what is tested: the error of its training is not allowed for, so "
+            "a sound model that was trained on few rows can fail."
         )
     pinned, worst, distances = influential(finding)
     rows = finding.request.data.index
