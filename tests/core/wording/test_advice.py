@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from scipy import optimize, signal, stats
+from scipy import signal, stats
 from statsmodels.discrete.truncated_model import HurdleCountModel
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.othermod.betareg import BetaModel
@@ -72,20 +72,17 @@ def glm(formula, family=sm.families.Poisson, link=LOG):
 
 
 def counts(model, name):
-    return model(D[name], X).fit(method="bfgs", maxiter=500, disp=0)
+    return model(D[name], X).fit(method="nm" if name == "zinb" else "bfgs", maxiter=5000, disp=0)
 
 
 def student(y):
-    def law(p):
-        return stats.t(2.5, X.to_numpy() @ p[:2], np.exp(p[2]))
-
-    def loss(p):
-        return (
-            N * p[2]
-            + 1.75 * np.log1p(((y - p[0] - p[1] * D.x.values) / np.exp(p[2])) ** 2 / 2.5).sum()
-        )
-
-    return law(optimize.minimize(loss, [0, 1, 0]).x)
+    """By EM, at 2.5 degrees of freedom."""
+    weights, columns = np.ones(N), X.to_numpy()
+    for _ in range(15):
+        means = columns @ np.linalg.solve(columns.T * weights @ columns, columns.T * weights @ y)
+        variance = np.mean(weights * (y - means) ** 2)
+        weights = 3.5 / (2.5 + (y - means) ** 2 / variance)
+    return stats.t(2.5, means, np.sqrt(variance))
 
 
 def garch():
@@ -119,7 +116,7 @@ FAULTS = {
     "zinb": ("extra zeros", lambda: glm("zinb ~ x")),
     "capped": ("heap", lambda: ols("capped ~ x")),
     "t": ("long tails", lambda: ols("t ~ x")),
-    "ar": ("autocorrelation", lambda: ols("ar ~ x")),
+    "ar": ("autocorrelation", lambda: ols("ar ~ x + g")),
     "series": ("autocorrelation", lambda: sm.tsa.ARIMA(D.ar - D.x, order=(0, 0, 1)).fit()),
     "garch": ("volatility", lambda: ols("garch ~ 1")),
     "intercepts": ("clusters", lambda: (ols("intercepts ~ x"), {"within": "g"})),
@@ -146,7 +143,7 @@ FOLLOWED = {
     Advice.WEIGHTS: ("fan", lambda: smf.wls("fan ~ x", D, weights=np.exp(-2 * D.x)).fit()),
     Advice.OWN_VARIANCES: ("arms", lambda: (D.arms - D.x, {"groups": D.arm, "equal_var": False})),
     Advice.ROBUST: ("fan", lambda: ols("fan ~ x", cov_type="HC3")),
-    Advice.HAC: ("ar", lambda: ols("ar ~ x", cov_type="HAC", cov_kwds={"maxlags": 10})),
+    Advice.HAC: ("ar", lambda: ols("ar ~ x + g", cov_type="HAC", cov_kwds={"maxlags": 10})),
     Advice.CLUSTERED: ("intercepts", lambda: (ols("intercepts ~ x", **BY_GROUP), {"within": "g"})),
     Advice.GAMMA: ("gamma", lambda: glm("gamma ~ x", sm.families.Gamma)),
     Advice.INVERSE_GAUSSIAN: ("wald", lambda: glm("wald ~ x", sm.families.InverseGaussian)),
