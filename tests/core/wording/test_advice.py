@@ -77,7 +77,7 @@ def counts(model, name):
 
 def student(y):
     """By EM, at 2.5 degrees of freedom."""
-    weights, columns = np.ones(N), X.to_numpy()
+    weights, columns, y = np.ones(N), X.to_numpy(), np.asarray(y)
     for _ in range(15):
         means = columns @ np.linalg.solve(columns.T * weights @ columns, columns.T * weights @ y)
         variance = np.mean(weights * (y - means) ** 2)

@@ -47,12 +47,14 @@ class Account(NamedTuple):
     feature: Feature | None = None
     span: float = np.nan  # of the axis
     places: tuple[Place, ...] = ()  # of the highest and lowest residual, or sd
+    effects: tuple[Place, ...] = ()  # log hazard ratios, at the times when they stray furthest
     gap: float = np.nan  # a misfit in the response's units
     misses: tuple[float, float] = (np.nan, np.nan)  # of a prediction interval: below and above
     slopes_hold: bool | None = None  # whether tests of the coefficients bear this shape
     dispersion: float = np.nan
     cov_type: str = ""  # of the fit, if its standard errors are meant to allow for this cause
     weighted: bool = False
+    of_hazards: bool = False  # the residuals count events
     has_terms: bool = False  # the user writes this model's terms
     in_model: bool = True  # its axis is the fitted values or a predictor
     like_counts: bool = False  # the response is taken for normal, and begins at 0
@@ -102,11 +104,12 @@ def _account(
     found: dict[str, Any] = {
         "like_counts": traits.standardized and layout.response.min() == 0,
         "weighted": allowed.weighted,
+        "of_hazards": traits.of_hazards,
         "has_terms": bool(terms) and not data.residuals_of and not data.held_out,
         "log_response": traits.standardized and _could_be_logged(layout.response, data.name),
     }
-    kept = ~np.isnan(cause.residuals)
-    if size and measure == MISFIT and _has_means(layout):
+    kept, uncensored = ~np.isnan(cause.residuals), layout.fit.sample.censored is None
+    if size and measure == MISFIT and uncensored:
         scale = np.sqrt(np.mean(layout.residuals[kept] ** 2) / (1 + size.value**2))
         found["gap"] = float(size.value * scale)
     if size and measure == ERRORS and cause.kind in allowed.kinds:
@@ -119,9 +122,13 @@ def _account(
         found["dispersion"] = dispersion(assessment.finding)
     if cause.assumption == "shape":
         found["feature"] = feature_of(cause.shape, cause.kind)
+    if cause.assumption == "hazards" and (check := cause.check):
+        strays = (check.y - check.centre) / (check.upper - check.lower)
+        ends = sorted((strays.argmin(), strays.argmax()))
+        found["effects"] = tuple(Place(check.y[k], check.x[k], check.x[k]) for k in ends)
     if axis is not None:
         found["span"] = np.nanmax(axis.values) - np.nanmin(axis.values)
-        if cause.assumption == "spread" or _has_means(layout):
+        if cause.assumption == "spread" or traits.of_hazards or uncensored:
             found["places"] = _places(cause, layout, axis)
         own = [term for term in terms if len(cause.columns) == 1 and term.columns == cause.columns]
         groups = data.observations.groups
@@ -136,11 +143,6 @@ def _account(
             found["convex"] = _correlation((fitted - fitted.mean()) ** 2, layout.residuals) > 0
         found["with_the_mean"] = _correlation(cause.effect, layout.fitted) > _TOGETHER
     return Account(given, size, axis, **found)
-
-
-def _has_means(layout: Layout) -> bool:
-    """A censored response is not the value that was fitted."""
-    return layout.fit.sample.censored is None and not layout.fit.model.traits.of_hazards
 
 
 def _correlation(one: Floats | None, other: Floats | None) -> float:
@@ -160,6 +162,8 @@ def _places(cause: Cause, layout: Layout, axis: Axis) -> tuple[Place, ...]:
     if cause.assumption == "spread":
         within = sample.squares_in_row_order[0] - sample.in_row_order[0] ** 2
         values, most = cause.residuals**2 + within, _MOST_BINS_OF_SPREAD
+    elif layout.fit.model.traits.of_hazards:
+        values = cause.residuals
     known = ~np.isnan(axis.values + cause.residuals)
     x, values = axis.values[known], values[known]
     edges = np.unique(x)

@@ -65,7 +65,7 @@ def size_of(
     cause: Cause, layout: Layout, coefficients: Coefficients | None, alpha: float
 ) -> Size | None:
     """None where nothing can be said, as of a design that is too large to invert."""
-    if cause.kind == "changing effect":
+    if cause.kind == "changing effect" or layout.fit.model.traits.of_hazards:
         return None
     check = cause.check
     grouped = check is not None and check.labels and cause.assumption != "spread"
@@ -76,6 +76,8 @@ def size_of(
     if cause.kind != "outliers" and not (
         has_slopes if of_variance else cause.assumption != "shape"
     ):
+        if layout.fit.sample.censored is not None:  # the upper tail was not seen
+            return None
         return _size(COVERAGE, _coverage(layout, worst_rows(cause), alpha), [None])
     if coefficients is None:
         return None

@@ -96,7 +96,7 @@ def advised(account: Account, layout: Layout) -> list[Advice]:
                 a.SPLINE: True,
             }
             options |= {a.LOG_RESPONSE: logs and account.convex}
-            options |= {a.LINK: not normal and account.convex is not None}
+            options |= {a.LINK: not (normal or traits.of_hazards) and account.convex is not None}
         case "interaction":
             options = {a.RANDOM_SLOPE: True} if form == "group slopes" else {a.INTERACTION: terms}
         case "unequal variance" if traits.binary:

@@ -95,6 +95,8 @@ def statement(account: Account) -> str:
         details = (_trend if cause.assumption == "trend" else _spread)(account, axis)
     elif cause.kind == "autocorrelation":
         details = _lags(cause)
+    elif account.effects:
+        details = _effects(account)
     elif cause.kind == "changing effect" and (check := cause.check) and check.axis.levels:
         cut = check.axis.levels[int(np.abs(check.y - check.centre).argmax())]
         details = (
@@ -140,7 +142,21 @@ def _where(account: Account, axis: Axis, place: Place, again: bool) -> str:
     return f"where {name} is {low if low == high else f'{low} to {high}'}"
 
 
+def _effects(account: Account) -> str:
+    (early, first, _), (late, last, _) = account.effects
+    change = "fades" if abs(late) < abs(early) else "rises"
+    if early * late < 0 and 0.5 < abs(late / early) < 2:
+        change = "reverses"
+    return (
+        f"It {change}: the log hazard ratio is {_number(early)} around time {_number(first)}, "
+        f"and {_number(late)} around {_number(last)}"
+    )
+
+
 def _trend(account: Account, axis: Axis) -> str:
+    if account.of_hazards:
+        more, fewer = (_where(account, axis, account.places[k], bool(k)) for k in (0, -1))
+        return f"There are more events than the fit expects {more}, and fewer {fewer}"
     clauses = (
         f"{_number(abs(place.mean))} {'above' if place.mean > 0 else 'below'} the fit "
         + _where(account, axis, place, False)
