@@ -109,8 +109,7 @@ class Coefficients:
         weighted = self.weighted(self.pulls)
         moves, shares = self.pulls * self.scores, weighted * self.pulls
         own = np.einsum("ji,ji->i", weighted, self.columns)
-        if clusters is None and sds is not None:
-            shares *= self.spread_out(sds, 1.0) ** 2
+        sizes = 1.0 if sds is None or clusters is not None else self.spread_out(sds, 1.0) ** 2
         if clusters is not None:
             clusters = self.spread_out(clusters, -1)
             codes = np.where(clusters < 0, clusters.max() + 1 + np.arange(len(clusters)), clusters)
@@ -119,9 +118,10 @@ class Coefficients:
         with np.errstate(all="ignore"):
             shares /= shares.sum(axis=1, keepdims=True)
             squares = moves**2 / np.maximum(1 - (own if clusters is None else shares), 1e-6)
-            variance, count = squares.sum(axis=1), 1 / np.sum(shares**2, axis=1)
+            variance, count = squares.sum(axis=1), _effective_count(shares)
             # Satterthwaite's, from the squares themselves unless the design alone gives fewer.
-            freedom = np.minimum(2 * variance**2 / np.sum(squares**2, axis=1), count - 1)
+            freedom = np.minimum(2 * _effective_count(squares), _effective_count(shares * sizes))
+            freedom = np.maximum(np.minimum(freedom, count - 1), 1)
             factor = np.where(count > _FEWEST_CLUSTERS, np.sqrt(variance) / self.errors, np.nan)
             ends = special.chdtri(freedom, [[self._tail(alpha)], [1 - self._tail(alpha)]])
             return Estimates(factor, *factor * np.sqrt(freedom / ends))
@@ -189,6 +189,10 @@ class Coefficients:
         """An intercept depends on where the predictors have their 0, so it counts only alone."""
         slopes = np.array([name is not None for name in self.names])
         return slopes if slopes.any() else np.arange(len(slopes)) == 0
+
+
+def _effective_count(parts: Floats) -> Floats:
+    return floats(parts.sum(axis=1) ** 2 / np.sum(parts**2, axis=1))
 
 
 def _design(observations: Observations) -> tuple[Floats, list[Any], None]:
