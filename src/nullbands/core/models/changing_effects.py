@@ -14,7 +14,8 @@ from nullbands.core.statistics.probes import Picture, Probe
 # A window holds 0.6 of them, less what it overhangs, and has soft edges.
 _EDGES = np.linspace(0, 1, 41)
 _MIDDLES = (_EDGES[:-1] + _EDGES[1:]) / 2
-_WINDOWS = special.expit((0.3 - np.abs(_MIDDLES - np.linspace(-0.25, 1.25, 41)[:, None])) / 0.02)
+_CENTRES = 0.5 + 0.0375 * np.arange(-17, 18)
+_WINDOWS = special.expit((0.3 - np.abs(_MIDDLES - _CENTRES[:, None])) / 0.02)
 _WINDOWS /= _WINDOWS.mean(axis=1, keepdims=True)
 _PLACES = _WINDOWS @ _MIDDLES / len(_MIDDLES)
 # Effects mostly drift one way, so the level goes to the windows that tell early from late.

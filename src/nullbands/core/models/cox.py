@@ -161,5 +161,4 @@ class Cox(Model):
         return self._linear(params["_coefficients"])
 
     def probes(self, layout: Any) -> Mapping[str, list[Probe] | str]:
-        reason = f"{_NO_SHAPE}, and its residuals' size and order say nothing of its fit"
-        return dict.fromkeys(("shape", "spread", "order"), reason) | {"hazards": self._effects}
+        return dict.fromkeys(("shape", "spread", "order"), _NO_SHAPE) | {"hazards": self._effects}
