@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from nullbands.plots.diagnosis import Diagnosis, diagnose
     from nullbands.plots.facets import facet_plot
     from nullbands.plots.fowlkes import FowlkesMPPlot, fowlkes_plot
+    from nullbands.plots.hazards import HazardsPlot, hazards_plot
     from nullbands.plots.influence import InfluencePlot, influence_plot
     from nullbands.plots.mahalanobis import MahalanobisQQPlot, mahalanobis_plot
     from nullbands.plots.model_diagnosis import ModelDiagnosis, diagnose_model
@@ -47,6 +48,7 @@ __all__ = [
     "Diagnosis",
     "FowlkesMPPlot",
     "GoodnessOfFitResult",
+    "HazardsPlot",
     "HorizontalSPPlot",
     "InfluencePlot",
     "MSPPlot",
@@ -69,6 +71,7 @@ __all__ = [
     "facet_plot",
     "fowlkes_plot",
     "goodness_of_fit",
+    "hazards_plot",
     "influence_plot",
     "mahalanobis_plot",
     "msp_plot",
@@ -102,6 +105,7 @@ _LAZY = {
     "plots.diagnosis": ("Diagnosis", "diagnose"),
     "plots.facets": ("facet_plot",),
     "plots.fowlkes": ("FowlkesMPPlot", "fowlkes_plot"),
+    "plots.hazards": ("HazardsPlot", "hazards_plot"),
     "plots.influence": ("InfluencePlot", "influence_plot"),
     "plots.mahalanobis": ("MahalanobisQQPlot", "mahalanobis_plot"),
     "plots.model_diagnosis": ("ModelDiagnosis", "diagnose_model"),
