@@ -21,13 +21,13 @@ from nullbands.core.diagnosis.sizes import (
     axis_of,
     misses,
     size_of,
-    worst_rows,
 )
 from nullbands.core.inputs.axis import Axis
 from nullbands.core.readers.from_statsmodels.reported import allowances
 
 _ROWS_IN_A_BIN, _MOST_BINS, _MOST_BINS_OF_SPREAD = 5, 10, 4
 _TOGETHER = 0.7  # a correlation with the fitted values
+_LOPSIDED = 0.02  # between the shares that a prediction interval misses on each side
 _SKEWED = 0.8
 _LOGGED = re.compile(r"(?i)(?<![a-z])(log|ln)(?![a-z])")
 
@@ -49,7 +49,7 @@ class Account(NamedTuple):
     places: tuple[Place, ...] = ()  # of the highest and lowest residual, or sd
     effects: tuple[Place, ...] = ()  # log hazard ratios, at the times when they stray furthest
     gap: float = np.nan  # a misfit in the response's units
-    misses: tuple[float, float] = (np.nan, np.nan)  # of a prediction interval: below and above
+    misses: tuple[float, ...] = ()  # of a prediction interval, below and above, if they differ
     slopes_hold: bool | None = None  # whether tests of the coefficients bear this shape
     dispersion: float = np.nan
     cov_type: str = ""  # of the fit, if its standard errors are meant to allow for this cause
@@ -114,10 +114,14 @@ def _account(
         found["gap"] = float(size.value * scale)
     if size and measure == ERRORS and cause.kind in allowed.kinds:
         found["cov_type"], size = allowed.cov_type, size._replace(harmless=size.harm < 1)
-    if measure == COVERAGE:
-        found["misses"] = misses(layout, worst_rows(cause))
     if cause.assumption == "shape" and coefficients and coefficients.model:
         found["slopes_hold"] = coefficients.bear_the_shape()
+    if size and measure == COVERAGE and cause.assumption == "shape":
+        below, above = misses(layout)
+        if abs(below - above) > max(_LOPSIDED, (size.high - size.low) / 2):
+            found["misses"] = below, above
+        safe = "misses" not in found and found.get("slopes_hold", True) and cause.kind != "heap"
+        size = size._replace(harmless=size.harmless and safe)
     if cause.kind.endswith("dispersion"):
         found["dispersion"] = dispersion(assessment.finding)
     if cause.assumption == "shape":

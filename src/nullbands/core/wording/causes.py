@@ -17,7 +17,6 @@ from nullbands.core.wording.caption import joined
 
 MOST_NAMED = 3
 _NOTABLE_CORRELATION = 0.1
-_LOPSIDED = 0.02  # between the shares that a prediction interval misses on each side
 
 
 def listed(names: Any, most: int = MOST_NAMED) -> str:
@@ -223,11 +222,10 @@ def consequence(account: Account) -> str:
         text = f"The standard error of {of} should be {measured(size)} what is reported"
         verdict = f": harmless for {'it' if size.coefficient is None else 'the slopes'}"
         return text + f"{verdict}, though not for prediction intervals" * size.harmless + "."
-    below, above = account.misses
     where = " where the variance is largest" * (cause.kind in ("unequal variance", "volatility"))
     text = f"A 95% prediction interval covers {measured(size)}{where}"
-    if cause.assumption == "shape" and abs(below - above) > _LOPSIDED:
-        text += f", with {below:.1%} below it and {above:.1%} above"
+    if account.misses:
+        text += ", with {:.1%} below it and {:.1%} above".format(*account.misses)
     elif size.harmless:
         text += ": harmless at that level, though not further out"
     if isinstance(account.feature, Heaps) and account.feature.edge:

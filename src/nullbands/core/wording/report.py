@@ -20,7 +20,7 @@ from nullbands.core.wording.summary import null_sentence
 def verdict(causes: Sequence[Cause]) -> str:
     """Without the p-value. Two causes that the data cannot tell apart are both said."""
     names = [either((cause, *cause.rivals[:1])) for cause in causes]
-    more = [f"{len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
+    more = [f"and {len(names) - MOST_NAMED} more"] * (len(names) > MOST_NAMED)
     return f"fails: {'; '.join(names[:MOST_NAMED] + more)}" if causes else "no departure detected"
 
 
@@ -64,8 +64,9 @@ class Report:
     def lines(self) -> list[str]:
         lines = [self.headline]
         for assumption, what, size, advice in self.entries:
-            said = any(size in line for line in lines)  # one sandwich may serve several causes
-            lines += [f"{assumption}: {what}", "  " + f"{size * (not said)} {advice}".strip()]
+            if size and any(size in line for line in lines):  # one sandwich serves several causes
+                size = "For standard errors, the same holds as above."
+            lines += [f"{assumption}: {what}", "  " + f"{size} {advice}".strip()]
         return [*filter(str.strip, lines), *self.notes, self.null]
 
     @property
@@ -100,6 +101,8 @@ def _notes(assessment: Assessment) -> Iterator[str]:
         if names := cause.side_effects:
             fail = "fail only as side effects" if names[1:] else "fails only as a side effect"
             yield f"{capitalized(joined(names))} {fail} of the {cause.kind}."
+    if assessment.causes[2:]:
+        yield "One fault can add to another's size: mend the first, and check again."
     finding = assessment.finding
     if not assessment.reject:
         yield (
