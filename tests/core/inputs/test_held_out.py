@@ -29,6 +29,7 @@ from nullbands.core.models.base import fitted
 from nullbands.core.recording.exact import Points
 
 F, FAST = sm.families, {"n_resamples": 39, "workers": 1}
+ENOUGH = {"n_resamples": 199, "workers": 1}
 
 
 def table(n, seed):
@@ -179,7 +180,7 @@ def test_old_rows_as_new_ones_and_new_ones_as_data():
     with pytest.raises(ValueError, match="new_data="):
         nb.TrendPlot(fit, data=NEW[:90].set_axis(OLD.index), against="z", **FAST)
     with pytest.warns(nb.NullbandsWarning, match="new_data="):
-        nb.ModelDiagnosis(fit, data=NEW, n_resamples=199, workers=1)
+        nb.ModelDiagnosis(fit, data=NEW, **ENOUGH)
     with pytest.raises(ValueError, match="must be a fitted model"):
         nb.QQBandPlot(NEW.y, new_data=NEW)
 
@@ -191,6 +192,16 @@ def test_a_bias_is_not_fitted_away(model):
     for shift in (0, 10):
         found = nb.QQBandPlot(model, new_data=(NEW[COLUMNS], y + shift), **FAST)
         assert found.reject == bool(shift)
+
+
+@pytest.mark.parametrize("library", ["statsmodels", "scikit-learn"])
+def test_the_cause_is_a_bias_or_the_feature_along_which_the_model_is_off(library):
+    rows, fit = table(400, 3), smf.ols("y ~ x + z", table(2000, 4)).fit()
+    if library == "scikit-learn":
+        fit = Ridge().fit(fit.model.data.frame[COLUMNS], fit.model.endog)
+    for error, kind, columns in ((1, "bias", ()), (rows.z**2 - 4 / 3, "curve", ("z",))):
+        found = nb.ModelDiagnosis(fit, new_data=(rows[COLUMNS], rows.y + error), **ENOUGH)
+        assert (found.causes[0].kind, found.causes[0].columns) == (kind, columns)
 
 
 def test_a_spread_that_the_model_states_is_tested():
@@ -234,10 +245,10 @@ def test_any_classifier_is_tested_at_its_chances(model, response):
     y, p = NEW.yes, chances[:, 1]
     if response == "g":
         y, p = (model.predict(NEW[COLUMNS]) == NEW.g).astype(int), chances.max(axis=1)
-    found = nb.TrendPlot.from_estimator(model, NEW[COLUMNS], NEW[response], against="z", **FAST)
-    expected = nb.TrendPlot(y, dist=stats.bernoulli(p), against=NEW.z, **FAST)
-    np.testing.assert_allclose(found.x, expected.x)
+    found = nb.QQBandPlot.from_estimator(model, NEW[COLUMNS], NEW[response], **FAST)
+    expected = nb.QQBandPlot(y, dist=stats.bernoulli(p), **FAST)
     np.testing.assert_allclose(found.y, expected.y, atol=1e-9)
+    assert found.statistic == pytest.approx(expected.statistic)
 
 
 class Counter(PoissonRegressor):

@@ -180,6 +180,16 @@ def test_an_offset_in_the_span_of_the_design_changes_nothing(name):
     assert_same(nb.SpreadPlot(plain, **FAST).x, nb.SpreadPlot(shifted, **FAST).x)
 
 
+@pytest.mark.parametrize("name", EVERY)
+def test_the_whole_diagnosis_is_the_same_from_a_formula_a_frame_or_arrays(name):
+    rows = table(MODELS[name][1])
+    fits = [by_formula(name, rows), by_matrix(name, rows), by_matrix(name, rows, np.asarray)]
+    if name != "MixedLM":
+        fits.append(by_formula(name, pl.from_pandas(rows)))
+    found = [nb.ModelDiagnosis(fit, n_resamples=99, workers=1, confidence=0.8) for fit in fits]
+    assert_same(*([each.statistic, each.pvalue] for each in found))
+
+
 def rows_of(fit, **options):
     return read_request(fit, **options).data.observations
 

@@ -56,8 +56,8 @@ def select_samples(x: Any, data: Any) -> Any:
 def is_name(key: Any) -> bool:
     if isinstance(key, tuple) or np.isscalar(key) or type(key).__name__ in _PANDAS_SCALARS:
         return True
-    is_vector = hasattr(key, "__len__") or hasattr(key, "__array__") or library_of(key)
-    is_vector = is_vector or isinstance(key, Iterable)
+    sized = hasattr(key, "__len__") or hasattr(key, "__array__")
+    is_vector = sized or isinstance(key, Iterable) or library_of(key)
     return key is not None and isinstance(key, Hashable) and not is_vector
 
 

@@ -120,13 +120,16 @@ class Rows:
             )
 
     def _with_model(self, model: GLM) -> Data:
-        known = self._with_sizes(model.family) if model.traits.discrete else self.observations
+        known = self._with_sizes(model) if model.traits.discrete else self.observations
         return replace(self.data(), model=model, known=known)
 
-    def _with_sizes(self, family: Family) -> Observations:
-        known, sizes, binomial = self.observations, self.weights, family.name == "binomial"
-        if known.offset is not None and family.link.name == "log" and not binomial:
-            sizes = sizes * np.exp(known.offset)
+    def _with_sizes(self, model: GLM) -> Observations:
+        known, binomial = self.observations, model.family.name == "binomial"
+        sizes = self.weights if known.exposure is None else self.weights * known.exposure
+        # An offset is the logarithm of an exposure, unless it merely shifts a coefficient.
+        if known.exposure is None and known.offset is not None and model.link.name == "log":
+            shifts = binomial or model.design.spans(known.offset[self.used])
+            sizes = sizes if shifts else sizes * np.exp(known.offset)
         if np.all(sizes[self.used] == 1):
             return known
         return replace(known, trials=sizes) if binomial else replace(known, exposure=sizes)
