@@ -21,9 +21,12 @@ class GeneralizedPoisson(Family):
     """The sd is sqrt(mean) (1 + alpha mean^(power - 1)). The predictors are log mean and alpha."""
 
     power: float = 1
+    typical: float = 0.0  # a count; the time that a CDF takes grows with it
 
     name = "generalized Poisson"
-    traits = Traits(discrete=True, bounded=True, cost=50.0)
+
+    def __post_init__(self) -> None:
+        self.traits = Traits(discrete=True, bounded=True, cost=35 + 4 * self.typical)
 
     def _stretch(self, log_mean: Floats, alpha: Floats) -> Floats:
         return 1 + (alpha if self.power == 1 else alpha * LOG.mean((self.power - 1) * log_mean))

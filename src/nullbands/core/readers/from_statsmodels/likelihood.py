@@ -66,7 +66,8 @@ def _counts(model: Any, params: Floats, rows: Observations) -> tuple[Family, lis
         return Poisson(), [mean]
     if kind == "GeneralizedPoisson":
         alpha = LinearPredictor(coefficients=params[-1:])
-        return GeneralizedPoisson(model.parameterization + 1), [mean, alpha]
+        typical = min(model.endog.mean(), 9 * model.endog.std())
+        return GeneralizedPoisson(model.parameterization + 1, typical), [mean, alpha]
     with np.errstate(all="ignore"):
         alpha = LinearPredictor(coefficients=np.log(params[-1:]))
     return NegativeBinomial(model.parameterization), [mean, alpha]
