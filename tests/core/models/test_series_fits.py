@@ -143,8 +143,8 @@ def test_gaps_stay_gaps_in_the_replicates():
     times = np.flatnonzero(~WEEKENDS)
     assert partial_autocorrelations(y[None, times], times)[0, 0] == pytest.approx(0.8, abs=0.03)
     plot = nb.AutocorrelationPlot(np.where(WEEKENDS, np.nan, y), dependence="ar", lags=4, **FEW)
-    # Of 5 weekdays, 4, 3, 2 and 2 have a weekday so many days later.
-    expected = np.array([4, 3, 2, 2]) / 5 * 0.8 ** np.arange(1, 5)
+    # Of 5 weekdays, 4, 3, 3 and 3 have a weekday so many days later.
+    expected = np.array([4, 3, 3, 3]) / 5 * 0.8 ** np.arange(1, 5)
     np.testing.assert_allclose(np.mean(plot.band(), axis=0), expected, atol=0.025)
 
 
@@ -204,3 +204,13 @@ def test_one_step_comes_close_to_a_whole_refit_of_exponential_smoothing(error):
     unfitted = noise / np.sqrt(np.mean(noise**2, axis=1, keepdims=True))
     missed = np.sum((found - exact) ** 2, axis=1) / np.sum((unfitted - exact) ** 2, axis=1)
     assert np.median(missed) < 0.15  # some of the refits end on a bound, which the step ignores
+
+
+def test_times_that_are_named_are_those_of_the_replicates():
+    rng = np.random.default_rng(4)
+    days = rng.permutation(200)[:150]
+    gappy = np.where(np.isin(np.arange(200), days), PERSISTENT, np.nan)
+    found = nb.AutocorrelationPlot(PERSISTENT[days], order=days, dependence="ar", **FEW)
+    expected = nb.AutocorrelationPlot(gappy, dependence="ar", **FEW)
+    np.testing.assert_allclose(found.y, expected.y)
+    np.testing.assert_allclose(found.band(), expected.band())

@@ -1,5 +1,7 @@
 """Series with gaps, regressions with autoregressive errors, exponential smoothing and GARCH."""
 
+from functools import partial
+
 import numpy as np
 import statsmodels.api as sm
 from scipy import signal
@@ -7,7 +9,7 @@ from statsmodels.tsa.api import ETSModel
 
 from nullbands.core.diagnosis.assessment import assess
 from nullbands.core.inference.request import read_request
-from tests.validation.size import cox
+from tests.validation.size import cox, mixed
 from tests.validation.sweep.registry import case, rounded_to
 
 N = 120
@@ -67,3 +69,11 @@ COX = ("70% censored", "whole months", "censoring by binary and skewed covariate
 @case("Cox", check=cox_check, design={name: cox.NULLS[name] for name in COX})
 def proportional_hazards(rng, design):
     return cox.fitted(*cox.lifetimes(rng, **design))
+
+
+QUICK = {"random intercepts": partial(mixed.intercepts, kind="balanced"), "ARMA(1, 1)": mixed.arma}
+
+
+@case("100 rows", model=QUICK)
+def hundred_rows(rng, model):
+    return model(rng, 100, np.asarray)

@@ -1,6 +1,7 @@
 """A stationary series, whose quantile residuals are a Gaussian autoregression."""
 
 import math
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -14,10 +15,16 @@ _LARGEST_PARTIAL = 1 - 1e-9
 _FEWEST_RUNS = 10
 
 
+@runtime_checkable
+class FollowsTime(Protocol):
+    def at_times(self, steps: Floats) -> Model:
+        """The model of observations that come at these steps, and not in the order of the rows."""
+
+
 class Stationary(Wrapper):
     """The values themselves are tested against `inner`; only the replicates are dependent.
 
-    `times` count from 0 and may have gaps, which the replicates have too.
+    `times` count from 0, in any order, and may have gaps, which the replicates have too.
     """
 
     def __init__(self, inner: Model, times: Ints | None = None) -> None:
@@ -27,18 +34,26 @@ class Stationary(Wrapper):
         super().__init__(inner, "autoregressive", in_time_order=True, **costs)
 
     def on_rows(self, present: Mask) -> Model:
-        times = np.flatnonzero(present) - np.argmax(present)
-        times //= max(np.gcd.reduce(times), 1)
-        return Stationary(self.inner, times if times[-1] >= len(times) else None)
+        times = np.flatnonzero(present) if self._times is None else self._times[present]
+        return self.at_times(floats(times))
+
+    def at_times(self, steps: Floats) -> Model:
+        """Rows with no time come after the others. Tied times make no one series."""
+        unknown = np.isnan(steps)
+        times = np.where(unknown, np.nanmax(steps, initial=0) + unknown.cumsum(), steps)
+        whole = (times - times.min()).astype(np.intp)
+        whole //= max(np.gcd.reduce(whole), 1)
+        plain = np.array_equal(whole, np.arange(len(whole))) or len(np.unique(whole)) < len(whole)
+        return Stationary(self.inner, None if plain else whole)
 
     def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
-        length = n if self._times is None else self._times[-1] + 1
+        length = n if self._times is None else self._times.max() + 1
         return self._series(params, rng.standard_normal((size, length)))
 
     def respond(self, params: Params, errors: Floats) -> Floats:
         if self._times is not None:  # each gap borrows the error of another sample
             fillers = np.roll(errors, 1, axis=0)
-            spread = fillers.take(np.arange(self._times[-1] + 1), axis=1, mode="wrap")
+            spread = fillers.take(np.arange(self._times.max() + 1), axis=1, mode="wrap")
             spread[:, self._times], errors = errors, spread
         return self._series(params, errors)
 
@@ -67,7 +82,9 @@ def partial_autocorrelations(series: Floats, times: Ints | None = None) -> Float
     A lag is estimated from the runs of values that span it without a gap.
     """
     size, n = series.shape
-    times = np.arange(n) if times is None else times
+    series, times = (
+        (series, np.arange(n)) if times is None else (series[:, times.argsort()], np.sort(times))
+    )
     most = min(int(10 * math.log10(n)), n // 4)
     forward = backward = series - series.mean(axis=1, keepdims=True)
     partials, counts = np.zeros((size, most)), np.zeros(most)
