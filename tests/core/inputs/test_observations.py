@@ -243,6 +243,14 @@ def test_the_groups_of_a_model_are_a_factor_even_if_it_dropped_their_column():
         assert rows_of(fit).axis("site", "against").levels == tuple(range(301, 313))
 
 
+def test_ties_in_a_mixed_models_fitted_values_are_not_broken_by_the_order_of_the_rows():
+    rows = table("real")
+    fits = (
+        by_formula("MixedLM", each, "y ~ 1") for each in (rows, rows.sort_values(["site", "y"]))
+    )
+    assert_same(*(nb.TrendPlot(fit, **FAST).y for fit in fits))
+
+
 def test_several_columns_are_their_cells():
     rows = table("real").assign(half=np.arange(N) // 36)
     expected = nb.QQBandPlot(rows["y"], groups=rows["g"] + rows["half"].astype(str), **FAST)

@@ -28,6 +28,7 @@ class Data:
     known: Observations | None = None  # what a reader knows of the rows
     predicted: Floats | None = None  # by the fit of `residuals_of`
     residuals_of: str = ""  # the name of a fit whose model is unknown, if these are its residuals
+    effects: str = ""  # what the values are, if predicted random effects: "the 18 slopes on Days"
     # Of new rows: whether the fit is tested as it stands, or its own error is allowed for.
     held_out: Literal["", "as given", "with its error"] = ""
     event: Floats | None = None  # 1 where a value was observed, and 0 where it is a limit

@@ -91,7 +91,12 @@ def read_effect(results: Any, name: Any) -> Data:
     )
     response = floats(results.model.endog)[None]
     values = predicted.predictions(response - design.solve(response)[0])[0]
-    return Data(values, effect.name, effect.labels, model=predicted)
+    kind = "intercepts" if effect.is_intercept else f"slopes on {effect.name}"
+    what = f"{kind} by {_groups(observations_of(results, terms=())).name}"
+    if effect.name not in (results.model.data.exog_re_names or ()):
+        what = f"effects of {effect.name}"
+    effects_are = f"the {len(values):,} {what}"
+    return Data(values, effect.name, effect.labels, model=predicted, effects=effects_are)
 
 
 def _warnings(results: Any, design: MixedDesign, effects: list[_Effect]) -> list[str]:
