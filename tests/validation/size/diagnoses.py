@@ -10,11 +10,14 @@ from statsmodels.stats import diagnostic
 
 from nullbands.core.diagnosis.assessment import assess
 from nullbands.core.inference.request import read_request
+from nullbands.core.inputs.axis import Axis
 
 
 def diagnosed(x, rng, n_resamples=199, **options):
     own = {key: options.pop(key) for key in ("tolerance", "assumptions") if key in options}
-    return assess(read_request(x, n_resamples=n_resamples, rng=rng, workers=1, **options), **own)
+    within = options.pop("within", None)
+    request = read_request(x, n_resamples=n_resamples, rng=rng, workers=1, **options)
+    return assess(request, within=None if within is None else Axis(1.0 * within), **own)
 
 
 def _mean(x):
@@ -172,7 +175,32 @@ def faulty_fit(model, fault, strength, rng):
 
 
 # Strengths at which about nine samples in ten are rejected.
-STRENGTHS = {}
+_OF_BOTH = {
+    "curve": 0.3, "interaction": 0.36, "unequal variance": 0.3, "autocorrelation": 0.3,
+    "volatility": 0.33, "outliers": 4.9, "skew": 0.95, "long tails": 0.32, "short tails": 1.0,
+    "two modes": 1.85,
+}  # fmt: skip
+STRENGTHS = {
+    "least squares": _OF_BOTH | {"heap": 0.2, "clusters": 0.5},
+    "Poisson": {
+        "curve": 0.14, "interaction": 0.17, "overdispersion": 0.12, "underdispersion": 0.4,
+        "extra zeros": 0.09, "outliers": 7.5, "autocorrelation": 0.32,
+    },
+    "mixed": _OF_BOTH | {
+        "curve": 0.35, "autocorrelation": 0.45, "volatility": 0.5, "outliers": 5.4, "skew": 1.15,
+        "short tails": 3.0, "two modes": 2.6, "slopes": 0.6,
+    },
+}  # fmt: skip
+# Nothing was tuned on these.
+UNTUNED = {
+    "least squares": {
+        "step": 1.35, "hinge": 0.64, "two variances": 0.8, "moving average": 0.33,
+        "lognormal": 0.31, "Laplace": 1.15,
+    },
+    "Poisson": {"step": 0.6, "lognormal rates": 0.35},
+    "logit": {"curve": 0.8, "interaction": 0.9},
+    "mixed": {"hinge": 0.75, "two variances": 0.9},
+}  # fmt: skip
 
 
 def cause_rates(model, fault, strength, count, rng):
@@ -182,7 +210,8 @@ def cause_rates(model, fault, strength, count, rng):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # statsmodels' own
         for _ in range(count):
-            if causes := diagnosed(faulty_fit(model, fault, strength, rng), rng).causes:
+            fit = faulty_fit(model, fault, strength, rng)
+            if causes := diagnosed(fit, rng, within=GROUPS if fault == "clusters" else None).causes:
                 leading[causes[0].kind] += 1
                 right += causes[0].assumption == assumption
                 blamed += any(cause.assumption != assumption for cause in causes)

@@ -27,6 +27,7 @@ Resamples: TypeAlias = int | Literal["auto"]
 MOST_DRAWS = 1e10
 # "auto" takes the largest count that the budgets allow. Each attains the usual levels exactly.
 _AUTOMATIC_COUNTS = (9999, 4999, 1999, 999, 499, 199)
+_FEWEST_UNDER = 40  # where the budget allows fewer replicates than this, 99 must do
 _NULL_BUDGET = 1e8  # in the units of `Source.cost`
 _CALL_BUDGET = 5 * _NULL_BUDGET
 _CACHE_VALUES = 4_000_000  # 32 MB
@@ -63,7 +64,7 @@ class Settings:
         Parameters
         ----------
         n_resamples : int or "auto"
-            The number of simulated samples. "auto" is 9999, or as few as 199 where a fixed budget
+            The number of simulated samples. "auto" is 9999, or as few as 99 where a fixed budget
             of work requires it; p-values below `pvalue_floor` are then extrapolated.
         rng : optional
             Anything that `numpy.random.default_rng` takes. None is a fixed seed.
@@ -92,6 +93,7 @@ class Settings:
             return self
         most = min(_NULL_BUDGET / max(costs), _CALL_BUDGET / sum(costs))
         count = next((count for count in _AUTOMATIC_COUNTS if count <= most), _AUTOMATIC_COUNTS[-1])
+        count = count if most > _FEWEST_UNDER else 99
         return replace(self, n_resamples=min(count, self.most))
 
     def within_supply(self, supply: int) -> "Settings":

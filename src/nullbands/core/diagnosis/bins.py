@@ -1,7 +1,7 @@
 """An axis cut into bins, once. Every curve along it is a weighted sum of the bins' sums."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,16 +53,15 @@ class Bins:
     @cached_property
     def adder(self) -> Any:
         """The sparse matrix that sums rows into bins."""
-        present = self.codes >= 0
-        starts = np.r_[0, np.cumsum(present)].astype(np.int32)
-        shape = len(self.x), len(present)
-        return sparse.csc_array(
-            (np.ones(starts[-1]), self.codes[present].astype(np.int32), starts), shape
-        )
+        (ones, starts), codes = _one_each(len(self.codes)), self.codes
+        if codes.min() < 0:
+            codes, starts = codes[codes >= 0], np.r_[0, np.cumsum(codes >= 0)]
+        entries = ones[: len(codes)], codes.astype(np.int32), starts
+        return sparse.csc_array(entries, (len(self.x), len(ones)))
 
-    def sums(self, sample: Sample, columns: Floats) -> Floats:
-        """`columns` has a row for each observation, and each sample's columns in turn."""
-        return floats(self.adder @ columns).T
+    def sums(self, sample: Sample, values: Floats) -> Floats:
+        """For each sample and bin."""
+        return floats(self.adder @ values.T).T
 
     @cached_property
     def local_means(self) -> Any:
@@ -110,16 +109,15 @@ class OwnBins(Bins):
         x = np.interp(starts + counts / 2, np.r_[0, middles, n], values)
         return cls(axis, x, floats(counts), Bins.along(axis).codes, True, scored)
 
-    def sums(self, sample: Sample, columns: Floats) -> Floats:
+    def sums(self, sample: Sample, values: Floats) -> Floats:
         if self not in sample.memo:
             sample.memo[self] = self._cut(sample.means().take(self.scored, axis=1))
         order, first, last = sample.memo[self]
-        ordered = np.take_along_axis(columns.T.reshape(-1, *order.shape), order[None], axis=2)
-        running = np.zeros((*ordered.shape[:2], ordered.shape[2] + 1))
-        np.cumsum(ordered, axis=2, out=running[..., 1:])
-        before, after = (np.take_along_axis(running, end[None], axis=2) for end in (first, last))
+        running = np.zeros((len(order), order.shape[1] + 1))
+        np.cumsum(np.take_along_axis(values, order, axis=1), axis=1, out=running[:, 1:])
+        before, after = (np.take_along_axis(running, end, axis=1) for end in (first, last))
         passed = before + (after - before) * (self.counts.cumsum() - first) / (last - first)
-        return floats(np.diff(passed, prepend=0).reshape(-1, len(self.x)))
+        return floats(np.diff(passed, prepend=0))
 
     def _cut(self, fitted: Floats) -> tuple[Ints, Ints, Ints]:
         """Each sample's order, and the ends of the run of ties in which each bin ends."""
@@ -135,6 +133,12 @@ class OwnBins(Bins):
 
     def _scores(self) -> Floats:
         return floats(special.ndtri((self.counts.cumsum() - self.counts / 2) / self.counts.sum()))
+
+
+@lru_cache(maxsize=1)
+def _one_each(n: int) -> tuple[Floats, Any]:
+    """What the matrices of all axes share."""
+    return np.ones(n), np.arange(n + 1, dtype=np.int32)
 
 
 def reined_in(values: Floats, counts: Floats | None = None) -> Floats:

@@ -39,22 +39,28 @@ def capped_sizes(sample: Sample) -> tuple[Floats, Floats, Floats]:
     return capped, mean, sd
 
 
+@once_per_sample
+def plain_sizes(sample: Sample) -> Floats:
+    return np.sqrt(sample.squares_in_row_order)
+
+
 def sizes(sample: Sample) -> Floats:
     return capped_sizes(sample)[0]
 
 
-def as_columns(sample: Sample, heights: Heights) -> tuple[Floats, Floats]:
-    """A column for each sample's heights and then for their squares; and their mean squares."""
-    if (key := (as_columns, heights)) not in sample.memo:
-        values = heights(sample)
-        squares = values**2
+def with_squares(sample: Sample, heights: Heights) -> tuple[Floats, Floats, Floats]:
+    """The heights and their squares, stored as a sparse product reads them; and the mean square."""
+    if (key := (with_squares, heights)) not in sample.memo:
+        values = np.asfortranarray(heights(sample))
+        squares = values * values
+        pooled = squares.mean(axis=1)
         if heights is sizes:  # those of the capped sizes themselves, standardized in turn
             _, mean, sd = capped_sizes(sample)
-            squares += 2 * (mean / sd)[:, None] * values - 1
+            squares += 2 * (mean / sd)[:, None] * values
+            squares -= 1
             squares /= np.sqrt(row_dot(squares, squares) / sample.n)[:, None] + TINY
-        both = np.vstack([values, squares])
-        sample.memo[key] = np.ascontiguousarray(both.T), row_dot(values, values) / sample.n
-    found: tuple[Floats, Floats] = sample.memo[key]
+        sample.memo[key] = values, squares, pooled
+    found: tuple[Floats, Floats, Floats] = sample.memo[key]
     return found
 
 

@@ -9,7 +9,14 @@ from scipy import special
 
 from nullbands.core.arrays import CACHE_VALUES, TINY, Floats, floats, row_dot, slices
 from nullbands.core.diagnosis.bins import Bins
-from nullbands.core.diagnosis.heights import Heights, as_columns, capped_sizes, sizes, units_of
+from nullbands.core.diagnosis.heights import (
+    Heights,
+    capped_sizes,
+    plain_sizes,
+    sizes,
+    units_of,
+    with_squares,
+)
 from nullbands.core.inputs.axis import Axis
 from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.sample import Sample
@@ -56,10 +63,10 @@ class Along(Probe):
         return weights, squares, shaped, counts @ (shaped * self._shape), counts @ squares
 
     def _estimates(self, sample: Sample) -> tuple[Floats, Floats]:
-        columns, pooled = as_columns(sample, self.heights)
+        *both, pooled = with_squares(sample, self.heights)
         if (key := (self.bins, self.heights)) not in sample.memo:
-            sample.memo[key] = self.bins.sums(sample, columns)
-        sums, squared_sums = sample.memo[key][: len(sample)], sample.memo[key][len(sample) :]
+            sample.memo[key] = [self.bins.sums(sample, each) for each in both]
+        sums, squared_sums = sample.memo[key]
         weights, squares, shaped, fourth, mass = self._weights
         if self.heights is sizes and self.form == "line":
             sums = squared_sums  # the score for a variance, which has more power against a fan
@@ -96,7 +103,7 @@ class Along(Probe):
         if self.heights is not sizes:
             shown, units = self.heights(sample)[0], units_of(self.heights)
             return Picture(self.bins.axis, shown, self.bins.x, 0.0, scale, units=units)
-        shown, (_, offset, sd) = np.sqrt(sample.squares_in_row_order[0]), capped_sizes(sample)
+        shown, (_, offset, sd) = plain_sizes(sample)[0], capped_sizes(sample)
         if self.form == "levels":  # the plain means, with a band that allows for what was capped
             offset = self.bins.adder @ shown / self.bins.counts - sd * means
         return Picture(self.bins.axis, shown, self.bins.x, offset, sd * scale)
@@ -139,7 +146,7 @@ class Products:
             sums, squares = self._sums(self.heights(sample))
             masses, fourths = self._moments
             squares -= (sums / masses) ** 2 * fourths  # what the line itself adds to them
-            pooled = as_columns(sample, self.heights)[1][:, None, None] * masses
+            pooled = with_squares(sample, self.heights)[2][:, None, None] * masses
             sample.memo[self] = sums, np.sqrt(np.maximum(squares, pooled)) + TINY
         found: tuple[Floats, Floats] = sample.memo[self]
         return found

@@ -18,6 +18,8 @@ from nullbands.core.statistics.probes import Probe
 
 _PARAMETER = 1.5  # the log likelihood that each must gain
 _MOST_INDICATORS = 12
+_MOST_VALUES = 4e6  # of a flexible curve's terms
+_UNMASKED_FROM = 5000  # so many rows are not drawn far by a few
 
 
 class Repair(NamedTuple):
@@ -29,8 +31,8 @@ class Repair(NamedTuple):
 def best_repair(probe: Probe, peeled: Peeled, centre: Floats) -> Repair | None:
     """Of the fault that the probe looks for. `centre` holds its usual values under the null."""
     with np.errstate(all="ignore"):
-        found = [each for each in _repairs(probe, peeled, centre) if np.isfinite(each.gain)]
-    return max(found, key=lambda repair: repair.gain, default=None)
+        found = (each for each in _repairs(probe, peeled, centre) if np.isfinite(each.gain))
+        return max(found, key=lambda repair: repair.gain, default=None)
 
 
 def _repairs(probe: Probe, peeled: Peeled, centre: Floats) -> Iterator[Repair]:
@@ -76,6 +78,7 @@ def _bases(bins: Bins, waves: tuple[int, ...]) -> Iterator[Floats]:
         yield floats(bins.codes == np.arange(1, count)[:, None])
         return
     ranks = np.interp(values, bins.x, (bins.counts.cumsum() - bins.counts / 2) / bins.counts.sum())
+    waves = tuple(wave for wave in waves if wave * len(values) <= _MOST_VALUES) or (1,)
     cosines = np.nan_to_num(np.cos(np.pi * ranks * np.arange(1.0, max(waves) + 1)[:, None]))
     yield floats([reined_in(cosines[0]), line])
     for wave in waves:
@@ -186,7 +189,7 @@ def outliers(peeled: Peeled) -> Repair | None:
     """
     n = len(peeled.used)
     most = min(int(np.clip(n // 100, 4, 10)), n // 6, (n - len(peeled.design)) // 4)
-    if most < 1:
+    if most < 1 or (n > _UNMASKED_FROM and peeled.squares.max() < 25 * peeled.squares.mean()):
         return None
     leverage = np.sum(inverse_gram(peeled.design) @ peeled.design * peeled.design, axis=0)
     best = None

@@ -16,6 +16,7 @@ from nullbands.core.statistics.probes import Picture, Probe
 
 _LAG_DECAY = 1.5  # lag k gets 1 / k^this of the first lag's level
 _SEASON_SHARE = 0.5
+_FOLDED_FROM = 100  # times the lags
 _PERSISTENCE = 0.8  # of the volatility that the stiff curve looks for
 
 
@@ -64,9 +65,23 @@ class Timeline:
 
     def autocorrelations(self, values: Floats, lags: int) -> Floats:
         values = values.take(self.rows, axis=1)
-        series = self.laid_out(values - values.mean(axis=1, keepdims=True))
-        products = [row_dot(series[:, lag:], series[:, :-lag]) for lag in range(1, lags + 1)]
-        return np.column_stack(products) / (row_dot(series, series)[:, None] + TINY)
+        values -= values.mean(axis=1, keepdims=True)
+        sums = _lagged_products(self.laid_out(values), lags)
+        return floats(sums[:, 1:] / (sums[:, :1] + TINY))
+
+
+def _lagged_products(series: Floats, lags: int) -> Floats:
+    """At lags 0 to `lags`. A long series is folded, so that they lie on a product's diagonals."""
+    size, length = series.shape
+    if length < _FOLDED_FROM * lags:
+        return np.column_stack(
+            [row_dot(series[:, k:], series[:, : length - k]) for k in range(lags + 1)]
+        )
+    folded = np.pad(series, ((0, 0), (0, -length % lags))).reshape(size, -1, lags)
+    turned = folded.transpose(0, 2, 1)
+    products = np.concatenate([turned @ folded, turned[..., :-1] @ folded[:, 1:]], axis=2)
+    first = np.arange(lags)[:, None]
+    return floats(products[:, first, first + np.arange(lags + 1)].sum(axis=1))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
