@@ -34,6 +34,7 @@ class Peeled:
     used: Mask
     studentizer: Floats | float
     maps: tuple[Map, ...]  # that a further term must pass through
+    added: tuple[Floats, ...] = ()  # the further terms, as they were given
 
     @classmethod
     def of(cls, layout: Layout, sample: Sample, centred: bool) -> "Peeled":
@@ -76,9 +77,10 @@ class Peeled:
         return floats(self.values[1] * self.studentizer)
 
     def with_terms(self, terms: Floats) -> Self:
+        added = (*self.added, *terms)
         for step in self.maps:
             terms = step(terms)
-        return replace(self, design=np.vstack([self.design, terms]))._refitted()
+        return replace(self, design=np.vstack([self.design, terms]), added=added)._refitted()
 
     def filtered(self, step: Map) -> Self:
         values, design = step(self.values), step(self.design)

@@ -5,13 +5,13 @@ come last, since every other fault moves them.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from nullbands.core.arrays import Ints
+from nullbands.core.arrays import Floats, Ints
 from nullbands.core.calibration.calibrate import tabled
 from nullbands.core.calibration.composite import function_of
 from nullbands.core.diagnosis import features, repairs
@@ -30,6 +30,12 @@ _MOST_CAUSES = 6
 _NEARLY_AS_LIKELY = math.log(10)
 _LEFT, _LEFT_OF_ITS_KIND = 0.03, 0.3  # of a fault's strength
 _CLEAR = 2.5  # a gain in log likelihood
+
+
+@runtime_checkable
+class TakesCausesOut(Protocol):
+    def less_causes(self, sample: Sample, terms: Floats, checks: Collection[str]) -> Sample:
+        """Refitted with these rows as further terms, and allowing for what these checks found."""
 
 
 def find_causes(layout: Layout, panels: Mapping[str, Panel]) -> list[Cause]:
@@ -60,6 +66,10 @@ class _Peeling:
         if step.repair is not None:
             self.left = step.repair.apply(self.left)
         sample = None if self.left is self.start else self.left.as_sample(self.finding.sample)
+        if isinstance(model := self.layout.fit.model, TakesCausesOut):
+            terms = np.reshape(self.left.added, (-1, len(self.left.used)))
+            checks = {step.cause.check.name for step in self.steps if step.cause.check}
+            sample = model.less_causes(self.finding.sample, terms, checks)
         answered = {key for step in self.steps for key in step.answers}
         found = suspects_in(self.layout, self.panels.values(), sample)
         self.suspects = [suspect for suspect in found if suspect.key not in answered]
