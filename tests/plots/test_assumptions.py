@@ -17,7 +17,6 @@ from sklearn.linear_model import Ridge
 from statsmodels.stats.outliers_influence import OLSInfluence
 
 import nullbands as nb
-from nullbands.core.statistics.smoothing import own_orders
 from tests.plots.drawn import assert_the_picture_is_the_test, beyond, new_axes
 from tests.support import rate_tolerance
 from tests.validation.size import assumptions
@@ -209,7 +208,7 @@ def test_dispersion_and_zeros():
     assert plot.outside[-1]
     assert f"dispersion {plot.dispersion:.2f}" in plot.text_.get_text()
     summary = nb.ModelDiagnosis(fit, **FAST).summary()
-    assert "negative binomial" in summary
+    assert "zero-inflated" in summary
     zeros, expected = np.sum(fit.model.endog == 0), np.exp(-fit.fittedvalues).sum()
     assert f"{zeros} zeros where the model expects {expected:.1f}" in summary
     assert nb.SpreadPlot(ols(LINE + NOISE), n_resamples=99).dispersion is None
@@ -256,19 +255,11 @@ def test_shrinkage_does_not_reject_a_mixed_model():
         assert plot.band()[0][-5] > 0
 
 
-def test_tied_fitted_values_are_taken_in_the_order_of_their_rows():
-    """As in a rounded autoregression, where their last digits would sort them by their errors."""
-    rng = np.random.default_rng(14)
-    levels = rng.integers(-4, 5, (3, 200))
-    fitted = 50 + 0.7 * levels + 1e-14 * rng.normal(size=levels.shape)
-    np.testing.assert_array_equal(own_orders(fitted), np.argsort(levels, axis=1, kind="stable"))
-
-
-def test_a_trend_is_not_blamed_for_too_much_variance():
+def test_a_curve_and_too_much_variance_are_both_named():
     rng, mean = np.random.default_rng(4), np.exp(1.5 + FRAME["x"] ** 2 / 4)
     diagnosis = nb.ModelDiagnosis(poisson(rng.poisson(mean * rng.gamma(2, 0.5, 120))), **FAST)
     assert {"trend", "spread"} <= set(diagnosis.failed)
-    assert "Allow for the variance first" in diagnosis.summary()
+    assert [cause.kind for cause in diagnosis.causes] == ["overdispersion", "curve"]
 
 
 def test_an_autocorrelation_is_set_against_what_the_fit_leaves():

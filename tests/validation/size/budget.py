@@ -5,9 +5,8 @@ import numpy as np
 from nullbands.core.calibration.calibrate import calibrate, judge
 from nullbands.core.calibration.composite import function_of
 from nullbands.core.calibration.simulation import Settings, simulate
-from nullbands.core.inference.assumptions import Layout, joint_test, panel_tests
+from nullbands.core.diagnosis.assessment import assess
 from nullbands.core.inference.request import read_request
-from nullbands.core.models.protocols import nulls
 from nullbands.core.statistics.catalogue import DIAGNOSIS
 from nullbands.core.statistics.registry import REGISTRY, parts_of
 
@@ -17,10 +16,11 @@ N = 500
 def measure(samples=100_000, calibrations=100):
     """Groups of ten. Each of many short simulations judges the same fresh samples of the null."""
     rng = np.random.default_rng(199)
-    layout = Layout.of(read_request(rng.normal(size=N), groups=np.arange(N) // 10))
-    ((_, null),) = nulls(layout.fit.model, layout.fit.record, layout.fit.params)
+    request = read_request(rng.normal(size=N), groups=np.arange(N) // 10, n_resamples=199)
+    joint = assess(request).finding
+    null = joint.null
     tests = [REGISTRY[name] for name in ("msp", "qq", "anderson_darling", "shapiro_wilk", "apd")]
-    tests += [DIAGNOSIS, joint_test(list(panel_tests(layout, None, None)[0].values()), False)]
+    tests += [DIAGNOSIS, joint.test]
     functions = [function_of(part) for test in tests for part in parts_of(test)]
     fresh = simulate(null, functions, Settings.read(samples, rng, 1, False))
     values = dict(zip(functions, fresh, strict=True))

@@ -8,16 +8,12 @@ import statsmodels.api as sm
 from scipy import signal, special, stats
 from statsmodels.stats import diagnostic
 
-from nullbands.core.diagnosis.assessment import assess
-from nullbands.core.inference.request import read_request
-from nullbands.core.inputs.axis import Axis
+from nullbands import ModelDiagnosis
 
 
 def diagnosed(x, rng, n_resamples=199, **options):
-    own = {key: options.pop(key) for key in ("tolerance", "assumptions") if key in options}
-    within = options.pop("within", None)
-    request = read_request(x, n_resamples=n_resamples, rng=rng, workers=1, **options)
-    return assess(request, within=None if within is None else Axis(1.0 * within), **own)
+    """Each sample is calibrated on a seed of its own, so that a short simulation suffices."""
+    return ModelDiagnosis(x, n_resamples=n_resamples, rng=rng, workers=1, **options)
 
 
 def _mean(x):
@@ -232,3 +228,80 @@ def measure_causes(count=200, seed=202, strengths=STRENGTHS):
     for model, faults in strengths.items():
         for fault, strength in faults.items():
             yield cause_rates(model, fault, strength, count, rng)
+
+
+def measure_untuned(count=200, seed=203):
+    return measure_causes(count, seed, UNTUNED)
+
+
+def _sound_fit(model, predictors, rng):
+    """Predictors are in turn normal, skewed and discrete, and correlated with their neighbours."""
+    n = 200 if model == "logit" else 120
+    z = signal.lfilter([0.87], [1, -0.5], rng.normal(size=(n, predictors)))
+    z[:, 1::3], z[:, 2::3] = np.exp(0.6 * z[:, 1::3]), z[:, 2::3].round()
+    exog, mean = sm.add_constant(z), 0.6 * stats.zscore(z.sum(axis=1))
+    if model == "least squares":
+        return sm.OLS(mean + rng.normal(size=n), exog).fit()
+    if model == "mixed":
+        y = mean + rng.normal(size=n)[GROUPS[:n]] + rng.normal(size=n)
+        return sm.MixedLM(y, exog, GROUPS[:n]).fit(method="powell")
+    family, y = {
+        "Poisson": (sm.families.Poisson(), rng.poisson(np.exp(1 + mean / 2))),
+        "logit": (sm.families.Binomial(), 1.0 * (rng.logistic(size=n) < mean)),
+        "gamma": (sm.families.Gamma(sm.families.links.Log()), rng.gamma(3, np.exp(mean / 2))),
+    }[model]
+    return sm.GLM(y, exog, family).fit()
+
+
+def null_pvalues(model, predictors, count, rng):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # statsmodels' own
+        fits = (_sound_fit(model, predictors, rng) for _ in range(count))
+        return np.array([diagnosed(fit, rng, 99).pvalue for fit in fits])
+
+
+def measure_size(
+    count=1000, seed=204, models=("least squares", "Poisson", "logit", "gamma", "mixed")
+):
+    rng = np.random.default_rng(seed)
+    for model in models:
+        for predictors in (1, 5, 30):
+            found = null_pvalues(model, predictors, count, rng)
+            sizes = {f"size at {alpha}": np.mean(found <= alpha) for alpha in (0.05, 0.2)}
+            yield {"model": model, "predictors": predictors, **sizes}
+
+
+def _bent_tails(rng, x, size):
+    """Their quantiles leave the normal's by `size` sds at most, and keep its mean and sd."""
+    z = rng.normal(size=len(x))
+    bend = np.cos(2 * z) - np.exp(-2)
+    return z + size * bend / (1 + np.exp(-2))
+
+
+# Each gives errors whose largest departure is `size`, in the scale of its assumption.
+DEPARTURES = {
+    "trend": lambda rng, x, size: size * np.cos(2 * np.pi * x) + rng.normal(size=len(x)),
+    "spread": lambda rng, x, size: (1 + size * np.sign(x - 0.5)) * rng.normal(size=len(x)),
+    "order": lambda rng, x, size: signal.lfilter([1], [1, -size], rng.normal(size=len(x))),
+    "shape": _bent_tails,
+}
+
+
+def rejected_with_tolerance(assumption, times, n, count, rng, tolerance=0.1):
+    rejected = 0
+    for _ in range(count):
+        x = rng.random(n)
+        y = x + DEPARTURES[assumption](rng, x, times * tolerance)
+        rejected += diagnosed(y, rng, 99, exog=sm.add_constant(x), tolerance=tolerance).reject
+    return rejected / count
+
+
+def measure_tolerance(count=200, seed=205):
+    rng = np.random.default_rng(seed)
+    for name in DEPARTURES:
+        yield {
+            "departure": name,
+            "at it, n = 2,000": rejected_with_tolerance(name, 1, 2000, count, rng),
+            "at it, n = 40,000": rejected_with_tolerance(name, 1, 40_000, count // 8, rng),
+            "three times, n = 40,000": rejected_with_tolerance(name, 3, 40_000, count // 20, rng),
+        }

@@ -27,7 +27,7 @@ Resamples: TypeAlias = int | Literal["auto"]
 MOST_DRAWS = 1e10
 # "auto" takes the largest count that the budgets allow. Each attains the usual levels exactly.
 _AUTOMATIC_COUNTS = (9999, 4999, 1999, 999, 499, 199)
-_FEWEST_UNDER = 40  # where the budget allows fewer replicates than this, 99 must do
+_HUGE, _FEWEST = 2.5e6, 99  # the cost of a replicate, from which so few must do
 _NULL_BUDGET = 1e8  # in the units of `Source.cost`
 _CALL_BUDGET = 5 * _NULL_BUDGET
 _CACHE_VALUES = 4_000_000  # 32 MB
@@ -93,7 +93,7 @@ class Settings:
             return self
         most = min(_NULL_BUDGET / max(costs), _CALL_BUDGET / sum(costs))
         count = next((count for count in _AUTOMATIC_COUNTS if count <= most), _AUTOMATIC_COUNTS[-1])
-        count = count if most > _FEWEST_UNDER else 99
+        count = count if max(costs) < _HUGE else _FEWEST
         return replace(self, n_resamples=min(count, self.most))
 
     def within_supply(self, supply: int) -> "Settings":

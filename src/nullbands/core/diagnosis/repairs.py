@@ -129,7 +129,7 @@ def _variance(peeled: Peeled, terms: Floats) -> Repair:
         logs += step / max(farthest := np.abs(step).max(), 1)
         if farthest < 0.02:
             break
-    return _scaled(peeled, np.exp(logs), len(terms))
+    return _scaled(peeled, np.exp(logs), 1.5 * len(terms) - 0.5)  # squares have long tails
 
 
 def _group_variances(peeled: Peeled, bins: Bins) -> Repair:

@@ -6,13 +6,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from nullbands.core.arrays import Floats, Ints, floats, read_only, row_dot
+from nullbands.core.arrays import Floats, read_only
 from nullbands.core.sample import Sample
 from nullbands.core.statistics.entry import Statistic
-from nullbands.core.statistics.smoothing import Smoother, own_orders
 
-_LOCAL_SHARE = 1 / 12  # of the overall spread's level, for each point of the spread's curve
-_LAG_DECAY = 1.5  # lag k gets 1 / k^this of the first lag's level
 _MOST_RANKS = 500
 # The rounding that the curves bear: that of Geary's ratio, which also averages absolute residuals.
 _TOLERATED_STEP = (0.8, 0.25)
@@ -36,78 +33,6 @@ class Curve:
     def least_sds(self, sds: Floats) -> Floats:
         """Floors for the null's sds, a row for each side. A side with no end is not tested."""
         return np.zeros_like(sds)
-
-
-@dataclass(frozen=True, eq=False)
-class Trend(Curve):
-    """The local mean of the residuals.
-
-    Where fitted values hold part of the errors, each sample is smoothed along its own, of which
-    `own_axis` says the rows that have a residual.
-    """
-
-    smoother: Smoother
-    own_axis: Ints | None = None
-
-    @property
-    def cost(self) -> float:  # type: ignore[override]
-        return 0.2 if self.own_axis is None else 0.8
-
-    def heights(self, sample: Sample) -> Floats:
-        """What is averaged, for each row."""
-        return sample.in_row_order
-
-    def __call__(self, sample: Sample) -> Floats:
-        if self.own_axis is None:
-            return self.smoother(self.heights(sample))
-        if "own order" not in sample.memo:
-            fitted = sample.means().take(self.own_axis, axis=1)
-            sample.memo["own order"] = own_orders(fitted)
-        return self.smoother(self.heights(sample), sample.memo["own order"])
-
-
-@dataclass(frozen=True, eq=False)
-class Spread(Trend):
-    """The local mean size of the residuals. With `overall`, the sd of them all comes last."""
-
-    overall: bool = False
-
-    def heights(self, sample: Sample) -> Floats:
-        return np.sqrt(sample.squares_in_row_order)
-
-    def __call__(self, sample: Sample) -> Floats:
-        local = super().__call__(sample)
-        if not self.overall:
-            return local
-        return np.column_stack([local, np.sqrt(sample.squares_in_row_order.mean(axis=1))])
-
-    def shares(self, points: int) -> Floats:
-        return np.r_[np.full(points - 1, _LOCAL_SHARE), 1.0] if self.overall else np.ones(points)
-
-
-@dataclass(frozen=True, eq=False)
-class Autocorrelation(Curve):
-    """At lags 1 to `lags`. Residual `rows[i]` stands at time `slots[i]`; other times are gaps."""
-
-    lags: int
-    rows: Ints
-    slots: Ints
-
-    @property
-    def cost(self) -> float:  # type: ignore[override]
-        return 0.2 + self.lags / 80
-
-    def __call__(self, sample: Sample) -> Floats:
-        residuals = sample.in_row_order.take(self.rows, axis=1)
-        series = residuals - residuals.mean(axis=1, keepdims=True)
-        if (length := self.slots[-1] + 1) > len(self.slots):
-            present, series = series, np.zeros((len(series), length))
-            series[:, self.slots] = present
-        products = [row_dot(series[:, lag:], series[:, :-lag]) for lag in range(1, self.lags + 1)]
-        return np.column_stack(products) / row_dot(series, series)[:, None]
-
-    def shares(self, points: int) -> Floats:
-        return floats(np.arange(1.0, points + 1) ** -_LAG_DECAY)
 
 
 @lru_cache(maxsize=8)
