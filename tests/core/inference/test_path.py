@@ -73,7 +73,8 @@ def test_a_joint_test_below_the_floor_pays_for_all_its_panels():
     found = ModelDiagnosis(x + 0.6 * x**2 + errors, exog=np.c_[np.ones(200), x])
     least = min(panel.pvalue for panel in found.panels.values())
     assert least < 0.005
-    assert 2.9 * least < found.pvalue < 4.2 * least
+    share = 1 - found.panels["trend"].confidence
+    assert found.pvalue / least == pytest.approx(0.05 / share, rel=0.25)
 
 
 def test_an_extrapolated_tail_is_right_where_its_scale_is():

@@ -165,8 +165,9 @@ def _simulated(test: Statistic, values: list[Floats], n: int, settings: Settings
     joined = function.combine(own)
     if joined.min() > 0 and settings.cut_short:  # a least p-value, and no sum of logarithms
         each_at_its_floor = np.where(np.eye(len(parts)), [[part.floor] for part in parts], 1.0)
-        knee = float(function.combine(list(each_at_its_floor)).max())
-        whole = Calibration.simulated(ProportionalTail(joined, knee), test.tail)
+        knees = function.combine(list(each_at_its_floor))
+        bonferroni = float(np.sum(parts[0].floor / knees))
+        whole = Calibration.simulated(ProportionalTail(joined, knees.max(), bonferroni), test.tail)
     else:
         whole = from_replicates(joined, test.tail, n, settings, Scale("log", sign=-1))
     return replace(whole, parts=tuple(parts))

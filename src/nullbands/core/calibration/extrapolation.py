@@ -61,12 +61,21 @@ class ProportionalTail(Empirical):
     There it, or one of its parts, has passed all the replicates, so their count says nothing.
     """
 
-    def __init__(self, values: Floats, knee: float) -> None:
+    slope = 0.0  # of a stored one that has none
+
+    def __init__(self, values: Floats, knee: float, slope: float = 0.0) -> None:
+        """`slope` is that multiple, where it is known."""
         super().__init__(values)
         self.knee, self._at_knee = knee, float(super().cdf(knee))
+        self.slope = slope
+
+    @property
+    def _slope(self) -> float:
+        return max(self.slope, self._at_knee / self.knee)
 
     def cdf(self, x: Any, /) -> Any:
-        return floats(np.where(x < self.knee, self._at_knee * (x / self.knee), super().cdf(x)))
+        tail = np.minimum(self._slope * x, self._at_knee)
+        return floats(np.where(x < self.knee, tail, super().cdf(x)))
 
     def ppf(self, p: Any, /) -> Any:
-        return floats(np.where(p < self._at_knee, self.knee * (p / self._at_knee), super().ppf(p)))
+        return floats(np.where(p < self._at_knee, p / self._slope, super().ppf(p)))

@@ -123,7 +123,8 @@ class _Peeling:
 
     def take_the_dispersion(self) -> None:
         """Where the model fixes the variance, a wrong one is the likeliest fault of the shape."""
-        unexplained = not self.steps and self.traits.fixes_variance
+        unexplained = self.traits.fixes_variance or self.traits.discrete
+        unexplained &= all(step.cause.kind == "outliers" for step in self.steps)
         if unexplained and "trend" not in self.panels:
             mean = float(self.finding.sample.in_row_order.mean())
             if (
@@ -135,8 +136,8 @@ class _Peeling:
         suspect, squares = self._dispersion(), self.left.squares[self.left.used]
         variance = float(squares.mean()) + 1e-16
         gain = len(squares) / 2 * (variance - 1 - math.log(variance))
-        if unexplained:  # there may be no check of it, and discrete squares vary less
-            fails = gain > _CLEAR or bool(suspect and (suspect.outside or suspect.departure > 2))
+        if unexplained:  # there may be no check of it
+            fails = gain > _CLEAR + len(self.steps) or bool(suspect and suspect.outside)
         else:
             fails = bool(suspect and suspect.outside and gain > self._least_strength())
         spread = {s.key for s in self.suspects if s.check.assumption == "spread"}
