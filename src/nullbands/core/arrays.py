@@ -1,6 +1,6 @@
 """Array types and the small array operations that every layer uses."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,6 +28,18 @@ def slices(count: int, step: int) -> Iterator[slice]:
     """Cut `range(count)` into consecutive slices of at most `step`, and at least one, items."""
     step = max(step, 1)
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def in_pieces(
+    pair: Callable[[slice], tuple[Floats, Floats]], shape: tuple[int, ...]
+) -> tuple[Floats, Floats]:
+    """Two arrays, made a few columns at a time, so that work on a long row stays in cache."""
+    if shape[1] <= CACHE_VALUES:
+        return pair(slice(None))
+    first, second = np.empty(shape), np.empty(shape)
+    for part in slices(shape[1], CACHE_VALUES // 4):
+        first[:, part], second[:, part] = pair(part)
+    return first, second
 
 
 def row_dot(left: Floats, right: Floats) -> Floats:

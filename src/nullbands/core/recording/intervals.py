@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy import special
 
-from nullbands.core.arrays import TINY, Floats, Ints, floats, row_dot, row_sum
+from nullbands.core.arrays import TINY, Floats, Ints, Mask, floats, in_pieces, row_dot, row_sum
 from nullbands.core.order_statistics import normal_density
 from nullbands.core.sample import Sample
 
 _FARTHEST = 36.0  # a normal tail of 4e-284, whose reciprocal can still be summed
 _FAR = 30.0  # rows beyond this residual stand at their middle
 _NARROWEST = 1e-7
+_GRID_FROM, _GRID_STEP = 100_000, 2.0**-13
 _BY_CHANCE = 2.0  # times the mean for scattered phases, which pass it 7 times in 100
 _COARSEST_SMEARED = 0.7  # in sd; beyond it, evenly spread phases take over 0.5 points off the size
 _HARMFUL_KURTOSIS, _HARMFUL_CORRELATION = 0.15, 0.3  # in standard errors
@@ -45,14 +47,61 @@ def averaged_residuals(lower: Floats, upper: Floats) -> Floats:
     The mixture is the non-randomized PIT of Czado, Gneiting and Held (2009). Its CDF is piecewise
     linear, with a knot at each end of each interval.
     """
+    if lower.shape[1] < _GRID_FROM:
+        residuals = _between_knots(lower, upper)
+    else:
+        residuals = np.array([_on_a_grid(*ends) for ends in zip(lower, upper, strict=True)])
+    if upper.min() < -_FAR or lower.max() > _FAR:
+        middles = np.sort(mid_probability_residual(lower, upper))
+        residuals = np.where(np.abs(middles) > _FAR, middles, residuals)
+    return residuals
+
+
+def _tails(knots: Floats) -> tuple[Floats, Mask]:
+    """A probability is held as its nearer tail, negative above the median: u, or u - 1."""
+    tails, high = special.ndtr(-np.abs(knots)), knots > 0
+    return np.negative(tails, out=tails, where=high), high
+
+
+def _rows_passed(jumps: Floats, tails: Floats, high: Mask, at_median: Floats, n: int) -> Floats:
+    """At each of the rising knots, where the mixture's density `jumps`."""
+    # Summed from the median outward, so that the huge densities of the tails spoil nothing inside.
+    rising = np.cumsum(jumps * high, axis=1)[:, :-1]
+    falling = np.cumsum((jumps * ~high)[:, ::-1], axis=1)[:, -2::-1]
+    lengths = np.diff(tails) + (high[:, 1:] & ~high[:, :-1])
+    passed = np.zeros(jumps.shape)
+    np.cumsum(np.maximum((at_median + rising - falling) * lengths, 0), axis=1, out=passed[:, 1:])
+    passed *= n / passed[:, -1:]
+    return passed
+
+
+@cache
+def _grid() -> tuple[Floats, Floats, Mask]:
+    knots = np.arange(-_FARTHEST, _FARTHEST + _GRID_STEP, _GRID_STEP)
+    return knots, *_tails(knots)
+
+
+def _on_a_grid(lower: Floats, upper: Floats) -> Floats:
+    """One large sample needs no sort, once its knots are moved to those of a fine grid."""
+    (knots, tails, high), n = _grid(), len(lower)
+    starts, stops = (
+        np.clip((ends + _FARTHEST) / _GRID_STEP + 0.5, 0, len(knots) - 2).astype(np.intp)
+        for ends in (lower, upper)
+    )
+    np.maximum(stops, starts + 1, out=stops)
+    across = high[stops] & ~high[starts]
+    density = 1 / (tails[stops] - tails[starts] + across)
+    jumps = np.bincount(starts, density, len(knots)) - np.bincount(stops, density, len(knots))
+    passed = _rows_passed(floats(jumps[None]), tails[None], high[None], density[across].sum(), n)
+    return np.interp(np.arange(0.5, n), passed[0], knots)
+
+
+def _between_knots(lower: Floats, upper: Floats) -> Floats:
     size, n = lower.shape
     knots = np.empty((size, 2 * n))
     starts = np.clip(lower, -_FARTHEST, _FARTHEST - 1, out=knots[:, :n])
     np.clip(upper, starts + _NARROWEST, _FARTHEST, out=knots[:, n:])
-    # A probability is held as its nearer tail, negative above the median: u, or u - 1.
-    high = knots > 0
-    tails = special.ndtr(-np.abs(knots))
-    np.negative(tails, out=tails, where=high)
+    tails, high = _tails(knots)
     across = high[:, n:] & ~high[:, :n]
     density = 1 / (tails[:, n:] - tails[:, :n] + across)
     at_median = row_sum(density * across)[:, None]
@@ -60,13 +109,7 @@ def averaged_residuals(lower: Floats, upper: Floats) -> Floats:
     order = np.argsort(knots, axis=1)
     order += 2 * n * np.arange(size)[:, None]
     jumps, tails, high = (a.take(order) for a in (np.hstack([density, -density]), tails, high))
-    # Summed from the median outward, so that the huge densities of the tails spoil nothing inside.
-    rising = np.cumsum(jumps * high, axis=1)[:, :-1]
-    falling = np.cumsum((jumps * ~high)[:, ::-1], axis=1)[:, -2::-1]
-    lengths = np.diff(tails) + (high[:, 1:] & ~high[:, :-1])
-    passed = np.zeros((size, 2 * n))
-    np.cumsum(np.maximum((at_median + rising - falling) * lengths, 0), axis=1, out=passed[:, 1:])
-    passed *= n / passed[:, -1:]
+    passed = _rows_passed(jumps, tails, high, at_median, n)
 
     reached = np.ceil(passed - 0.5).astype(np.intp)
     left = np.repeat(np.arange(passed.size), np.diff(reached, append=n).ravel()).reshape(size, n)
@@ -77,11 +120,7 @@ def averaged_residuals(lower: Floats, upper: Floats) -> Floats:
     length = last - first + (last_high & ~first_high)
     below = first + first_high + share * length
     above = (~last_high - last) + (1 - share) * length
-    residuals = np.copysign(special.ndtri(np.minimum(below, above)), below - above)
-    if upper.min() < -_FAR or lower.max() > _FAR:
-        middles = np.sort(mid_probability_residual(lower, upper))
-        residuals = np.where(np.abs(middles) > _FAR, middles, residuals)
-    return floats(residuals)
+    return floats(np.copysign(special.ndtri(np.minimum(below, above)), below - above))
 
 
 def unsmeared_step(phases: Floats, width: Floats) -> Floats:
@@ -113,7 +152,10 @@ class IntervalSample(Sample):
         self.lower, self.upper, self._centres = lower, upper, centres
 
     def _row_moments(self) -> tuple[Floats, Floats]:
-        return interval_moments(self.lower, self.upper)
+        return in_pieces(
+            lambda part: interval_moments(self.lower[:, part], self.upper[:, part]),
+            self.lower.shape,
+        )
 
     def sorted_rows(self) -> Ints:
         return np.argsort(mid_probability_residual(self.lower[0], self.upper[0]), kind="stable")

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints, Mask, floats, product, row_dot
+from nullbands.core.arrays import Floats, Ints, Mask, floats, in_pieces, product, row_dot
 from nullbands.core.fitting.irls import STILL_MOVING, Solution, Working, irls
 from nullbands.core.messages import UnusableSample, counted
 from nullbands.core.models.base import Model, Nulls
@@ -130,7 +130,15 @@ class GLM(Model):
         return self.family.quantile_residuals(values, *_law(params))
 
     def cell_residuals(self, params: Params, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        return self.family.cell_residuals(lower, upper, *_law(params))
+        predictor, dispersion = _law(params)
+
+        def ends(part: slice) -> tuple[Floats, Floats]:
+            family = replace(self.family, weights=self.family.weights[part])
+            return family.cell_residuals(
+                lower[:, part], upper[:, part], predictor[:, part], dispersion
+            )
+
+        return in_pieces(ends, np.broadcast_shapes(lower.shape, predictor.shape))
 
     def mean(self, params: Params) -> Floats:
         with np.errstate(all="ignore"):
