@@ -9,6 +9,8 @@ SECTIONS = (
     "defaults",
     "glm",
     "mixed",
+    "series",
+    "cox",
     "counts",
     "plots",
     "two_samples",

@@ -131,7 +131,7 @@ class Design:
         words = ["residuals" if whitened_constant is None else "weighted residuals"]
         if self.group_count:
             words.append(counted(self.group_count, "group"))
-        if regressors or not self.group_count:
+        if regressors:
             words.append(counted(regressors, "regressor"))
         if not intercept:
             words.append("no intercept")
