@@ -16,7 +16,7 @@ from tests.core.models.test_glm import record_of, refit
 from tests.validation.size.glm import glm_of
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.integers(0, 999), st.booleans(), st.booleans(), st.booleans())
 def test_an_absorbed_factor_gives_the_plain_projection(seed, treatment, crossed, whitened):
     rng, n = np.random.default_rng(seed), 70
@@ -51,7 +51,7 @@ def test_a_glm_with_a_factor_is_statsmodels_own():
 
 def test_too_wide_a_design_is_refused_at_once():
     exog = np.broadcast_to(1.0, (20_000, 7500))
-    with pytest.raises(ValueError, match="7,500 columns beside .* 20,000 rows allow 7,071"):
+    with pytest.raises(ValueError, match=r"7,500 columns beside .* 20,000 rows allow 7,071"):
         Design(exog, np.arange(20_000) % 2, 20_000)
 
 

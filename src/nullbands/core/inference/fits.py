@@ -197,7 +197,11 @@ def _rounded_where_it_matters(
     # Two values fit any normal distribution, so that a plain sample of them would always pass.
     two_values = n <= _TWO_CELLS_UP_TO and not model.traits.plain_normal
     sd = protocols.spread(model, points)
-    for grid in detection.grids_of(points.ordered, sd, limits.min(), model.traits.bounded):
+    too_tied = np.zeros(len(points), dtype=bool)  # for an exact fit, as a group of equal values is
+    if not model.traits.identical and (points.ordered[:, 1:] == points.ordered[:, :-1]).any():
+        too_tied = ~model.fit(points)[1]
+    any_step = model.traits.bounded or bool(too_tied.any())
+    for grid in detection.grids_of(points.ordered, sd, limits.min(), any_step):
         plausible = detection.could_be_rounding(grid, n, two_values)
         allowed_for = np.zeros(len(grid.rows), dtype=bool)
         for here, rounding in _roundings(model, points, grid, plausible):
@@ -210,8 +214,7 @@ def _rounded_where_it_matters(
                 continue
             rows, record = grid.rows[here[ok]], record if ok.all() else record[ok]
             matters = sample.coarseness(model.traits.noise_autocorrelation) > limits[:, None]
-            if not (model.traits.identical or matters.all()):  # ties may leave no exact fit
-                matters |= ~model.fit(points[rows])[1]
+            matters |= too_tied[rows]
             exact[:, rows] = ~matters
             for chosen, group in _by_choice(matters, tests):
                 if chosen.all():
