@@ -156,7 +156,6 @@ def test_errors_name_their_cause(options, message):
         finding(**options)
 
 
-def test_leverage_is_that_of_the_equivalent_poisson_regression():
-    poisson = sm.GLM(EVENT * 1, EXOG, sm.families.Poisson(), exposure=TIME).fit(tol=1e-12)
-    fit = finding(dist="expon").fit
-    np.testing.assert_allclose(fit.model.leverage(fit.params), poisson.get_hat_matrix_diag(), 1e-6)
+def test_leverage_is_that_of_the_design_whatever_the_times():
+    fit, hat = finding().fit, sm.OLS(TIME, EXOG).fit().get_influence().hat_matrix_diag
+    np.testing.assert_allclose(fit.model.leverage(fit.params), hat, 1e-6)

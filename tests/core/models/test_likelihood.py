@@ -279,3 +279,10 @@ def test_counts_beyond_a_zero_inflated_poisson_are_found():
     with warnings.catch_warnings():
         warnings.simplefilter("error", nb.NullbandsWarning)
         assert nb.QQBandPlot(FITS["zeroinfl_poisson"](), n_resamples=99).reject
+
+
+def test_the_leverage_of_a_poisson_is_the_glm_s():
+    model = LikelihoodModel(Poisson(), [LinearPredictor(EXOG.to_numpy())], np.ones(915, bool))
+    params = model.fit(Points(ARTICLES["art"].to_numpy(float)[None]))[0]
+    hat = sm.GLM(ARTICLES["art"], EXOG, sm.families.Poisson()).fit(tol=1e-12).get_hat_matrix_diag()
+    np.testing.assert_allclose(model.leverage(params), hat, 1e-6)

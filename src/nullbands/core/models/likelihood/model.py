@@ -62,7 +62,8 @@ class LikelihoodModel(Model):
             np.zeros((1, 1)) if each.offset is None or not each.offset.any() else each.offset[None]
             for each in predictors
         ]
-        n, parameters = int(complete.sum()), sum(map(len, self._bases))
+        self._n = n = int(complete.sum())
+        parameters = sum(map(len, self._bases))
         if n - parameters < 2:
             raise UnusableSample(
                 f"The model leaves nothing to test: it has {counted(parameters, 'parameter')} for "
@@ -107,13 +108,10 @@ class LikelihoodModel(Model):
             if self._given and not best.log_likelihood > self.given_log_likelihood(record) - 0.01:
                 best = self._maximum(record, near := self._given, _OBSERVED)  # a higher peak
             found = best.found & self.family.admits(record, *best.predictors)
-            curvature = curvatures(
-                Likelihood.of(self.family, record, near), best.predictors, self.family.main
-            )
             estimates = self.family.estimates(*best.predictors)
         shared = {name: value[:, 0] for name, value in estimates.items() if value.shape[1] == 1}
         params = shared | _named("_predictor", best.predictors) | _named("_near", near)
-        return params | {"_log_likelihood": best.log_likelihood, "_curvature": curvature}, found
+        return params | {"_log_likelihood": best.log_likelihood}, found
 
     def _maximum(self, record: Record, start: Predictors, tolerance: float) -> Maximum:
         likelihood = Likelihood.of(self.family, record, start)
@@ -134,8 +132,14 @@ class LikelihoodModel(Model):
         return guesses
 
     def leverage(self, params: Params) -> Floats:
-        """In the family's main predictor, weighted by the observed information."""
-        weights = np.sqrt(np.fmax(params["_curvature"][0], 0))
+        """In the main predictor. Each row weighs as a response at its fitted value would."""
+        typical = np.ceil(self.mean(params)) if self.traits.discrete else self.mean(params)
+        wide = np.broadcast_to(typical, (1, self._n))
+        with np.errstate(all="ignore"):
+            found = curvatures(
+                Likelihood(self.family, wide), self._predictors(params), self.family.main
+            )
+        weights = np.sqrt(np.fmax(found[0], 0))
         basis = linalg.orth((self._bases[self.family.main] * weights).T)
         return row_dot(basis, basis)
 
