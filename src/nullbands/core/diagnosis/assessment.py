@@ -144,6 +144,8 @@ def assess(
 def _why_no_order(layout: Layout, order: Any) -> str:
     if order is False:
         return "order=False was passed"
+    if order is None and layout.request.data.effects:
+        return "the effects of groups have no order"
     if layout.observations.frequencies is not None:
         return "a table of frequencies has no order"
     if order is None and not layout.fit.model.traits.in_time_order and layout.sorted_by_response:
