@@ -164,7 +164,9 @@ def _ar(peeled: Peeled, line: Timeline, usual: Floats) -> Iterator[Repair]:
         lags = np.unique(np.minimum(chosen, line.lags))
         weights = np.linalg.pinv(correlations[np.abs(lags - lags[:, None])]) @ correlations[lags]
         left = 1 - weights @ correlations[lags]
-        gain = -pairs[lags[0] - 1] / 2 * np.log(left) - _PARAMETER * len(lags) - np.log(lags[-1])
+        gain = (
+            -pairs[lags - 1].mean() / 2 * np.log(left) - _PARAMETER * len(lags) - np.log(lags[-1])
+        )
         step = partial(_whitened, line, lags.tolist(), weights, left)
         yield Repair(gain, partial(Peeled.filtered, step=step))
 
