@@ -55,6 +55,12 @@ def test_an_offset_stands_for_a_known_effect():
     np.testing.assert_allclose(curves(part), curves(whole)[1:], atol=1e-7)
 
 
+def test_a_covariate_may_lie_far_apart_in_the_strata():
+    apart = TABLE.assign(ecog=TABLE["ecog"] + 200 * TABLE["sex"])
+    found = [curves(lung(table, "time ~ age + ecog", strata="sex")) for table in (TABLE, apart)]
+    np.testing.assert_allclose(*found, rtol=1e-5)
+
+
 def test_rows_with_missing_values_are_dropped_with_their_strata():
     table = TABLE.assign(age=TABLE["age"].mask(TABLE.index % 10 == 0))
     found = [curves(lung(t, "time ~ age + ecog", strata="sex")) for t in (table, table.dropna())]

@@ -83,19 +83,22 @@ class Cox(Model):
         exog: Floats,
         start: Floats,
         strata: Ints | None,
-        offset: Floats | float,
+        offset: Floats,
         efron: bool,
         effects: list[Probe],
     ) -> None:
-        self._effects = effects
-        self._exog, self._strata, self._offset = exog - exog.mean(axis=0), strata, offset
+        # Centred in each stratum, so that no stratum's risks are lost in the sums of another's.
+        codes = np.zeros(len(times), np.intp) if strata is None else strata
+        centred = Design(None, codes, len(times)).residuals(np.vstack([offset, exog.T]))
+        self._offset, self._exog = centred[0], np.ascontiguousarray(centred[1:].T)
+        self._strata, self._effects = strata, effects
         self._efron, sets = efron, RiskSets(times[None], event[None], strata, efron)
-        found, fit = maximize(sets, self._exog, start, offset, settled=1e-12)
+        found, fit = maximize(sets, self._exog, start, self._offset, settled=1e-12)
         self._coefficients, self.covariance = found[0], fit.curvature(self._exog)[0][0]
         self.likelihood = float(fit.value[0])
         # Efron's increments are near those of times that were rounded; Breslow's are too small.
         fit = PartialLikelihood(RiskSets(times[None], event[None], strata), self._linear(found))
-        self._baseline = Baseline(fit, np.zeros(len(times), np.intp) if strata is None else strata)
+        self._baseline = Baseline(fit, codes)
         details = [counted(exog.shape[1], "covariate"), f"{'Efron' if efron else 'Breslow'}'s ties"]
         details += [] if strata is None else [f"{strata.max() + 1:,} strata"]
         self.description = Description("Cox's model", tuple(details), units="Martingale residual")

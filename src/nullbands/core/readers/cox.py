@@ -1,6 +1,7 @@
 """Cox's model, whichever library fitted it."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -62,15 +63,12 @@ def cox_data(
         )
         for place, name in enumerate(covariates)
     ]
-    codes, offset = None if strata is None else strata.codes, rows.offset
-    model = Cox(
-        times, event, exog, fit[0], codes, 0.0 if offset is None else offset, efron, effects
-    )
+    codes = None if strata is None else strata.codes
+    offset = np.zeros(len(times)) if rows.offset is None else rows.offset
+    model = Cox(times, event, exog, fit[0], codes, offset, efron, effects)
     check_same_likelihood(kind, model.likelihood, fit[1], way_out)
     sizes = model.covariance.diagonal() * exog.var(axis=0)
-    if lost := [
-        n for n, size in zip(covariates, sizes, strict=True) if not 0 < size < _UNDETERMINED**2
-    ]:
+    if lost := list(compress(covariates, (sizes <= 0) | (sizes > _UNDETERMINED**2))):
         raise UnusableSample(
             f"This {kind} cannot estimate the effect of {listed(lost)}: it is constant in each "
             "stratum, repeats other covariates, or separates the events. Drop it, or make it "

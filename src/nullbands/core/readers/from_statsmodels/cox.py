@@ -13,16 +13,10 @@ from nullbands.core.readers.from_statsmodels.common import Readers, check_fit, o
 
 def _read_cox(results: Any) -> Data:
     check_fit(results)
-    model, times, params = (
-        results.model,
-        np.array(results.model.endog, float),
-        floats(results.params),
-    )
-    event = np.asarray(model.status) == 1
-    late = model.entry is not None and np.max(model.entry) > np.min(
-        times, where=event, initial=np.inf
-    )
-    refuse("PHReg", late, getattr(results, "groups", None) is not None)
+    model, params = results.model, floats(results.params)
+    times, event = np.array(model.endog, dtype=np.float64), np.asarray(model.status) == 1
+    late = model.entry is not None and np.any(times[event] < model.entry.max())
+    refuse("PHReg", bool(late), getattr(results, "groups", None) is not None)
     named = model.data.row_labels is not None or hasattr(model, "formula")
     data = Data.of(times, model.endog_names if named else None, observations_of(results))
     covariates = dict(zip(model.exog_names, floats(model.exog).T, strict=True))
