@@ -69,7 +69,7 @@ class Draws(Model):
         drawn = f"model of {len(draws):,} draws"
         details = [counted(design.group_count, "group")] * (groups is not None)
         details += [counted(design.columns - (groups is None), "regressor")] * (exog is not None)
-        details = details or ["conservative without exog or groups"]
+        details = details or ["conservative, with no design"]
         self.description = Description(drawn, tuple(details), units="Quantile residual")
 
     def _projection(
