@@ -16,6 +16,7 @@ import statsmodels.formula.api as smf
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.linear_model import LinearRegression
 from sklearn.svm import LinearSVC
+from statsmodels.othermod.betareg import BetaModel
 
 import nullbands as nb
 from nullbands.core.inference.request import read_request
@@ -31,6 +32,7 @@ THEIRS = {
     "use_exact_diffuse": sm.tsa.SARIMAX,
     "missing": sm.OLS,
     "error": sm.tsa.ETSModel,
+    "exog_precision": BetaModel,
     "c": plt.scatter,
     "size": np.random.Generator.normal,
 }
@@ -83,7 +85,11 @@ NAMES |= {"np": np, "sm": sm, "smf": smf, "scipy": scipy, "stats": scipy.stats}
 NAMES |= {"X": X, "table": TABLE, "y": TABLE["y"], "counts": COUNTS, "mu": np.exp(X[:, 0])}
 NAMES |= {"a": TABLE["g"], "b": TABLE["k"] > 4, "status": np.resize([1, 2, 2], 60)}
 NAMES |= {"LinearSVC": LinearSVC, "CalibratedClassifierCV": CalibratedClassifierCV}
-NAMES |= {"F": {"n_resamples": 39, "workers": 1}, "own": lambda values: values / 2}
+NAMES |= {
+    "read_request": read_request,
+    "F": {"n_resamples": 39, "workers": 1},
+    "own": lambda values: values / 2,
+}
 
 # What goes wrong; the code in its message; and that call again, with the code in it.
 ADVICE = [
@@ -131,7 +137,7 @@ ADVICE = [
     (
         "qq_plot(y, dist='irwinhall')",
         r"known_params=\{.*?\}",
-        "qq_plot(y.rank() / 21, dist='irwinhall', {}, **F)",
+        "read_request(y.rank() / 21, dist='irwinhall', {})",
     ),
     ("qq_plot(y, confidence=95)", r"confidence=[\d.]*\d(?=\?)", "qq_plot(y, {})"),
     (

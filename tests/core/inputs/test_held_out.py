@@ -294,6 +294,13 @@ def test_a_step_that_ignores_the_response_leaves_least_squares(step):
     assert ("i.i.d." in null_of(model, OLD, "y")) == isinstance(step, SelectFromModel)
 
 
+def test_the_users_estimator_is_not_changed():
+    model = LogisticRegression(solver="liblinear", random_state=np.random.RandomState(0))
+    before = pickle.dumps(model.fit(OLD[COLUMNS], OLD.yes))
+    null_of(model, NEW, "yes")
+    assert pickle.dumps(model) == before
+
+
 def test_a_solver_that_stops_early_is_still_on_its_training_rows():
     small = OLD.assign(x=OLD.x / 300, z=OLD.z / 300)
     model = LogisticRegression(C=1e12, tol=1e-2).fit(small[COLUMNS], small.yes)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nullbands.core.arrays import Floats, Ints, floats
+from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs import terms
 from nullbands.core.inputs.axis import Axis, as_axis, as_factor, factorize, rows_in_memory
 from nullbands.core.inputs.containers import frame_columns, index_of, is_factor, is_frame
@@ -36,12 +36,6 @@ def read_design(data: Data, exog: Any, groups: Any) -> tuple[Data, Any, Any]:
         known = replace(known, terms=(*known.terms, terms.Term.along(factor)), groups=factor)
         groups = factor.codes
     return replace(data, known=known), exog, groups
-
-
-def read_levels(groups: Any, data: Data) -> tuple[Ints, list[Any]]:
-    """A code from 0 up for each observation, or -1; and the label that each stands for."""
-    factor = read_factor(groups, data)
-    return factor.codes, list(factor.levels)
 
 
 def read_factor(groups: Any, data: Data) -> Axis:

@@ -10,7 +10,7 @@ import numpy as np
 from nullbands.core.arrays import floats
 from nullbands.core.inputs.containers import is_factor
 from nullbands.core.inputs.data import Data, read_data
-from nullbands.core.inputs.design import read_levels
+from nullbands.core.inputs.design import read_factor
 from nullbands.core.inputs.tables import as_pandas, is_name, select_column
 from nullbands.core.messages import UnusableSample, counted, listed, unknown
 
@@ -77,7 +77,8 @@ def _at_one_precision(x: Data, y: Data) -> tuple[Data, Data]:
 
 
 def _split(sample: Data, groups: Any, factor: Any, order: Sequence[Any] | None) -> Pair:
-    codes, levels = read_levels(groups, sample)
+    found = read_factor(groups, sample)
+    codes, levels = found.codes, list(found.levels)
     chosen = _two_levels(_in_order(levels, groups), order)
     members = [codes == levels.index(level) for level in chosen]
     x, y = (

@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -101,7 +102,7 @@ class Estimator:
 
     def fitted_again(self, **changes: Any) -> Any:
         """A copy of the last estimator, fitted to these rows."""
-        again = type(self.last)(**self.last.get_params(deep=False) | changes)
+        again = type(self.last)(**deepcopy(self.last.get_params(deep=False)) | changes)
         y, weights = self.data.values, None if np.all(self.weights == 1) else self.weights
         with warnings.catch_warnings(action="ignore"):  # the user has had them once
             y = self.last.classes_[y.astype(int)] if hasattr(self.last, "classes_") else y
