@@ -21,6 +21,7 @@ _PLACES = _WINDOWS @ _MIDDLES / len(_MIDDLES)
 # Effects mostly drift one way, so the level goes to the windows that tell early from late.
 _CONTRAST = np.abs(np.corrcoef(_MIDDLES, _WINDOWS)[0, 1:])
 _SHARES = np.maximum((_CONTRAST / _CONTRAST.max()) ** 16, 0.003)
+_LEAST_INFORMATION = 0.1
 
 
 def local_scores(times: Floats, residuals: Floats) -> tuple[Floats, Floats]:
@@ -44,7 +45,7 @@ def local_scores(times: Floats, residuals: Floats) -> tuple[Floats, Floats]:
 class ChangingEffect(Probe):
     """One coefficient's local estimates, with the others as they were fitted.
 
-    The fit brings them as `_changes` from its `_coefficients`, in its `_errors`, at its `_times`.
+    The values are the fit's `_changes`: local scores, over the whole score's sd.
     """
 
     covariate: str
@@ -57,11 +58,23 @@ class ChangingEffect(Probe):
     def shares(self, points: int) -> Floats:
         return floats(_SHARES)
 
-    def slack(self, sample: Sample, tolerance: float) -> float:
-        return float(tolerance / sample.origin[1]["_errors"][0, self.place])
+    def slack(self, sample: Sample, tolerance: float) -> Floats:
+        return tolerance / self._local(sample)[1]
+
+    def _local(self, sample: Sample) -> tuple[Floats, Floats]:
+        """The windows' times, and the change of the coefficient that a value of 1 stands for.
+
+        A window holds less information where the covariate varies less among those at risk.
+        """
+        params = sample.origin[1]
+        seen = ~np.isnan(params["_times"][0])
+        squares = params["_schoenfeld"][0, seen, self.place, None] ** 2
+        times, (information,) = local_scores(params["_times"][0, seen], squares)
+        relative = np.maximum(information / squares.sum(), _LEAST_INFORMATION)
+        return times, params["_errors"][0, self.place] / relative
 
     def picture(self, sample: Sample) -> Picture:
-        params = sample.origin[1]
-        estimate, error = (params[key][0, self.place] for key in ("_coefficients", "_errors"))
-        times = params["_times"][0]
-        return Picture(self.axis, np.empty(0), times, estimate, error, units=self.covariate)
+        (times, scale), estimate = self._local(sample), sample.origin[1]["_coefficients"]
+        return Picture(
+            self.axis, np.empty(0), times, estimate[0, self.place], scale, units=self.covariate
+        )

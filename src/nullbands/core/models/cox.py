@@ -127,12 +127,13 @@ class Cox(Model):
         information = floats(np.linalg.inv(covariances))
         errors = np.abs(information.diagonal(axis1=1, axis2=2)) ** -0.5
         each = zip(sets.times, schoenfeld, sets.event, strict=True)
-        times, scores = zip(*(local_scores(t[e], s[e]) for t, s, e in each), strict=True)
+        scores = [local_scores(times[seen], residuals[seen])[1] for times, residuals, seen in each]
         return {
             "_coefficients": found,
             "_errors": errors,  # of each, were the others known
             "_correlations": information * errors[:, None] * errors[..., None],
-            "_times": floats(times),
+            "_schoenfeld": schoenfeld,
+            "_times": np.where(sets.event, sets.times, np.nan),  # of their events
             "_changes": floats(scores) * errors[..., None],
             "_martingales": fit.martingale_residuals,
         }
@@ -153,7 +154,7 @@ class Cox(Model):
 
     def fitted(self, record: Record, start: Params | None = None) -> Fitted:
         params, ok = self.fit(record, start)
-        params = take(params, ok)
+        params = params if ok.all() else take(params, ok)
         return ok, params, Martingales(params["_martingales"])
 
     def quantile_residuals(self, params: Params, values: Floats) -> Floats:
