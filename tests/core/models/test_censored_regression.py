@@ -47,7 +47,7 @@ def test_the_exponential_is_a_poisson_regression_of_the_events():
     np.testing.assert_allclose(finding(dist="expon").fit.means[0], medians, 1e-7)
 
 
-@pytest.mark.parametrize(("origin", "unit"), [(0, 1), (1e9, 1), (0, 1e-8), (0, 1e100)])
+@pytest.mark.parametrize(("origin", "unit"), [(0, 1), (1e9, 1), (0, 1e-200), (0, 1e200)])
 def test_tobit_is_a_plain_maximum_in_any_units(origin, unit):
     sex = LUNG["sex"].to_numpy() - 1
 
@@ -127,7 +127,7 @@ def test_a_distribution_for_each_row_takes_censoring():
 def test_the_lung_data_are_weibull_and_not_lognormal():
     options = {"event": EVENT, "exog": EXOG, "n_resamples": 199}
     assert not nb.QQBandPlot(TIME, dist="weibull_min", **options).reject
-    assert "shape" in nb.ModelDiagnosis(TIME, dist="lognorm", **options).failed
+    assert nb.QQBandPlot(TIME, dist="lognorm", **options).reject
 
 
 def test_a_floor_is_warned_of():

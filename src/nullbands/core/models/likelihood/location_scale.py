@@ -12,6 +12,7 @@ from nullbands.core.arrays import Floats, Mask
 from nullbands.core.messages import counted
 from nullbands.core.models.likelihood.family import Family
 from nullbands.core.recording.base import Record
+from nullbands.core.sample import standardize
 from nullbands.core.traits import Traits
 
 _PERFECT_FIT = 1e-11  # the scale, relative to the location
@@ -94,7 +95,11 @@ class LocationScale(Family):
         latent = self._latent(y)
         seen = np.isfinite(latent)
         latent = np.where(seen, latent, latent.min(axis=1, where=seen, initial=np.inf)[:, None])
-        return [latent] if self.fixed_scale else [latent, np.log(latent.std(axis=1, keepdims=True))]
+        return (
+            [latent]
+            if self.fixed_scale
+            else [latent, np.log(standardize(np.sort(latent))[2][:, None])]
+        )
 
     def units(self, *predictors: Floats) -> Sequence[Floats | float]:
         if self.fixed_scale:
