@@ -21,6 +21,7 @@ site = rng.integers(30, size=n)
 table = pd.DataFrame({"dose": dose, "age": age, "site": site})
 line, rate = 10 + 2 * dose + age, np.exp(1.5 + 0.3 * dose)
 spells = np.exp(signal.lfilter([0.25], [1, -0.95], rng.normal(size=n)))
+lifetimes = np.random.default_rng(1).weibull(1 + 2 * (dose > 0))
 
 
 def regression(y, **options):
@@ -49,18 +50,22 @@ faults = {
     "long tails": regression(line + rng.laplace(size=n)),
     "short tails": regression(line + rng.uniform(-2, 2, n)),
     "two modes": regression(line + noise + 5 * (rng.random(n) < 0.5)),
+    "changing effect": (sm.PHReg(pd.Series(lifetimes, name="time"), table[["dose"]]).fit(), {}),
 }
 
 with plt.rc_context({"font.size": 9}):
     fig, axes = plt.subplots(6, 3, figsize=(9, 14), layout="constrained")
-    for ax, (model, options) in zip(axes.flat, faults.values(), strict=False):
+    for ax, (model, options) in zip(axes.flat, faults.values(), strict=True):
         diagnosis = nb.ModelDiagnosis(model, n_resamples=999, **options)
-        leading = diagnosis.causes[0] if diagnosis.reject else None
-        panel = leading.assumption if leading else "trend"
+        fault, panel = "nothing wrong", "trend"
+        if diagnosis.reject:
+            fault, panel = diagnosis.causes[0].kind, diagnosis.causes[0].assumption
+            panel = panel if panel in diagnosis.failed else diagnosis.failed[0]
         diagnosis.panels[panel].plot(ax, annotate=False)
-        ax.set_title(f"{panel.capitalize()}: {leading.kind if leading else 'nothing wrong'}")
+        ax.set_title(f"{panel.capitalize()}: {fault}")
 
 # %%
 # In trend and spread the curve is tested, not the points behind it. A band in the shape of a bow
 # tie belongs to a fitted line or parabola, which can only tilt or bend. For clusters, each point is
-# a group's mean, and a line steeper than the band means that groups differ by more than chance.
+# a group's mean, and a line steeper than the band means that groups differ by more than chance. A
+# heap at a ceiling of the response shows first as a bend.

@@ -18,8 +18,6 @@ from statsmodels.stats.outliers_influence import OLSInfluence
 
 import nullbands as nb
 from nullbands.plots.drawing.axes import titles_of
-from nullbands.plots.influence import InfluencePlot, influence_plot
-from nullbands.plots.predictors import PredictorPlot, predictor_plot
 from tests.plots import fits
 from tests.plots.drawn import assert_the_picture_is_the_test, beyond, drawn_points, new_axes
 from tests.plots.fits import FAST, FITS
@@ -59,7 +57,7 @@ def test_the_picture_is_the_test_of_any_sample(make, seed, confidence, xscale, t
     options = {"confidence": confidence, "xscale": xscale, "tolerance": tolerance}
     assert_the_panels_are_the_test(figure_of(fit, **options), confidence)
     if make is not fits.series:
-        found = predictor_plot(fit, figure=Figure(), **FAST, **options)
+        found = nb.predictor_plot(fit, figure=Figure(), **FAST, **options)
         assert_the_panels_are_the_test(found, confidence)
         assert found.failed == [k for k, p in found.panels.items() if p.pvalue <= 1 - confidence]
 
@@ -67,7 +65,9 @@ def test_the_picture_is_the_test_of_any_sample(make, seed, confidence, xscale, t
 @settings(max_examples=8)
 @given(make=st.sampled_from([fits.sound, fits.outlier, fits.counts, fits.binary]), **CASES)
 def test_the_influence_plot_is_its_test(make, seed, confidence):
-    plot = influence_plot(make(fits.table(seed, 40)), ax=new_axes(), confidence=confidence, **FAST)
+    plot = nb.influence_plot(
+        make(fits.table(seed, 40)), ax=new_axes(), confidence=confidence, **FAST
+    )
     assert_the_picture_is_the_test(plot, confidence)
 
 
@@ -193,19 +193,19 @@ def test_autocorrelations_of_size_and_within_series():
 
 
 def test_each_predictor_has_a_panel():
-    found = predictor_plot(fits.curved(D), figure=Figure(), **FAST)
+    found = nb.predictor_plot(fits.curved(D), figure=Figure(), **FAST)
     assert {name: ax.get_xlabel() for name, ax in found.axes_.items()} == {"a": "a", "b": "b"}
     assert found.failed == ["b"]
     assert found.panels["b"].pvalue == found.pvalue < found.panels["a"].pvalue
     assert "leaves its band for b" in found.caption()
-    assert set(PredictorPlot(fits.sound(D), **FAST).panels) == {"a", "b", "kind"}
+    assert set(nb.PredictorPlot(fits.sound(D), **FAST).panels) == {"a", "b", "kind"}
     with pytest.raises(ValueError, match="no predictors"):
-        PredictorPlot(D.e)
+        nb.PredictorPlot(D.e)
 
 
 def test_influence_is_statsmodels():
     fit = fits.outlier(D)
-    plot, theirs = influence_plot(fit, ax=new_axes(), **FAST), OLSInfluence(fit)
+    plot, theirs = nb.influence_plot(fit, ax=new_axes(), **FAST), OLSInfluence(fit)
     expected = [theirs.hat_matrix_diag, theirs.resid_studentized_internal, theirs.cooks_distance[0]]
     np.testing.assert_allclose(plot.to_frame()[["x", "y", "cooks_distance"]].T, expected)
     assert [name.get_text() for name in plot.names_] == ["case 7"]
@@ -217,7 +217,7 @@ def test_influence_is_statsmodels():
 
 def test_the_limit_for_outliers_is_close_to_bonferronis():
     """That bound is nearly exact: studentized residuals seldom pass it together."""
-    limit = InfluencePlot(fits.sound(D), n_resamples=9999).band()[1][0]
+    limit = nb.InfluencePlot(fits.sound(D), n_resamples=9999).band()[1][0]
     freedom = len(D) - 6
     chance = len(D) * stats.beta.sf(limit**2 / freedom, 0.5, (freedom - 1) / 2)
     assert chance == pytest.approx(-np.log(0.95), abs=rate_tolerance(0.05, 9999))
@@ -225,19 +225,19 @@ def test_the_limit_for_outliers_is_close_to_bonferronis():
 
 def test_a_row_of_leverage_1_is_named():
     d = D.assign(y=D.a + D.e, alone=D.index == "case 3")
-    plot = influence_plot(smf.ols("y ~ a + alone", d).fit(), ax=new_axes(), **FAST)
+    plot = nb.influence_plot(smf.ols("y ~ a + alone", d).fit(), ax=new_axes(), **FAST)
     assert "leverage 1: row case 3" in plot.text_.get_text()
     assert "case 3" in plot.caption()
     with pytest.raises(ValueError, match="no leverage"):
-        InfluencePlot(D.e, dist=stats.norm())
+        nb.InfluencePlot(D.e, dist=stats.norm())
 
 
 def test_missing_values_leave_the_new_plots_empty():
     options = {"exog": sm.add_constant(D.a.to_numpy()), "nan_policy": "propagate"}
     gappy = np.r_[np.nan, D.e[1:]]
     for plot in (
-        influence_plot(gappy, ax=new_axes(), **options),
-        predictor_plot(gappy, figure=Figure(), **options),
+        nb.influence_plot(gappy, ax=new_axes(), **options),
+        nb.predictor_plot(gappy, figure=Figure(), **options),
         nb.diagnose_model(gappy, figure=Figure(), **options),
     ):
         assert np.isnan(plot.pvalue)
@@ -281,4 +281,4 @@ def test_from_estimator_draws_when_it_is_told_where():
     model = LinearRegression().fit(X, y)
     assert not hasattr(nb.TrendPlot.from_estimator(model, X, y, **FAST), "ax_")
     assert nb.TrendPlot.from_estimator(model, X, y, ax=ax, **FAST).ax_ is ax
-    assert list(PredictorPlot.from_estimator(model, X, y, figure=Figure(), **FAST).axes_) == [*X]
+    assert list(nb.PredictorPlot.from_estimator(model, X, y, figure=Figure(), **FAST).axes_) == [*X]

@@ -7,8 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nullbands as nb
-from nullbands.plots.influence import influence_plot
-from nullbands.plots.predictors import predictor_plot
 from tests.plots import fits
 from tests.plots.drawn import faults_of
 
@@ -31,7 +29,7 @@ def faults(make, size, draw, seed=0, long_names=True):
     fit = make(table, LONG if long_names else {})
     with mpl.rc_context({"font.size": points}):
         figure = inches and plt.figure(figsize=inches, layout="constrained")
-        if draw in (nb.diagnose_model, predictor_plot):
+        if draw in (nb.diagnose_model, nb.predictor_plot):
             figure = draw(fit, figure=figure, **fits.FAST).figure_
         else:
             figure = figure or plt.figure(layout="constrained")
@@ -51,7 +49,7 @@ def test_a_diagnosis_fits_one_column(make):
 @settings(max_examples=12)
 @given(
     size=st.sampled_from(SIZES),
-    draw=st.sampled_from([nb.diagnose_model, predictor_plot, influence_plot, nb.spread_plot]),
+    draw=st.sampled_from([nb.diagnose_model, nb.predictor_plot, nb.influence_plot, nb.spread_plot]),
     seed=st.integers(0, 99),
     long_names=st.booleans(),
 )

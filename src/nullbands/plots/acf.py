@@ -67,6 +67,7 @@ class AutocorrelationPlot(CheckPlot):
 
     _name, _shows_rows = "order", False
     _shows = caption.AUTOCORRELATION
+    _censored_words = "with censored rows at their expected values"
 
     def __init__(
         self,

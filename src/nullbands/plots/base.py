@@ -92,6 +92,7 @@ class Plot(Labelled):
         """
         _check_labelling(annotate, identify)
         with drawing_on(ax) as axes, spacing_ticks(axes):
+            self._needs_headroom = bool(annotate)
             style = Style.read(axes, kwargs, outside_kws, band_kws, line_kws)
             obstacles = self._draw(axes, style, thin)
             self._dress(axes)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from nullbands.core.diagnosis.checks import checks_of
+from nullbands.core.diagnosis.checks import Check, checks_of
 from nullbands.core.diagnosis.layout import Layout
 from nullbands.core.inference.finding import examine
 from nullbands.core.inference.request import Request
@@ -10,6 +10,7 @@ from nullbands.core.inference.verdict import Confidence
 from nullbands.core.statistics.curves import Curve, curve_test
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.wording.caption import joined
+from nullbands.plots.check_plot import CheckPlot
 from nullbands.plots.drawing.axes import alarm_color, frame_panel
 from nullbands.plots.panel_figure import PanelFigure
 from nullbands.plots.trend import TrendPlot
@@ -22,9 +23,14 @@ class CheckGrid(PanelFigure):
 
     _panel_inches, _shares_y = (3.0, 2.5), True
     _topic = "Trend"
+    _panel_kind: type[CheckPlot] = TrendPlot
 
     def _test_on(self, layout: Layout) -> Statistic:
         raise NotImplementedError
+
+    def _name_of(self, check: Check) -> Any:
+        """Of its panel."""
+        return (*check.columns, check.axis.name)[0]
 
     def _examine(self, request: Request, confidence: Confidence, xscale: str = "auto") -> None:
         layout = Layout.of(request)
@@ -36,9 +42,12 @@ class CheckGrid(PanelFigure):
             return
         checks, places = checks_of(self._finding, self._levels[0]), dict[Any, list[int]]()
         for place, check in enumerate(checks):
-            places.setdefault((*check.columns, check.axis.name)[0], []).append(place)
+            places.setdefault(self._name_of(check), []).append(place)
         for name, among in places.items():
-            panel = TrendPlot._of_finding(request, self._finding, self._levels, self.confidence)
+            panel = self._panel_kind._of_finding(
+                request, self._finding, self._levels, self.confidence
+            )
+            panel._headed, panel._tolerance = True, self._tolerance
             self.panels[name] = panel._showing(checks, xscale, among)
 
     @property
@@ -61,6 +70,9 @@ class CheckGrid(PanelFigure):
 
     def _verdict(self) -> str:
         return f"departs for {self._failed_in_words()}" if self.reject else "no departure detected"
+
+    def _briefer(self) -> list[str]:
+        return [f"{self._topic}: {self._verdict()}"]
 
     def _heading(self, verdict: str) -> str:
         name = self._request.data.name

@@ -24,6 +24,7 @@ class CheckPlot(CurveInBand):
 
     _name: str
     _xscale = "auto"
+    _first: Check | None = None  # to draw in place of the furthest
     _among: Sequence[int] | None = None  # its own checks, where other panels share the test
 
     def _examine_curve(
@@ -75,7 +76,7 @@ class CheckPlot(CurveInBand):
 
     def _drawn_at(self, level: Level) -> list[Check]:
         checks = self._checks if level == self._levels[0] else checks_of(self._found, level)
-        first = shown(self._own)
+        first = self._first or shown(self._own)
         plain = "size lags" if first.form == "size decay" else "levels"
         points = (c for c in self._own if c.form == plain and c.axis.name == first.axis.name)
         first = next((c for c in points if c.outside), first)  # they say more than their curve

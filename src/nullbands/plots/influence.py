@@ -14,9 +14,11 @@ from nullbands.core.diagnosis.outlier_test import outlier_test
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, Level
 from nullbands.core.messages import row_labels
+from nullbands.core.models.protocols import HasVariances
 from nullbands.core.wording.caption import View, joined
 from nullbands.plots.base import SamplePlot
 from nullbands.plots.drawing.fitted_text import Words
+from nullbands.plots.drawing.limits import ARROWHEADS, mark_censored
 from nullbands.plots.drawing.names import draw_name
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
@@ -62,6 +64,7 @@ class InfluencePlot(RowsInBand, SamplePlot):
     """
 
     contours_: list[Line2D]
+    _censored_words = ARROWHEADS
     _shows = View("Influence plot", "residuals against leverage, with contours of Cook's distance")
 
     def __init__(
@@ -132,10 +135,15 @@ class InfluencePlot(RowsInBand, SamplePlot):
         if thin and len(where) >= THIN_FROM:
             where = thinned(self.x, self.y, flagged)
         x, y = self.x[where], self.y[where]
-        by_row = style.of_rows(self._rows[where], len(self._input()[0]))
-        self.points_, self.outside_points_ = draw_points(
-            ax, x, y, flagged[where], by_row, marker_area(len(self.x))
+        areas = np.where(
+            flagged[where], marker_area(min(len(self.x), 100)), marker_area(len(self.x))
         )
+        by_row = style.of_rows(self._rows[where], len(self._input()[0]))
+        self.points_, self.outside_points_ = draw_points(ax, x, y, flagged[where], by_row, areas)
+        if self._finding and (censored := self._finding.sample.censored) is not None:
+            rows, side = censored[0, self._order[where]], self._request.data.side
+            mark_censored(self.points_, rows[~flagged[where]], side)
+            mark_censored(self.outside_points_, rows[flagged[where]], side)
         self.contours_ = []
         if self._is_empty:
             return self._leave_empty(ax, style)
@@ -147,7 +155,8 @@ class InfluencePlot(RowsInBand, SamplePlot):
         )
         (self.reference_,) = ax.plot(wide[[0, -1]], [0, 0], **style.line())
         self._draw_contours(ax, style, wide[-1], max(reach, y.max()))
-        return np.vstack([np.column_stack([x, y]), outline])
+        contours = [floats(line.get_xydata())[:1] for line in self.contours_]
+        return np.vstack([np.column_stack([x, y]), outline, *contours])
 
     def _draw_contours(self, ax: Axes, style: Style, right: float, top: float) -> None:
         """At 0.5 and 1; where no row comes near, a tenth or a hundredth of those."""
@@ -162,7 +171,9 @@ class InfluencePlot(RowsInBand, SamplePlot):
                     np.r_[leverage, np.nan, leverage], np.r_[residual, np.nan, -residual], **kws
                 )
                 self.contours_.append(ax.add_line(line))
-                draw_name(ax, f"D = {distance:g}", (leverage[-6], residual[-6]), alpha=0.7)
+                at = leverage[-6], residual[-6]
+                name = draw_name(ax, f"D = {distance:g}", at, alpha=0.7)
+                name.sides = floats([(1, 1), (-1, -1)])  # off the falling line
 
     def _own_notes(self) -> list[str]:
         names = row_labels(self._influence.pinned, self._request.data.index)
@@ -173,7 +184,8 @@ class InfluencePlot(RowsInBand, SamplePlot):
         return self._shows.also("".join(self._own_notes()).replace(":", " at"), self._own_notes())
 
     def _axis_labels(self) -> tuple[str, str]:
-        name, units = self._request.data.name, "Studentized residual"
+        pearson = self._finding is not None and isinstance(self._finding.fit.model, HasVariances)
+        name, units = self._request.data.name, f"Studentized {'Pearson ' * pearson}residual"
         return "Leverage", Words(units if name is None else f"{units} of {name}", units, "Residual")
 
 

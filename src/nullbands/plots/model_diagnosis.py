@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from nullbands.core.diagnosis.assessment import assess, joint_test
 from nullbands.core.diagnosis.cause import Cause
-from nullbands.core.diagnosis.checks import Panel
+from nullbands.core.diagnosis.checks import Check, Panel
 from nullbands.core.diagnosis.sizes import Size
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, read_confidence, shared_levels
@@ -23,6 +23,7 @@ from nullbands.plots.drawing.axes import alarm_color, frame_panel, title_panel
 from nullbands.plots.drawing.fitted_text import Words, fit_text
 from nullbands.plots.drawing.names import draw_names
 from nullbands.plots.functions import fill_figure, plot_class, plot_function
+from nullbands.plots.hazards import EffectPanel
 from nullbands.plots.keywords import FigureKeywords
 from nullbands.plots.panel_figure import NOT_TESTED, PanelFigure
 from nullbands.plots.qq import QQBandPlot
@@ -56,7 +57,7 @@ class ModelDiagnosis(PanelFigure):
 
     Shape is a Q-Q plot of the residuals. Trend and spread are tested along the fitted values, each
     predictor and their pairs, and order at each lag. A panel shows its usual curve, unless another
-    of its checks lies further outside. A frame marks the panel of the leading cause.
+    check lies outside: that of its cause, or else the furthest. A frame marks the leading cause.
 
     Parameters
     ----------
@@ -118,9 +119,9 @@ class ModelDiagnosis(PanelFigure):
     ) -> None:
         first, *nested = read_confidence(confidence)
         request = read_plot_request(x, data, options, against, order, within)
-        self._assessment = found = assess(
-            request,
-            first,
+        self._assess = partial(
+            assess,
+            confidence=first,
             against=read_axes(against, data, request),
             order=(order and None) if isinstance(order, bool) else read_time(order, data, request),
             lags=lags,
@@ -128,6 +129,7 @@ class ModelDiagnosis(PanelFigure):
             assumptions=assumptions,
             tolerance=tolerance,
         )
+        self._assessment = found = self._assess(request)
         self.left_out = {} if found is None else found.left_out
         if found is None:
             self._conclude(request, joint_test([REGISTRY["qq"]]), None, confidence)
@@ -137,12 +139,14 @@ class ModelDiagnosis(PanelFigure):
         self._tolerance = allowed if isinstance(tolerance, Mapping) else tolerance or 0.0
         others = [shared_levels(found.finding, each) for each in nested]
         for (name, panel), *levels in zip(found.panels.items(), *others, strict=True):
-            plot = _plot_of(panel)._of_finding(
+            check = _to_show(panel, self._cause_in(name))
+            plot = _plot_of(check)._of_finding(
                 request, panel.finding, (panel.level, *levels), first
             )
             plot._headed, plot._tolerance = True, found.tolerance[name]
-            is_curve = isinstance(plot, CheckPlot)
-            self.panels[name] = plot._showing(panel.checks, xscale) if is_curve else plot  # type: ignore[attr-defined]
+            if isinstance(plot, CheckPlot):
+                plot._showing(panel.checks, xscale)._first = check
+            self.panels[name] = plot
 
     @property
     def causes(self) -> list[Cause]:
@@ -173,6 +177,28 @@ class ModelDiagnosis(PanelFigure):
 
         return pd.DataFrame([] if self._report is None else self._report.checks)
 
+    def remedies(self, *, progress: bool | None = None) -> "pd.DataFrame":
+        """Refit a statsmodels regression with what the causes suggest, and diagnose each fit.
+
+        A model chosen in this way is exploratory, and its p-values are optimistic.
+
+        Parameters
+        ----------
+        progress : bool, optional
+            Whether to show a progress bar; by default, once the work has taken two seconds.
+
+        Returns
+        -------
+        DataFrame
+            A row for each model, with `change`, `formula`, `pvalue`, `passes`, `aic` on the scale
+            of the original response, `parameters`, `still_fails` and `fit`. Those that pass come
+            first, and among them the simplest. It is empty if this model passes.
+        """
+        from nullbands.plots.remedies import remedies_of
+
+        progress = self._request.settings.progress if progress is None else progress
+        return remedies_of(self._assessment, self._assess, progress)
+
     def _repr_html_(self) -> str:
         return super()._repr_html_() if self._report is None else self._report.html
 
@@ -190,7 +216,8 @@ class ModelDiagnosis(PanelFigure):
             along = getattr(panel, "_axis", None)
             by = f" by {along.name}" if along and not panel._check.fitted else ""  # type: ignore[union-attr]
             return f"their {_SHOWS.get(name, 'local mean')}{by} ({name})"
-        return f"their {_SIZE_LAGS.get(panel._check.form, panel._check.name)} ({name})"
+        whose = "the" if name == "hazards" else "their"
+        return f"{whose} {_SIZE_LAGS.get(panel._check.form, panel._check.name)} ({name})"
 
     def _regions(self) -> list[str]:
         return ["bands"]
@@ -225,35 +252,55 @@ class ModelDiagnosis(PanelFigure):
         numbers = panel._statistic_words() if name == "spread" else None
         found = [", ".join(filter(None, [panel._count(), numbers]))]
         found.append("outside" if panel.reject else "inside")
-        if causes := [cause for cause in self.causes if cause.assumption == name]:
-            found = [_in_brief(causes[0]), causes[0].kind]
+        least = []
+        if cause := self._cause_in(name):
+            found, least = [_in_brief(cause), cause.kind], [cause.kind.capitalize()]
             found[:0] = [f"{found[0]} ({numbers})"] * bool(numbers)
             look = {"color": alarm_color(panel.outside_points_), "fontweight": "bold"}
-            if causes[0] is self.causes[0]:
+            if cause is self.causes[0]:
                 frame_panel(panel.ax_, look["color"])
         elif through is not None:
-            found = [f"a side effect of the {through.kind}", "a side effect"]
-        found[:0] = [f"{found[0]} (zoomed in)"] * getattr(panel, "_zoomed", False)
-        title_panel(panel.ax_, Words(*(f"{title}: {each}" for each in found)), **look)
+            found = [f"a side effect of the {through.kind}", "side effect"]
+        title_panel(panel.ax_, Words(*(f"{title}: {each}" for each in found), *least), **look)
+
+    def _cause_in(self, name: str) -> Cause | None:
+        return next((cause for cause in self.causes if cause.assumption == name), None)
 
     def _verdict(self) -> str:
         return report.verdict(self.causes)
 
+    def _briefer(self) -> list[str]:
+        kinds = list(dict.fromkeys(cause.kind for cause in self.causes))
+        briefs = [
+            "; ".join(map(_in_brief, self.causes)),
+            "; ".join(kinds),
+            f"{''.join(kinds[:1])} and more",
+        ]
+        return [self._verdict(), *(f"fails: {each}" for each in briefs[: 1 + len(kinds)] if kinds)]
+
     def _heading(self, verdict: str) -> str:
-        return report.heading(self._request.data.name, verdict, self.reject)
+        data = self._request.data
+        return report.heading(data.effects or data.name, verdict, self.reject)
 
 
-def _plot_of(panel: Panel) -> type[SamplePlot]:
-    form = panel.shown.form
+def _to_show(panel: Panel, cause: Cause | None) -> Check:
+    """The check that found the panel's cause, lest a side effect stand under that name."""
+    name = cause and cause.check and cause.check.name
+    own = next((check for check in panel.checks if check.outside and check.name == name), None)
+    return panel.shown if own is None else panel.checks[0] if own.form == "dispersion" else own
+
+
+def _plot_of(check: Check) -> type[SamplePlot]:
+    form = check.form
     if form == "shape":
         return QQBandPlot
     if form in ("lags", *_SIZE_LAGS):
         return AutocorrelationPlot
-    return SpreadPlot if panel.assumption == "spread" else TrendPlot
+    return {"spread": SpreadPlot, "hazards": EffectPanel}.get(check.assumption, TrendPlot)
 
 
 def _in_brief(cause: Cause) -> str:
-    link = {"interaction": "of", "curve": "in"}.get(cause.kind, "by")
+    link = {"interaction": "of", "curve": "in", "changing effect": "of"}.get(cause.kind, "by")
     columns = f" {link} {caption.joined(map(str, cause.columns))}" if cause.columns else ""
     return cause.kind + columns
 

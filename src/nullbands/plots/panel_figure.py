@@ -17,6 +17,7 @@ from nullbands.core.inference.verdict import (
 from nullbands.core.messages import format_level
 from nullbands.core.statistics.entry import Statistic
 from nullbands.plots.drawing.axes import title_figure
+from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.style import is_per_point
 from nullbands.plots.pickling import lost_in_pickling
 from nullbands.plots.tested import Tested
@@ -153,13 +154,23 @@ class PanelFigure(Tested):
     def _outcome(self) -> str:
         return "not tested" if self._is_empty else f"{self._verdict()}, {self._pvalue_words()}"
 
+    def _briefer(self) -> list[str]:
+        """Than the heading, for a small figure; without the p-value."""
+        return []
+
     def _headline(self) -> str:
-        headline = "Not tested" if self._finding is None else self._heading(self._outcome())
-        notes = [f"n = {self.n:,}", f"{format_level(self.confidence)} for all panels together"]
-        notes += [self._tolerance_words().removeprefix("a ")] * bool(self._tolerance)
-        if self.result.null != "normal":
-            notes.append(self._null_in_words().removeprefix("normal, "))
-        return f"{headline}\n{'; '.join(notes)}"
+        if self._finding is None:
+            return "Not tested"
+        size, level = f"n = {self.n:,}", format_level(self.confidence)
+        allowed = [self._tolerance_words().removeprefix("a ")] * bool(self._tolerance)
+        null = [self._null_in_words().removeprefix("normal, ")] * (self.result.null != "normal")
+        notes = [size, f"{level} for all panels together", *allowed]
+        headline, pvalue = self._heading(self._outcome()), self._pvalue_words()
+        last = "; ".join([f"{pvalue}", size, f"joint {level}", *allowed])
+        return Words(
+            *(f"{headline}\n{'; '.join(each)}" for each in (notes + null, notes)),
+            *(f"{each[0].upper()}{each[1:]}\n{last}" for each in self._briefer()),
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         if lost_in_pickling(self._request) is not None:

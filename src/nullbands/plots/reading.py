@@ -12,6 +12,7 @@ from nullbands.core.inputs.axis import Axis
 from nullbands.core.inputs.containers import column_names
 from nullbands.core.inputs.tables import is_name, select_column, select_samples
 from nullbands.core.messages import warn
+from nullbands.core.models.stationary import FollowsTime
 from nullbands.core.readers.from_lifelines import read_with_table
 
 
@@ -81,4 +82,8 @@ def read_axes(against: Any, data: Any, request: Request) -> Against:
 
 
 def read_time(order: Any, data: Any, request: Request) -> Floats | None:
-    return None if order is None else request.data.observations.steps(order, "order", data)
+    """A null that depends on the time is told of it."""
+    steps = None if order is None else request.data.observations.steps(order, "order", data)
+    if steps is not None and isinstance(request.model, FollowsTime):
+        request.model = request.model.at_times(steps)
+    return steps

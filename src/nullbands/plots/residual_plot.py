@@ -1,5 +1,6 @@
 """Residuals along an axis, behind the curve that is tested: what trend and spread share."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Unpack
@@ -11,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 
-from nullbands.core.arrays import Floats, Ints, floats
+from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.diagnosis.bins import MOST_LEVELS
 from nullbands.core.diagnosis.layout import Layout
 from nullbands.core.diagnosis.views import CHANCE
@@ -26,6 +27,7 @@ from nullbands.plots.base import most_extreme
 from nullbands.plots.check_plot import CheckPlot
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.levels import name_places
+from nullbands.plots.drawing.limits import ARROWHEADS, mark_censored
 from nullbands.plots.drawing.points import draw_points, draw_quiet_points, marker_area
 from nullbands.plots.drawing.scale import LINEAR, LOG, Scale
 from nullbands.plots.drawing.stretch import scale_for, stretch
@@ -37,7 +39,8 @@ from nullbands.plots.reading import read_against, read_plot_request
 _ZOOM_FROM = 500  # rows; of fewer, each one matters
 _THIN_BAND, _ZOOMED_BAND = 1 / 15, 1 / 7  # its usual height, as a share of the view's
 _CLOSEST_BOXES = 0.04  # of the axis; levels that are closer are joined
-OVERALL = "All (sd)"
+_CLOSEST_NAMES = 0.025
+OVERALL = "All"
 _STIFF = {"line": "line", "product": "line", "parabola": "parabola", "mean": "overall mean"}
 
 
@@ -68,6 +71,7 @@ class ResidualPlot(CheckPlot):
     residuals_: PathCollection
 
     _zoomed = False
+    _censored_words = ARROWHEADS
 
     def __init__(
         self,
@@ -99,8 +103,9 @@ class ResidualPlot(CheckPlot):
         axis = self._axis
         if axis.levels or axis.dates or not len(axis.values) or self._check.labels:
             return LINEAR
-        plain = self._xscale == "auto" and (self._check.form == "product" or len(self._check.x) < 5)
-        return LINEAR if plain else scale_for(axis.values, self._xscale)
+        scale, form = scale_for(axis.values, self._xscale), self._check.form
+        bends = form in _STIFF and scale != LOG  # a line would not look like one
+        return LINEAR if self._xscale == "auto" and (bends or len(self._check.x) < 5) else scale
 
     def _placed(self, values: Floats) -> Floats:
         epoch = (np.datetime64(dates.get_epoch()) - np.datetime64(0, "D")) / np.timedelta64(1, "D")  # type: ignore[no-untyped-call]
@@ -114,6 +119,12 @@ class ResidualPlot(CheckPlot):
             return 0.0
         gap = np.diff(places).min()
         return float(0.3 * gap * (bool(self._axis.levels) or gap > _CLOSEST_BOXES * np.ptp(places)))
+
+    @property
+    def _has_names(self) -> bool:
+        """A tick for each level, unless they are numbers that lie close."""
+        span = np.ptp(self._x_scale.place(self._check.x))
+        return bool(self._axis.levels or self._half_width > _CLOSEST_NAMES * span)
 
     def _places(self) -> Floats:
         local, (place, value) = self._placed(self._check.x), self._x_scale
@@ -140,20 +151,27 @@ class ResidualPlot(CheckPlot):
             x = value(place(x) + 1.3 * self._half_width * (rows * 0.618034 % 1 - 0.5))
         return rows, x, self._check.heights[rows]
 
-    def _in_view(self, thin: bool, reach: Floats) -> Ints:
-        """Beside all of a large sample's residuals, its band would be a hairline."""
+    def _shown(self, thin: bool, reach: Floats) -> tuple[Ints, Mask]:
+        """The points to draw, and which of them set the scale.
+
+        Beside all of a large sample's residuals, its band would be a hairline.
+        """
         y, self._zoomed = self._scatter[2], False
-        within = np.arange(len(y))
+        near = np.ones(len(y), dtype=bool)
         if not thin or len(y) < _ZOOM_FROM or self._check.labels:
-            return within
+            return np.arange(len(y)), near
         lower, upper = self.band()
-        if (height := np.median(upper - lower)) < _THIN_BAND * np.ptp(y):
+        height = np.median(upper - lower)
+        if height < _THIN_BAND * np.ptp(y) and self._check.units != CHANCE:
             half = max(height / _ZOOMED_BAND, 1.3 * np.ptp(reach)) / 2
             near = np.abs(y - (reach.max() + reach.min()) / 2) <= half
-            self._zoomed = not near.all() and self._check.units != CHANCE
-            within = np.flatnonzero(near) if self._zoomed else within
-        ends = within[np.argsort(y[within])[np.r_[:20, -20:0]]] if len(within) > 40 else within
-        return np.union1d(within[:: -(-len(within) // THIN_FROM) or 1], ends)
+            self._zoomed = not near.all()
+        # The others run off the Axes, unless the label needs the room, and then it says so.
+        rows = np.flatnonzero(near | (not self._needs_headroom))
+        stride = math.ceil(max(near.sum(), len(rows) / 4, 1) / THIN_FROM)
+        by_height = rows[np.argsort(y[rows])]
+        rows = np.union1d(rows[::stride], np.r_[by_height[:20], by_height[-20:]])
+        return rows, near[rows]
 
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
         is_free = not ax.has_data() and len(ax.get_shared_x_axes().get_siblings(ax)) == 1
@@ -161,13 +179,20 @@ class ResidualPlot(CheckPlot):
             stretch(ax, self._x_scale, self.x)
         obstacles = self._draw_bands(ax, style)
         rows, x, y = self._scatter
-        shown, by_row = self._in_view(thin, obstacles[:, 1]), replace(style, per_point={})
+        (shown, near), by_row = self._shown(thin, obstacles[:, 1]), replace(style, per_point={})
         if self._finding is not None and not self._check.labels:
             positions = self._finding.positions[rows[shown]]
             by_row = style.of_rows(positions, len(self._request.data.values))
+        obstacles, before = np.vstack([obstacles, np.c_[x, y][shown[near]]]), ax.dataLim.frozen()
         self.residuals_ = draw_quiet_points(ax, x[shown], y[shown], by_row)
+        if self._zoomed:
+            ax.dataLim.intervaly = before.intervaly
+            ax.update_datalim(obstacles)
+        if self._finding and not self._check.labels and self._finding.sample.censored is not None:
+            side = 1 if self._name == "spread" else self._request.data.side
+            mark_censored(self.residuals_, self._finding.sample.censored[0, rows[shown]], side)
         joined = self._boxes() == 0 if len(self.x) else np.zeros(0, dtype=bool)
-        width = 1.2 * mpl.rcParams["lines.linewidth"]
+        width = mpl.rcParams["lines.linewidth"]
         (self.curve_,) = ax.plot(
             self.x[joined], self.y[joined], color=style.color, linewidth=width, marker="", zorder=2
         )
@@ -177,13 +202,13 @@ class ResidualPlot(CheckPlot):
         self.points_, self.outside_points_ = draw_points(
             ax, self.x, self.y, self.outside, style.for_curve(), areas
         )
-        return np.vstack([obstacles, np.column_stack([x[shown], y[shown]])])
+        return obstacles
 
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)
         if self._axis.dates:
             mark_dates(ax)
-        elif self._finding is not None and (self._axis.levels or self._half_width):
+        elif self._finding is not None and self._has_names:
             levels = self._axis.levels
             names = [str(levels[int(x)]) if levels else f"{x:,.6g}" for x in self._check.x]
             name_places(ax, names + [OVERALL] * len(self._drawn[1:]), self.x)
@@ -215,9 +240,12 @@ class ResidualPlot(CheckPlot):
         return "slope" if self._check.labels else _STIFF.get(self._check.form, "curve")
 
     def _count(self) -> str:
-        if self._check.form != "levels":
+        form, sides = self._check.form, self._check.sides
+        if form != "levels" and (form in _STIFF or not self._axis.levels):
             return f"{self._curve} {'outside' if self.reject else 'inside'}"
-        return f"{np.count_nonzero(self._check.sides):,} of {len(self._check.x):,} means outside"
+        return (
+            f"{np.count_nonzero(sides):,} of {len(sides):,}{' means' * (form == 'levels')} outside"
+        )
 
     def _view(self) -> caption.View:
         name = self._axis.name

@@ -43,7 +43,7 @@ class SpreadPlot(ResidualPlot):
 
     def _finish(self, ax: Axes) -> None:
         """The overall sd stands apart from the axis, under a name of its own."""
-        if self._has_overall and not self._half_width:
+        if self._has_overall and not self._has_names:
             place, value = self._x_scale
             edge = value(place(self.x[-1]) - 1.9 * self._boxes()[-1])
             ax.axvline(float(edge), color=ax.spines["bottom"].get_edgecolor(), linewidth=0.5)
@@ -66,6 +66,8 @@ class SpreadPlot(ResidualPlot):
         return None if self.dispersion is None else f"dispersion {self.dispersion:#.3g}".rstrip(".")
 
     def _y_label(self) -> str:
+        if self._finding is not None and self._check.units:  # a model's own probe
+            return self._check.units
         units, name = (self._request.units or "residual").lower(), self._shown_name
         size = "Size of residual" + ("" if name is None else f" of {name}")
         return Words(f"Size of {units}" if name is None else size, "Size of residual", "Size")

@@ -36,6 +36,7 @@ class Tested:
     _pointwise: bool | str = False
     _tolerance: Any = 0.0
     _why_empty = "missing values"
+    _censored_words = captions.CENSORED
 
     @classmethod
     def from_estimator(
@@ -183,7 +184,7 @@ class Tested:
 
     def _described(self, results: captions.Results) -> str:
         view = self._view().also(captions.POINTWISE, self._pointwise)
-        view = view.also(captions.CENSORED, self._finding and len(self._finding.censored))
+        view = view.also(self._censored_words, self._finding and len(self._finding.censored))
         view = view.also(f"with {self._tolerance_words()} added to the limits", self._tolerance)
         confidences = [level.confidence for level in self._levels]
         promise = captions.promise(self._regions(), confidences, results, self._source)

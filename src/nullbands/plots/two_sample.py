@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.markers import CARETDOWNBASE, CARETUPBASE
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.calibration.simulation import Resamples, Settings
@@ -234,11 +235,12 @@ class TwoSamplePlot(RowsInBand):
             sides = np.where(heights < lower, -1, heights > upper).astype(np.int8)
             edges[level] = agree(wide, heights, *closed, sides)
         outline = self._fill(ax, style, wide, edges, view)
-        for marker, edge, side in zip("v^", edges[0], is_open, strict=True):
+        for marker, edge, side in zip((CARETDOWNBASE, CARETUPBASE), edges[0], is_open, strict=True):
             at = np.linspace(ends[0], ends[1], 17)[1::2]
             at = np.union1d(at[np.interp(at, wide, side) == 1], wide[[0, -1]][side[[0, -1]]])
-            look = {"color": style.color, "alpha": 0.5, "markersize": 4, "markeredgewidth": 0}
-            ax.plot(at, np.interp(at, wide, edge), marker, label="_no limit", **look)
+            look: dict[str, Any] = {"color": style.color, "alpha": 0.35, "markersize": 7}
+            look |= {"marker": marker, "markeredgewidth": 0, "linestyle": "", "label": "_no limit"}
+            ax.plot(at, np.interp(at, wide, edge), **look)
         (self.reference_,) = ax.plot(ends, line, **style.line())
         return np.vstack([np.column_stack([x, y]), outline])
 

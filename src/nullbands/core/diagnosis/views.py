@@ -17,9 +17,13 @@ _MOST_CROSSED = 3  # predictors whose levels name a group
 
 
 def for_reading(check: Check, layout: Layout) -> Check:
-    if check.assumption == "spread" and not check.labels:  # no size is negative
+    check = _as_chances(check, layout)
+    if check.assumption == "spread" and not (check.labels or check.units):  # no size is negative
         check = replace(check, lower=np.maximum(check.lower, np.where(check.y > 0, 0, -np.inf)))
-    return _by_group(_as_chances(check, layout), layout)
+    residuals = layout.fit.sample.in_row_order[0]
+    if check.heights.shape == residuals.shape and np.allclose(check.heights, residuals):
+        check = replace(check, units="")  # Pearson's, of a normal response: one name for all panels
+    return _by_group(check, layout)
 
 
 def _as_chances(check: Check, layout: Layout) -> Check:

@@ -150,6 +150,14 @@ class FittedText(LiteralText):
         scale = max(min(reach / length, 1), self._least_scale)
         self.show(words)
         self.set_fontsize(scale * self._full_size)
+        longest = reach / _SLACK  # hinting may round a smaller size up again
+        while (
+            scale < 1
+            and scale * self._full_size > LEAST_SIZE
+            and self._length(words, renderer) > longest
+        ):
+            scale = max(0.97 * scale, LEAST_SIZE / self._full_size)
+            self.set_fontsize(scale * self._full_size)
         end = room / 2 + (whole - taken) / 2
         self._move_to(min((end - min(scale * length, room + overhang) / 2) / whole, 0.5))
         self._fitted_size, self._fitted_for = (

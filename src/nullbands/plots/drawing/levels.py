@@ -30,7 +30,7 @@ def name_places(ax: Axes, names: Sequence[str], places: Any) -> None:
     )
     look: dict[str, Any] = {}
     stride = 1
-    for letters in (max(map(len, names)), 12, 8):
+    for letters in (max(map(len, names)), 12, 8, 1):
         shown = [wrapped(name, max([letters, *map(len, name.split())])) for name in names]
         fitting = room / (max(label_extent(name, "x") for name in shown) + 0.3)
         if fitting >= max(0.75 * size, LEAST_SIZE) and max(n.count("\n") for n in shown) < 3:

@@ -46,7 +46,7 @@ class Name(LiteralAnnotation):
         super().draw(renderer)
 
 
-def draw_name(ax: Axes, text: str, at: Any, left: bool = False, **kws: Any) -> Annotation:
+def draw_name(ax: Axes, text: str, at: Any, left: bool = False, **kws: Any) -> Name:
     ax.add_artist(name := Name(text, at, left, **kws))
     at_draw_time(ax, Stage.NAMES, _arrange)
     return name

@@ -96,7 +96,7 @@ def draw_quiet_points(ax: Axes, x: Floats, y: Floats, style: Style) -> PathColle
     color = foreground() if style.is_first and style.label is None else style.color
     points = _scatter(ax, x, y, color, kws | style.point_kws | style.per_point)
     if "s" not in style.point_kws | style.per_point:
-        shrink_with_axes(ax, points)
+        shrink_with_axes(ax, points, tested=False)
     return points
 
 
@@ -104,6 +104,7 @@ def draw_quiet_points(ax: Axes, x: Floats, y: Floats, style: Style) -> PathColle
 class _Shrinking:
     points: PathCollection
     outside: bool
+    in_band: bool
     full: Floats
     last: Floats
 
@@ -112,7 +113,7 @@ class _Shrinking:
             return  # the user has set them
         share = min(math.sqrt(math.prod(size_in_points(ax))) / _FULL_SIZE_FROM, 1)
         band = next((artist for artist in ax.collections if isinstance(artist, Band)), None)
-        if band is not None and not self.outside and self.full.size == 1:  # heaps leave gaps
+        if band is not None and self.in_band and self.full.size == 1:  # heaps leave gaps
             fitting = (_SHARE_OF_BAND * band.thickness(ax)) ** 2 / self.full.min()
             share = min(share, max(fitting, _LEAST_FOR_BAND * share))
         least = min(_LEAST_AREAS[self.outside] / self.full.min(), 1)
@@ -120,10 +121,14 @@ class _Shrinking:
         self.points.set_sizes(self.last)
 
 
-def shrink_with_axes(ax: Axes, points: PathCollection, outside: bool = False) -> None:
+def shrink_with_axes(
+    ax: Axes, points: PathCollection, outside: bool = False, tested: bool = True
+) -> None:
     """Smaller in a small Axes, and inside a band that they would hide."""
     sizes = floats(points.get_sizes())
-    at_draw_time(ax, Stage.MARKERS, _Shrinking(points, outside, sizes, sizes))
+    at_draw_time(
+        ax, Stage.MARKERS, _Shrinking(points, outside, tested and not outside, sizes, sizes)
+    )
 
 
 def markers_on(ax: Axes) -> list[tuple[Floats, float]]:

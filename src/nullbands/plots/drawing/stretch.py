@@ -19,7 +19,7 @@ from nullbands.plots.drawing.scale import LINEAR, LOG, Scale
 
 XSCALES = ("auto", "linear", "log", "rank")
 # The middle 80% of the values take less of the axis than this: in its centre, and near an end.
-_SQUEEZED, _CORNERED = 0.1, 0.3
+_SQUEEZED, _CORNERED = 0.1, 0.42
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,7 @@ def stretch(ax: Axes, scale: Scale, x: Floats) -> None:
         shares = np.linspace(0.02, 0.98, 5)
         before, at, after = (scale.value(shares + step) for step in (-0.04, 0, 0.04))
         units = 10 ** np.floor(np.log10(2 * np.minimum(after - at, at - before)))
+        units = np.maximum(units, 1) if np.all(x % 1 == 0) else units
         ticks = FixedLocator(np.unique(np.round(at / units) * units + 0.0).tolist())
     ax.xaxis.set_major_locator(ticks)
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.7g}"))
