@@ -8,6 +8,8 @@ SECTIONS = (
     "families",
     "defaults",
     "glm",
+    "costs",
+    "likelihood",
     "mixed",
     "series",
     "cox",

@@ -53,10 +53,11 @@ class Levels:
         family: Family,
         predictor: Floats,
         dispersion: Floats,
+        seen: Floats,
         rng: np.random.Generator,
         size: int,
     ) -> Floats:
-        """Each sparse level of the factor is drawn until its score at the data's fit is near 0.
+        """Each sparse level of the factor is drawn until its score is near that of `seen`.
 
         For a Poisson or a logit, that is to draw given the level's total, on which its mean has no
         bearing. Free replicates would scatter around means that are already scattered.
@@ -64,7 +65,7 @@ class Levels:
         draws = family.draw(predictor, dispersion, rng, size)
         if (factor := self._factor) is None:
             return draws
-        unit, expected = family.link.mean(predictor), family.expected(predictor)[0]
+        unit = family.link.mean(predictor)
         variance = family.variance(unit, dispersion)
         gain = (family.link.slope(predictor, unit) / variance)[0] * factor.loadings
         units, variance = family.weights * unit[0], family.weights * variance[0]
@@ -76,7 +77,7 @@ class Levels:
         samples, rows = np.repeat(np.arange(size), len(rows)), np.tile(rows, size)
         for _ in range(_MAX_REDRAWS):
             levels = samples * factor.count + factor.codes[rows]
-            scores = np.bincount(levels, gain[rows] * (draws[samples, rows] - expected[rows]))
+            scores = np.bincount(levels, gain[rows] * (draws[samples, rows] - seen[0, rows]))
             far = np.abs(scores[levels]) > allowed[factor.codes[rows]]
             if not far.any():
                 break

@@ -96,7 +96,8 @@ class GLM(Model):
     def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         draw = partial(self.family.draw, *_law(params), rng)
         if self.traits.discrete and self._penalty is None:
-            draw = partial(self._levels.draw_matched, self.family, *_law(params), rng)
+            seen = params["_seen"] if "_seen" in params else self.mean(params)
+            draw = partial(self._levels.draw_matched, self.family, *_law(params), seen, rng)
             if self.traits.binary and self.design.columns:
                 draw = partial(draw_matched, self.link, self.design, params["_predictor"], rng)
         return self._levels.draw(draw, size, self._ends)
@@ -104,6 +105,7 @@ class GLM(Model):
     def nulls(self, record: Record, params: Params) -> Nulls:
         biased = self.design.columns**2 > _HARMLESS_BIAS * record.n
         for here, null in own_nulls(self, record, params):
+            null.params["_seen"] = record.values[here]
             if not biased or self.traits.fixes_variance:
                 yield here, null
                 continue
