@@ -12,11 +12,11 @@ from nullbands.core.arrays import TINY, Floats, Ints, floats, product
 from nullbands.core.calibration.calibrate import from_replicates
 from nullbands.core.calibration.envelope import Envelope
 from nullbands.core.calibration.simulation import Settings, simulate
+from nullbands.core.diagnosis.bins import MOST_LEVELS
 from nullbands.core.inference.result import GoodnessOfFitResult
 from nullbands.core.inputs.predictions import Predictions
 from nullbands.core.source import Source
 from nullbands.core.statistics.curves import Curve
-from nullbands.core.statistics.smoothing import MOST_LEVELS
 
 _FARTHEST_LOGIT = 14.0
 _WIDEST_BIN, _FEWEST_BINS = 0.12, 80  # in logits: one chance for a bin errs by 0.03% of a variance

@@ -49,7 +49,8 @@ def find_remedies(found: Assessment, assess: Assess, progress: bool | None) -> l
         return []
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # of models that the user may never look at
-        recipe = recipe_of(found.layout.request.data, found.layout.fit.means[0])
+        fit = found.layout.fit
+        recipe = recipe_of(found.layout.request.data, fit.means[0], fit.model.traits)
         search = _search(Remedy((), recipe, recipe.fitted(), found), assess)
         label = "Trying remedies"
         tried = run_blocks(

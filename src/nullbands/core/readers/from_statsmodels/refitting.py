@@ -15,8 +15,10 @@ from nullbands.core.inputs.tables import as_pandas
 from nullbands.core.inputs.terms import Term
 from nullbands.core.readers.fitted import read_observed
 from nullbands.core.readers.from_statsmodels.common import observations_of
+from nullbands.core.traits import Traits
 
 _RESPONSE = re.compile(r"""(?:"[^"]*"|'[^']*'|`[^`]*`|[^~])*""")
+_TRANSFORMED = re.compile(r"(np\.|numpy\.)?(log|log10|log2|log1p|sqrt)\(")
 _RESPONSES = {"log": "np.log({})", "log1p": "np.log1p({})", "root": "np.sqrt({})"}
 _RESPONSES["reciprocal"] = "I(1 / {})"
 _CURVES = {"term": "{}", "log": "np.log({})", "square": "I({} ** 2)", "spline": "bs({}, df=5)"}
@@ -84,13 +86,14 @@ class Recipe:
     def changed(self, change: Change) -> "Recipe":
         kind, how, normal = change.kind, change.how, self.kind in _NORMAL
         plain = self.kind == "OLS" and not self.lags
+        raw = not (self.transform or _TRANSFORMED.match(self.response))
         if any(name not in self.table for name in change.columns):
             raise ValueError("The table lacks a column.")
         if kind in _CURVES or kind == "interaction":
             return replace(self, terms=self._terms_with(change))
-        if kind == "response" and normal and not self.transform:
+        if kind == "response" and normal and raw:
             return replace(self, transform=how)
-        if kind == "family" and not self.transform and (plain or not normal):
+        if kind == "family" and raw and (plain or not normal):
             return self._of_family(how)
         if kind == "weights" and plain:
             return replace(self, kind="WLS", options={"weights": change.weights})
@@ -176,12 +179,12 @@ def _log_jacobian(transform: str, y: Floats) -> float:
     return float(-power * np.log(y + (transform == "log1p")).sum()) if power else 0.0
 
 
-def recipe_of(data: Data, means: Floats) -> Recipe:
+def recipe_of(data: Data, means: Floats, traits: Traits) -> Recipe:
     """For the model with these fitted `means`. Raises a `TypeError` if it cannot be refitted."""
     fit, cause = data.observations.fit, None
     kind = "model" if fit is None else type(getattr(fit, "model", fit)).__name__
     try:
-        if fit is None and data.model is None:  # perhaps least squares, by exog or groups
+        if fit is None and data.model is None and traits.standardized and traits.independent:
             recipe = _of_arrays(data.observations, data.name, floats(data.values))
             for each in (recipe, replace(recipe, intercept=False)):
                 if np.allclose(each.fitted().fit.fittedvalues, means, 0, 1e-7 * np.ptp(each.y)):
@@ -223,8 +226,9 @@ def _of_fit(fit: Any, kind: str, known: Observations) -> Recipe:
     options = {name: value for name in _KEPT if (value := getattr(model, name, None)) is not None}
     if "exposure" in options:
         options["exposure"] = np.exp(options["exposure"])
-    if kind in ("OLS", "GLM"):  # they keep weights of their own making
-        options.pop("weights", None)
+    for name, owner in (("weights", "WLS"), ("family", "GLM")):  # the others' are their own work
+        if kind != owner:
+            options.pop(name, None)
     if kind.endswith("P"):
         options["p"] = getattr(model, "model_main", model).parameterization
     if kind != "MixedLM":
