@@ -14,6 +14,7 @@ from nullbands.core.messages import NullbandsWarning
 if TYPE_CHECKING:
     from nullbands.core.diagnosis.cause import Cause
     from nullbands.plots.acf import AutocorrelationPlot, acf_plot
+    from nullbands.plots.calibration import CalibrationPlot, calibration_plot
     from nullbands.plots.diagnosis import Diagnosis, diagnose
     from nullbands.plots.facets import facet_plot
     from nullbands.plots.fowlkes import FowlkesMPPlot, fowlkes_plot
@@ -44,6 +45,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AutocorrelationPlot",
+    "CalibrationPlot",
     "Cause",
     "Diagnosis",
     "FowlkesMPPlot",
@@ -65,6 +67,7 @@ __all__ = [
     "TwoSamplePlot",
     "acf_plot",
     "available_tests",
+    "calibration_plot",
     "diagnose",
     "diagnose_model",
     "distributions",
@@ -102,6 +105,7 @@ __all__ = [
 _LAZY = {
     "core.diagnosis.cause": ("Cause",),
     "plots.acf": ("AutocorrelationPlot", "acf_plot"),
+    "plots.calibration": ("CalibrationPlot", "calibration_plot"),
     "plots.diagnosis": ("Diagnosis", "diagnose"),
     "plots.facets": ("facet_plot",),
     "plots.fowlkes": ("FowlkesMPPlot", "fowlkes_plot"),
