@@ -200,6 +200,18 @@ def test_a_boosted_tree_is_not_told_to_add_a_term():
     assert not re.search("squared term|spline|standard error", found.summary())
 
 
+def test_new_rows_and_penalized_fits_are_told_nothing_of_standard_errors():
+    d = fan(400)
+    smooth = sm.gam.BSplines(d[["x"]], df=[8], degree=[3])
+    additive = sm.gam.GLMGam.from_formula("y ~ 1", d, smoother=smooth, alpha=[5.0]).fit()
+    for found in (
+        diagnosed(smf.ols("y ~ x", d[:100]).fit(), new_data=d[100:]),
+        diagnosed(additive),
+    ):
+        assert "where the variance is largest" in found.summary()
+        assert "standard error" not in found.summary()
+
+
 def test_every_check_is_a_row_and_a_cause_stands_in_its_own():
     found = diagnosed(smf.ols("y ~ x + z", fan()).fit())
     frame = found.to_frame()

@@ -46,7 +46,7 @@ class Account(NamedTuple):
     axis: Axis | None = None
     feature: Feature | None = None
     span: float = np.nan  # of the axis
-    places: tuple[Place, ...] = ()  # of the highest and lowest residual, or sd
+    places: tuple[Place, ...] = ()  # of the highest and lowest mean residual, or mean size
     effects: tuple[Place, ...] = ()  # log hazard ratios, at the times when they stray furthest
     gap: float = np.nan  # a misfit in the response's units
     misses: tuple[float, ...] = ()  # of a prediction interval, below and above, if they differ
@@ -165,7 +165,7 @@ def _places(cause: Cause, layout: Layout, axis: Axis) -> tuple[Place, ...]:
     values, most, sample = layout.residuals, _MOST_BINS, layout.fit.sample
     if cause.assumption == "spread":
         within = sample.squares_in_row_order[0] - sample.in_row_order[0] ** 2
-        values, most = cause.residuals**2 + within, _MOST_BINS_OF_SPREAD
+        values, most = np.sqrt(cause.residuals**2 + np.abs(within)), _MOST_BINS_OF_SPREAD
     elif layout.fit.model.traits.of_hazards:
         values = cause.residuals
     known = ~np.isnan(axis.values + cause.residuals)
@@ -175,7 +175,6 @@ def _places(cause: Cause, layout: Layout, axis: Axis) -> tuple[Place, ...]:
         edges = np.unique(np.quantile(x, np.arange(1, count + 1) / count, method="inverted_cdf"))
     bins = np.searchsorted(edges, x)
     means = np.bincount(bins, values) / np.bincount(bins)
-    means = np.sqrt(means) if cause.assumption == "spread" else means
     return tuple(
         Place(float(means[k]), float(x[bins == k].min()), float(edges[k]))
         for k in dict.fromkeys([means.argmax(), means.argmin()])

@@ -17,6 +17,7 @@ from nullbands.core.readers.from_statsmodels import reported
 _MOST_CELLS, _MOST_COLUMNS = 2e7, 500  # of a design that is worth inverting for a summary
 _FEWEST_CLUSTERS = 3  # on which a coefficient must rest, for a sandwich to say anything of it
 _DRAWS, _MOST_LAGS, _MOST_ORDER = 1000, 300, 8
+_AT_THE_MAXIMUM = 0.05  # standard errors
 _HARMLESS_TAIL = 0.01  # what a one-sided test at 2.5% may be off by
 
 
@@ -44,9 +45,12 @@ class Coefficients:
     def of(cls, finding: Finding) -> Self | None:
         """None if the design is too large."""
         model, data = finding.fit.model, finding.request.data
-        if not isinstance(model, HasScores) or model.traits.mixes_rows:
-            scores = stats.zscore(finding.sample.in_row_order[0])
-            return cls(finding, finding.positions, np.ones((1, len(scores))), [None], scores)
+        residuals = finding.sample.in_row_order
+        mean = cls(
+            finding, finding.positions, np.ones_like(residuals), [None], stats.zscore(residuals[0])
+        )
+        if not isinstance(model, HasScores) or model.traits.mixes_rows or data.held_out:
+            return mean
         rows = np.flatnonzero(present_in(data.values, finding.request.model))
         terms = data.observations.terms
         count = sum(len(t.axis.levels) for t in terms if t.design is None and t.axis)
@@ -61,7 +65,9 @@ class Coefficients:
             name if np.ptp(column) else None for name, column in zip(names, columns, strict=True)
         ]
         scores = model.scores(finding.fit.params, finding.fit.record)[0]
-        return cls(finding, rows, columns, names, scores, errors, model)
+        own = cls(finding, rows, columns, names, scores, errors, model)
+        # A penalized fit is not where the scores vanish, and its errors are another kind.
+        return mean if np.any(np.abs(own.pulls @ scores) > _AT_THE_MAXIMUM * own.errors) else own
 
     def weighted(self, columns: Floats) -> Floats:
         return (

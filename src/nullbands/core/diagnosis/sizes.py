@@ -161,6 +161,9 @@ def _misfit(
         return Estimates(*np.full(3, np.nan))
     ratio = (whole - left) / count / (left / freedom)
 
+    if special.fdtr(count, freedom, ratio) <= 0.5:  # these curves miss what the check has seen
+        return Estimates(*np.full(3, np.nan))
+
     def noncentrality(share: float) -> float:
         def gap(root: float) -> float:
             return float(np.nan_to_num(special.ncfdtr(count, freedom, root**2, ratio))) - share

@@ -53,7 +53,7 @@ _NO_MODEL = {
     "heap": "Find out why so many values are equal.",
     "short tails": "Look for bounds on the response.",
     "bias": "Recalibrate the predictions, or fit again on data like these.",
-    "curve": "The model does not follow the data there: let it bend more, or give it more rows.",
+    "curve": "The model does not follow the data there: let it bend more.",
     "interaction": "Let the model combine the two.",
     "unequal variance": "Allow for it in prediction intervals.",
     "overdispersion": "Allow more variance, or look for missing terms.",
@@ -96,7 +96,9 @@ def advised(account: Account, layout: Layout) -> list[Advice]:
                 a.SPLINE: True,
             }
             options |= {a.LOG_RESPONSE: logs and account.convex}
-            options |= {a.LINK: not (normal or traits.of_hazards) and account.convex is not None}
+            options |= {
+                a.LINK: not (normal or censored or traits.of_hazards) and account.convex is not None
+            }
         case "interaction":
             options = {a.RANDOM_SLOPE: True} if form == "group slopes" else {a.INTERACTION: terms}
         case "unequal variance" if traits.binary:
@@ -112,7 +114,7 @@ def advised(account: Account, layout: Layout) -> list[Advice]:
             options |= dict.fromkeys((a.ROOT, a.COUNTS), account.like_counts and grows)
             options |= {a.NEGATIVE_BINOMIAL: poisson and grows}
             options |= {a.INVERSE_GAUSSIAN: gamma and grows}
-            options |= {a.OWN_VARIANCES: factor and normal and not grows and traits.independent}
+            options |= {a.OWN_VARIANCES: factor and normal and errors and not grows}
             options |= {a.WEIGHTS: (normal or gamma) and traits.independent, a.ROBUST: errors}
         case "overdispersion":
             nested = a.ITS_NEGATIVE_BINOMIAL if " " in family else a.NEGATIVE_BINOMIAL

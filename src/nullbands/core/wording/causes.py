@@ -170,7 +170,7 @@ def _spread(account: Account, axis: Axis) -> str:
         return f"The residuals hardly vary {_where(account, axis, narrow, False)}"
     the = "It grows with the mean: the" if account.with_the_mean else "The"
     return (
-        f"{the} sd, over the model's, is "
+        f"{the} standardized residuals are "
         f"{_times(wide.mean / narrow.mean)} times as large {_where(account, axis, wide, False)} "
         f"as {_where(account, axis, narrow, True)}"
     )
@@ -220,7 +220,7 @@ def consequence(account: Account) -> str:
                 "for the coefficients, though not for prediction intervals."
             )
         text = f"The standard error of {of} should be {measured(size)} what is reported"
-        verdict = f": harmless for {'it' if size.coefficient is None else 'the slopes'}"
+        verdict = f": harmless for {'the mean' if size.coefficient is None else 'the slopes'}"
         return text + f"{verdict}, though not for prediction intervals" * size.harmless + "."
     where = " where the variance is largest" * (cause.kind in ("unequal variance", "volatility"))
     text = f"A 95% prediction interval covers {measured(size)}{where}"

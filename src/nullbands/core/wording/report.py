@@ -89,7 +89,8 @@ class Report:
 def _headline(assessment: Assessment, causes: list[Cause]) -> str:
     result, alpha = assessment.finding.result, 1 - assessment.confidence
     found = "fails" if causes else f"{verdict([])} in {joined(list(assessment.panels), 'or')}"
-    found = heading(assessment.layout.request.data.name, found, bool(causes))
+    data = assessment.layout.request.data
+    found = heading(data.effects or data.name, found, bool(causes))
     beyond = ", beyond the tolerance," * any(assessment.tolerance.values())
     pvalue = format_pvalue(result.pvalue, result.pvalue_floor, alpha)
     named = verdict(causes).removeprefix("fails") * bool(causes)
@@ -107,7 +108,7 @@ def _notes(assessment: Assessment) -> Iterator[str]:
     if not assessment.reject:
         yield (
             "This does not show that the model is right: with "
-            f"{counted(finding.result.n, 'row')} a real fault can be missed."
+            f"{counted(finding.result.n, 'effect' if finding.request.data.effects else 'row')} a real fault can be missed."
         )
     elif finding.request.data.held_out == "as given":
         yield (
