@@ -82,12 +82,21 @@ def test_subjects_differ_in_their_slopes():
     assert found.sizes[0].value == pytest.approx(1.546 / 0.8042, rel=0.01)
 
 
+def test_predicted_slopes_are_called_so_and_have_no_order():
+    fit = smf.mixedlm("Reaction ~ Days", table("sleepstudy"), groups="Subject", re_formula="~Days")
+    found = diagnosed(fit.fit(), effect="Days")
+    assert headline(found).startswith("The model of the 18 slopes on Days by Subject")
+    assert "18 rows" not in found.summary()
+    assert "order" not in found.panels
+
+
 def test_a_constant_error_in_chances_is_bias():
     rng = np.random.default_rng(0)
     x = rng.normal(size=600)
     y, chances = rng.binomial(1, special.expit(x - 2)), special.expit(x - 1)
     found = diagnosed(y, dist=stats.bernoulli(chances))
     assert headline(found).endswith(": bias.")
+    assert f"averages {np.mean(chances - y):.3g} below the fit" in found.summary()
     assert "Recalibrate" in found.summary()
 
 

@@ -170,6 +170,8 @@ def _places(cause: Cause, layout: Layout, axis: Axis) -> tuple[Place, ...]:
         values = cause.residuals
     known = ~np.isnan(axis.values + cause.residuals)
     x, values = axis.values[known], values[known]
+    if cause.check is not None and cause.check.form == "mean":
+        return (Place(float(values.mean()), x.min(), x.max()),)
     edges = np.unique(x)
     if not axis.levels and len(edges) > (count := int(np.clip(len(x) // _ROWS_IN_A_BIN, 4, most))):
         edges = np.unique(np.quantile(x, np.arange(1, count + 1) / count, method="inverted_cdf"))

@@ -63,6 +63,9 @@ _NO_MODEL = {
 
 def advise(account: Account, layout: Layout) -> str:
     cause = account.cause
+    if cause.kind.endswith("dispersion") and layout.request.data.held_out:
+        side = "under" if account.dispersion > 1 else "over"
+        return f"The model {side}states its spread on new rows."
     if not (models := advised(account, layout)):
         return "" if cause.kind == "curve" and account.has_terms else _NO_MODEL.get(cause.kind, "")
     words = (

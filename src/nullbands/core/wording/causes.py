@@ -156,6 +156,11 @@ def _trend(account: Account, axis: Axis) -> str:
     if account.of_hazards:
         more, fewer = (_where(account, axis, account.places[k], bool(k)) for k in (0, -1))
         return f"There are more events than the fit expects {more}, and fewer {fewer}"
+    if account.cause.kind == "bias" and len(account.places) == 1:
+        ((mean, *_),) = account.places
+        return (
+            f"The response averages {_number(abs(mean))} {'above' if mean > 0 else 'below'} the fit"
+        )
     clauses = (
         f"{_number(abs(place.mean))} {'above' if place.mean > 0 else 'below'} the fit "
         + _where(account, axis, place, False)
@@ -219,7 +224,7 @@ def consequence(account: Account) -> str:
                 f"The fit's {account.cov_type} standard errors allow for this, so it is harmless "
                 "for the coefficients, though not for prediction intervals."
             )
-        text = f"The standard error of {of} should be {measured(size)} what is reported"
+        text = f"The standard error of {of} should be {measured(size)} what the fit gives"
         verdict = f": harmless for {'the mean' if size.coefficient is None else 'the slopes'}"
         return text + f"{verdict}, though not for prediction intervals" * size.harmless + "."
     where = " where the variance is largest" * (cause.kind in ("unequal variance", "volatility"))

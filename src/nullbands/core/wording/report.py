@@ -106,18 +106,16 @@ def _notes(assessment: Assessment) -> Iterator[str]:
         yield "One fault can add to another's size: mend the first, and check again."
     finding = assessment.finding
     if not assessment.reject:
-        yield (
-            "This does not show that the model is right: with "
-            f"{counted(finding.result.n, 'effect' if finding.request.data.effects else 'row')} a real fault can be missed."
-        )
+        rows = counted(finding.result.n, "effect" if finding.request.data.effects else "row")
+        yield f"This does not show that the model is right: with {rows} a real fault can be missed."
     elif finding.request.data.held_out == "as given":
         yield (
             "The fitted model is what is tested: the error of its training is not allowed for, so "
             "a sound model that was trained on few rows can fail."
         )
     pinned, worst, distances = influential(finding)
-    rows = finding.request.data.index
-    if names := tuple(row_labels(pinned, rows)):
+    index = finding.request.data.index
+    if names := tuple(row_labels(pinned, index)):
         one = not names[1:]
         yield (
             f"{'Row' if one else 'Rows'} {listed(names)} {'has' if one else 'have'} leverage 1: "
@@ -126,7 +124,7 @@ def _notes(assessment: Assessment) -> Iterator[str]:
     outliers = {p for c in assessment.causes if c.kind == "outliers" for p in c.positions.tolist()}
     inflated = any(cause.kind == "overdispersion" for cause in assessment.causes)
     if not (inflated or outliers.issuperset(worst.tolist())):
-        names = tuple(row_labels(worst, rows))
+        names = tuple(row_labels(worst, index))
         sizes = joined(f"{each:.2g}" if each < 99 else "over 99" for each in distances)
         yield (
             f"{'Rows' if names[1:] else 'Row'} {joined(names)} {'are' if names[1:] else 'is'} "
