@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from nullbands.core.arrays import Floats, Mask
+from nullbands.core.arrays import Floats
 from nullbands.core.diagnosis.assessment import Assessment
 from nullbands.core.diagnosis.cause import Cause
 from nullbands.core.diagnosis.coefficients import Coefficients
@@ -74,79 +74,79 @@ def accounts(assessment: Assessment) -> list[Account]:
     if not assessment.causes:
         return []
     layout, alpha, found = assessment.layout, 1 - assessment.confidence, []
+    data, traits = layout.request.data, layout.fit.model.traits
+    allowed, wild = allowances(data.observations), np.zeros(len(layout.positions), dtype=bool)
     whole = clean = Coefficients.of(assessment.finding)
-    wild = np.empty(0, np.intp)
     for cause in assessment.causes:
-        if cause.kind == "outliers" and whole:
-            wild, clean = cause.positions, whole.without(cause.positions)
+        if cause.kind == "outliers":
+            wild = np.isin(layout.positions, cause.positions)
+            clean = whole and whole.without(cause.positions)
     for cause in assessment.causes:
         # Outliers are not counted again in the others' sizes. Robust errors are those of all rows.
-        robust = cause.kind in allowances(layout.request.data.observations).kinds
-        coefficients = whole if cause.kind == "outliers" or robust else clean
-        found.append(
-            _account(cause, assessment, np.isin(layout.positions, wild), coefficients, alpha)
+        coefficients = whole if cause.kind in ("outliers", *allowed.kinds) else clean
+        tame = replace(cause, residuals=np.where(wild, np.nan, cause.residuals))
+        size, cov_type = size_of(tame, layout, coefficients, alpha), ""
+        if size and size.measure == ERRORS and cause.kind in allowed.kinds:
+            size, cov_type = size._replace(harmless=size.harm < 1), allowed.cov_type
+        account = Account(
+            tame,
+            size,
+            dispersion=dispersion(assessment.finding) if "dispersion" in cause.kind else np.nan,
+            cov_type=cov_type,
+            weighted=allowed.weighted,
+            of_hazards=traits.of_hazards,
+            has_terms=bool(data.observations.terms) and not (data.residuals_of or data.held_out),
+            like_counts=traits.standardized and layout.response.min() == 0,
+            log_response=traits.standardized and _could_be_logged(layout.response, data.name),
         )
+        if cause.assumption == "shape":
+            account = _of_shape(account, layout, coefficients)
+        elif cause.assumption == "hazards" and (check := cause.check):
+            strays = (check.y - check.centre) / (check.upper - check.lower)
+            ends = sorted((strays.argmin(), strays.argmax()))
+            effects = tuple(Place(check.y[k], check.x[k], check.x[k]) for k in ends)
+            account = account._replace(effects=effects)
+        elif axis := axis_of(cause, layout):
+            account = _along(account, layout, axis)
+        found.append(account._replace(cause=cause))
     return sorted(found, key=lambda account: -account.harm)
 
 
-def _account(
-    cause: Cause,
-    assessment: Assessment,
-    wild: Mask,
-    coefficients: Coefficients | None,
-    alpha: float,
-) -> Account:
-    layout, given = assessment.layout, cause
-    cause = replace(cause, residuals=np.where(wild, np.nan, cause.residuals))
-    data, traits, axis = layout.request.data, layout.fit.model.traits, axis_of(cause, layout)
-    size, allowed = size_of(cause, layout, coefficients, alpha), allowances(data.observations)
-    terms, measure = data.observations.terms, size and size.measure
-    found: dict[str, Any] = {
-        "like_counts": traits.standardized and layout.response.min() == 0,
-        "weighted": allowed.weighted,
-        "of_hazards": traits.of_hazards,
-        "has_terms": bool(terms) and not data.residuals_of and not data.held_out,
-        "log_response": traits.standardized and _could_be_logged(layout.response, data.name),
-    }
-    kept, uncensored = ~np.isnan(cause.residuals), layout.fit.sample.censored is None
-    if size and measure == MISFIT and uncensored:
-        scale = np.sqrt(np.mean(layout.residuals[kept] ** 2) / (1 + size.value**2))
-        found["gap"] = float(size.value * scale)
-    if size and measure == ERRORS and cause.kind in allowed.kinds:
-        found["cov_type"], size = allowed.cov_type, size._replace(harmless=size.harm < 1)
-    if cause.assumption == "shape" and coefficients and coefficients.model:
-        found["slopes_hold"] = coefficients.bear_the_shape()
-    if size and measure == COVERAGE and cause.assumption == "shape":
-        below, above = misses(layout)
-        if abs(below - above) > max(_LOPSIDED, (size.high - size.low) / 2):
-            found["misses"] = below, above
-        safe = "misses" not in found and found.get("slopes_hold", True) and cause.kind != "heap"
-        size = size._replace(harmless=size.harmless and safe)
-    if cause.kind.endswith("dispersion"):
-        found["dispersion"] = dispersion(assessment.finding)
-    if cause.assumption == "shape":
-        found["feature"] = feature_of(cause.shape, cause.kind)
-    if cause.assumption == "hazards" and (check := cause.check):
-        strays = (check.y - check.centre) / (check.upper - check.lower)
-        ends = sorted((strays.argmin(), strays.argmax()))
-        found["effects"] = tuple(Place(check.y[k], check.x[k], check.x[k]) for k in ends)
-    if axis is not None:
-        found["span"] = np.nanmax(axis.values) - np.nanmin(axis.values)
-        if cause.assumption == "spread" or traits.of_hazards or uncensored:
-            found["places"] = _places(cause, layout, axis)
-        own = [term for term in terms if len(cause.columns) == 1 and term.columns == cause.columns]
-        groups = data.observations.groups
-        found["in_model"] = bool(own) or cause.columns in ((), (groups and groups.name,))
-        found["bent"] = sum(term.design.shape[1] for term in own if term.design is not None) > 1
-        skewed = bool(own) and stats.skew(axis.values, nan_policy="omit") > _SKEWED
-        found["log_axis"] = skewed and _could_be_logged(axis.values, [term.name for term in own])
-        if (
-            abs(_correlation(axis.values, fitted := layout.fitted)) > _TOGETHER
-            and fitted is not None
-        ):
-            found["convex"] = _correlation((fitted - fitted.mean()) ** 2, layout.residuals) > 0
-        found["with_the_mean"] = _correlation(cause.effect, layout.fitted) > _TOGETHER
-    return Account(given, size, axis, **found)
+def _of_shape(account: Account, layout: Layout, coefficients: Coefficients | None) -> Account:
+    cause, size = account.cause, account.size
+    holds = coefficients.bear_the_shape() if coefficients and coefficients.model else None
+    account = account._replace(feature=feature_of(cause.shape, cause.kind), slopes_hold=holds)
+    if size is None or size.measure != COVERAGE:
+        return account
+    below, above = misses(layout)
+    even = abs(below - above) <= max(_LOPSIDED, (size.high - size.low) / 2)
+    harmless = size.harmless and even and holds is not False and cause.kind != "heap"
+    return account._replace(
+        size=size._replace(harmless=harmless), misses=() if even else (below, above)
+    )
+
+
+def _along(account: Account, layout: Layout, axis: Axis) -> Account:
+    cause, size, rows, fitted = account.cause, account.size, layout.observations, layout.fitted
+    uncensored = layout.fit.sample.censored is None  # or else responses say nothing of the mean
+    if uncensored or account.of_hazards or cause.assumption == "spread":
+        account = account._replace(places=_places(cause, layout, axis))
+    if uncensored and size and size.measure == MISFIT:
+        square = np.mean(layout.residuals[~np.isnan(cause.residuals)] ** 2)
+        account = account._replace(gap=size.value * np.sqrt(square / (1 + size.value**2)))
+    if fitted is not None and abs(_correlation(axis.values, fitted)) > _TOGETHER:
+        bend = _correlation((fitted - fitted.mean()) ** 2, layout.residuals)
+        account = account._replace(convex=bend > 0)
+    own = [term for term in rows.terms if len(term.columns) == 1 and term.columns == cause.columns]
+    skewed = bool(own) and stats.skew(axis.values, nan_policy="omit") > _SKEWED
+    return account._replace(
+        axis=axis,
+        span=np.nanmax(axis.values) - np.nanmin(axis.values),
+        in_model=bool(own) or cause.columns in ((), (rows.groups and rows.groups.name,)),
+        bent=sum(term.design.shape[1] for term in own if term.design is not None) > 1,
+        log_axis=skewed and _could_be_logged(axis.values, [term.name for term in own]),
+        with_the_mean=_correlation(cause.effect, fitted) > _TOGETHER,
+    )
 
 
 def _correlation(one: Floats | None, other: Floats | None) -> float:

@@ -1,6 +1,7 @@
 """What is wrong with the shape of a sample or of a fit's residuals, with the numbers of it."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -114,6 +115,8 @@ def shape_of_residuals(
 def shape_of(residuals: Floats, values: Floats, rows: Ints, *, explained: bool = False) -> Shape:
     """From sorted quantile residuals, and the value and input position of each."""
     found = classify(residuals, values, explained=explained)
+    if explained and found.names[:1] == [TWO_MODES] and found.rival.names:
+        found = replace(found, best=found.rival, rival=found.best)  # repairs leave false dips
     features = (_feature(name, found, residuals, values, rows) for name in found.names)
     return Shape(tuple(features), tuple(found.rival.names), len(found.rival.outliers))
 
