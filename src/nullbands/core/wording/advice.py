@@ -52,6 +52,7 @@ _NO_MODEL = {
     "two modes": "Look for two kinds of row that the model does not tell apart.",
     "heap": "Find out why so many values are equal.",
     "short tails": "Look for bounds on the response.",
+    "autocorrelation": "Look for a missing term that changes slowly along the rows.",
     "bias": "Recalibrate the predictions, or fit again on data like these.",
     "curve": "The model does not follow the data there: let it bend more.",
     "interaction": "Let the model combine the two.",
@@ -78,30 +79,23 @@ def advise(account: Account, layout: Layout) -> str:
 
 
 def advised(account: Account, layout: Layout) -> list[Advice]:
-    cause, size, a = account.cause, account.size, Advice
-    feature = account.feature
+    cause, size, feature, a = account.cause, account.size, account.feature, Advice
     form, factor = cause.check and cause.check.form, bool(account.axis and account.axis.levels)
     traits, family = layout.fit.model.traits, layout.fit.model.description.family
     normal, poisson = traits.standardized, family.lower().endswith("poisson")
     counts = poisson or "negative binomial" in family
     censored, gamma = layout.fit.sample.censored is not None, family == "gamma"
     terms, logs, series = account.has_terms, account.log_response, traits.in_time_order
-    errors = bool(size and size.coefficient is not None and not size.harmless)
-    errors &= traits.independent and not account.cov_type  # a mixed model has no others to offer
+    plain = traits.independent  # a mixed model has no weights, and no other errors, to offer
+    errors = plain and not account.cov_type and size and size.coefficient and not size.harmless
     options: dict[Advice, object] = {}
     match cause.kind:
         case "curve" if not account.in_model:
             options = {a.TERM: True}
         case "curve" if terms and not factor:
-            options = {
-                a.LOG_PREDICTOR: account.log_axis,
-                a.SQUARE: not account.bent,
-                a.SPLINE: True,
-            }
-            options |= {a.LOG_RESPONSE: logs and account.convex}
-            options |= {
-                a.LINK: not (normal or censored or traits.of_hazards) and account.convex is not None
-            }
+            linked = not (normal or censored or traits.of_hazards) and account.convex is not None
+            options = {a.LOG_PREDICTOR: account.log_axis, a.SQUARE: not account.bent}
+            options |= {a.SPLINE: True, a.LOG_RESPONSE: logs and account.convex, a.LINK: linked}
         case "interaction":
             options = {a.RANDOM_SLOPE: True} if form == "group slopes" else {a.INTERACTION: terms}
         case "unequal variance" if traits.binary:
@@ -109,16 +103,12 @@ def advised(account: Account, layout: Layout) -> list[Advice]:
         case "unequal variance" if family == "beta":
             options = {a.PRECISION: True}
         case "unequal variance" if terms or factor:
-            grows = account.with_the_mean
-            options = {
-                a.LOG_RESPONSE: logs and grows,
-                a.GAMMA: logs and grows and traits.independent,
-            }
-            options |= dict.fromkeys((a.ROOT, a.COUNTS), account.like_counts and grows)
-            options |= {a.NEGATIVE_BINOMIAL: poisson and grows}
-            options |= {a.INVERSE_GAUSSIAN: gamma and grows}
+            if grows := account.with_the_mean:
+                options = {a.LOG_RESPONSE: logs, a.GAMMA: logs and plain, a.INVERSE_GAUSSIAN: gamma}
+                options |= {a.ROOT: account.like_counts, a.COUNTS: account.like_counts}
+                options |= {a.NEGATIVE_BINOMIAL: poisson}
             options |= {a.OWN_VARIANCES: factor and normal and errors and not grows}
-            options |= {a.WEIGHTS: (normal or gamma) and traits.independent, a.ROBUST: errors}
+            options |= {a.WEIGHTS: (normal or gamma) and plain, a.ROBUST: errors}
         case "overdispersion":
             nested = a.ITS_NEGATIVE_BINOMIAL if " " in family else a.NEGATIVE_BINOMIAL
             options = {nested: poisson and family != "generalized Poisson", a.ROBUST: errors}
@@ -131,7 +121,11 @@ def advised(account: Account, layout: Layout) -> list[Advice]:
         case "heap":
             options = {a.CENSORED: isinstance(feature, Heaps) and feature.edge and normal}
         case "autocorrelation":
-            options = {a.MORE_LAGS: series, a.AUTOREGRESSIVE: normal and not series, a.HAC: errors}
+            options = {
+                a.MORE_LAGS: series,
+                a.AUTOREGRESSIVE: normal and plain and not series,
+                a.HAC: errors,
+            }
         case "volatility":
             options = {a.GARCH: normal, a.ROBUST: errors}
         case "clusters":
@@ -139,7 +133,7 @@ def advised(account: Account, layout: Layout) -> list[Advice]:
         case "skew" | "long tails" | "short tails" if censored and family != "normal":
             options = {a.LIFETIME: True}
         case "skew" if feature and feature.name == RIGHT_SKEW:
-            options = {a.LOG_RESPONSE: logs, a.GAMMA: logs and terms and traits.independent}
+            options = {a.LOG_RESPONSE: logs, a.GAMMA: logs and terms and plain}
             options |= {a.INVERSE_GAUSSIAN: terms and gamma}
         case "long tails":
             options = {a.STUDENT: normal}

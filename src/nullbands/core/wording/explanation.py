@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from nullbands.core.diagnosis.explanations import OUTLIERS
-from nullbands.core.diagnosis.features import Heaps, Modes, Moments, Outliers, Shape, Zeros
+from nullbands.core.diagnosis.features import Heaps, Modes, Moments, Outliers, Shape
 from nullbands.core.diagnosis.shapes import LONG_TAILS, RIGHT_SKEW, SKEWS
 from nullbands.core.messages import counted, row_labels
 
@@ -37,10 +37,7 @@ def explain(shape: Shape, index: Any, units: str) -> list[str]:
             lines.append(_heaps(feature, "residuals" if units else "values"))
         elif isinstance(feature, Outliers):
             lines.append(_outliers(feature, shape, index, units))
-        elif isinstance(feature, Zeros):
-            expected = f"{feature.expected:,.{int(feature.expected < 10)}f}"
-            lines.append(f"There are {feature.seen:,} zeros where the model expects {expected}.")
-        else:
+        elif isinstance(feature, Modes | Moments):
             words = _modes(feature) if isinstance(feature, Modes) else _moments(feature)
             lines.append(capitalized("among the others, " * (set_aside and bool(lines)) + words))
     return lines + [_rival(shape)] * bool(shape.rivals)
