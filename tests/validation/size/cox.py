@@ -80,11 +80,11 @@ def assessments(count, n_resamples, assumptions=None, efron=True, seed=24, **des
             yield assess(request, assumptions=assumptions)
 
 
-def size(count=1000):
+def size(count=400):
     for seed, (name, design) in enumerate(NULLS.items()):
         found = np.array([
             [each.pvalue, *(panel.finding.result.pvalue for panel in each.panels.values())]
-            for each in assessments(count, 39, seed=seed, **design)
+            for each in assessments(count, 199, seed=seed, **design)
         ])  # fmt: skip
         verdict, trend, hazards = np.mean(found <= 0.05, axis=0)
         print(f"{name:42} {len(found)}  {verdict=:.3f} {trend=:.3f} {hazards=:.3f}", flush=True)

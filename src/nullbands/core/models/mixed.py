@@ -16,6 +16,7 @@ from nullbands.core.recording.exact import Points
 from nullbands.core.traits import Description, Traits
 
 _NO_VARIANCE = 1e-8
+_FEW_ROWS = 2000  # with more, the groups are too many or too large for their variance to matter
 
 
 class MixedDesign:
@@ -138,7 +139,9 @@ class ConditionalResiduals(_OfMixedFit):
 
     def simulate(self, params: Params, rng: np.random.Generator, size: int, n: int) -> Floats:
         draws = self._design.draw(rng, size, params["_unrounded"].item())
-        draws = self._design.with_odds(draws, (params["_odds"] / params["_unrounded"] ** 2).item())
+        if n <= _FEW_ROWS:
+            odds = params["_odds"] / params["_unrounded"] ** 2
+            draws = self._design.with_odds(draws, odds.item())
         return params["_marginal"] + draws * params["_sigma"]
 
     def fit(self, record: Record, start: Params | None = None) -> tuple[Params, Mask]:

@@ -124,12 +124,10 @@ def _read_arima(results: Any) -> Data:
         innovations,
         np.sqrt(usual) if fixed else None,
     )
-    warnings += [_SPOILED_START] * (
-        start > 0 and _start_matters(model, params, errors, kept, usual)
-    )
-    series = Arima(
-        forecasts, list(factors.values()), name + ", of a fixed variance" * bool(fixed), warnings
-    )
+    if start and _start_matters(model, params, errors, kept, usual):
+        warnings.append(_SPOILED_START)
+    name += ", of a fixed variance" * bool(fixed)
+    series = Arima(forecasts, list(factors.values()), name, warnings)
     return series_data(results, values, series, model.seasonal_periods)
 
 
@@ -149,13 +147,8 @@ def _private_copy(results: Any) -> Any:
             "a long season by Fourier terms in exog, or difference first by "
             "simple_differencing=True."
         )
-    endog = np.asarray(model.orig_endog)
-    exog = (
-        np.asarray(model.orig_exog).reshape(len(endog), -1)[:, -model.k_exog :]
-        if model.k_exog
-        else None
-    )
-    own = model.clone(endog, exog=exog, dates=None, freq=None)
+    exog = np.c_[model.orig_exog][:, -model.k_exog :] if model.k_exog else None  # less the trend
+    own = model.clone(np.asarray(model.orig_endog), exog=exog, dates=None, freq=None)
     own.ssm.initialization = copy.deepcopy(results.filter_results.initialization)
     own.loglikelihood_burn = results.loglikelihood_burn
     return own
