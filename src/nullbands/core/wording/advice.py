@@ -87,7 +87,8 @@ def advised(account: Account, layout: Layout) -> list[Advice]:
     censored, gamma = layout.fit.sample.censored is not None, family == "gamma"
     terms, logs, series = account.has_terms, account.log_response, traits.in_time_order
     plain = traits.independent  # a mixed model has no weights, and no other errors, to offer
-    errors = plain and not account.cov_type and size and size.coefficient and not size.harmless
+    wrong = size is not None and size.coefficient is not None and not size.harmless
+    errors = wrong and plain and not account.cov_type
     options: dict[Advice, object] = {}
     match cause.kind:
         case "curve" if not account.in_model:
