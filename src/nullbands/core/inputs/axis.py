@@ -50,13 +50,12 @@ def as_axis(column: Any, what: str, name: Any = None) -> Axis:
     if not is_factor(column):
         with suppress(TypeError):
             return Axis(floats(as_numbers(column, what)), name)
-    if getattr(getattr(column, "dtype", None), "kind", "") == "M" and not hasattr(column, "dt"):
-        column = np.asarray(column).astype("datetime64[us]").astype(object)
+    if isinstance(dtype := getattr(column, "dtype", None), np.dtype) and dtype.kind == "M":
+        return Axis(_days(column), name, True)
     factor = as_factor(column, what, name)
     times = [_as_time(level) for level in factor.levels]
     if times and all(isinstance(time, datetime.date) for time in times):
-        days = (np.array(times, "datetime64[us]") - np.datetime64(0, "D")) / np.timedelta64(1, "D")
-        return Axis(np.append(days, np.nan)[factor.codes], name, True)
+        return Axis(np.append(_days(times), np.nan)[factor.codes], name, True)
     if times and all(isinstance(time, datetime.timedelta) for time in times):
         days = [time / datetime.timedelta(1) for time in times]
         return Axis(np.append(days, np.nan)[factor.codes], name)
@@ -104,6 +103,11 @@ def rows_in_memory(what: str, given: Any) -> Any:
     if not isinstance(given, Sized) and not hasattr(given, "__array__"):
         raise not_data(given, what)
     return given
+
+
+def _days(dates: Any) -> Floats:
+    since = np.asarray(dates, "datetime64[us]") - np.datetime64(0, "D")
+    return floats(since / np.timedelta64(1, "D"))
 
 
 def _name_of(column: Any) -> Any:

@@ -35,8 +35,7 @@ def read(results: Any, *, effect: str | None = None, new_data: Any = None) -> Da
     if hasattr(results, "fit"):
         raise TypeError(f"This {name} is not fitted; pass the result of .fit().")
     kind = type(results.model).__name__ if hasattr(results, "model") else name
-    if new_data is not None:
-        refuse_options(["effect"] * (effect is not None and kind != "MixedLM"))
+    if new_data is not None and (effect is None or kind == "MixedLM"):
         return read_new_rows(results, new_data)
     if effect is not None:
         refuse_options(["effect"] * (kind != "MixedLM"))
