@@ -21,7 +21,7 @@ class TrainingError:
     """How far the truth may lie from a fit."""
 
     loadings: Floats  # the linear predictors' errors are these times standard normal values
-    dispersion_freedom: float = np.inf  # of a chi-square that is as uncertain as the dispersion
+    dispersion: float = 0.0  # the standard error of its estimate
 
 
 class HeldOut(GLM):
@@ -47,16 +47,20 @@ class HeldOut(GLM):
         predictor, dispersion = params["_predictor"], params["_dispersion"][:, None]
         if self._error is None:
             return self._truth.draw(predictor, dispersion, rng, size)
-        loadings, freedom = self._error.loadings, self._error.dispersion_freedom
-        errors, ratio = rng.standard_normal((size, loadings.shape[1])), np.ones((size, 1))
-        if freedom < np.inf and self.traits.discrete:  # its estimate may be 0, and the truth not
-            ratio = np.maximum(rng.normal(1, (2 / freedom) ** 0.5, (size, 1)), 1e-3)
-        elif freedom < np.inf:
+        loadings = self._error.loadings
+        errors = rng.standard_normal((size, loadings.shape[1]))
+        if self._error.dispersion > 0:
+            # The variance, which is linear in the dispersion, was estimated as a chi-square is.
+            mean = self.link.mean(predictor)
+            at_0, at_1 = (self.family.variance(mean, np.array(k)).mean() for k in (0.0, 1.0))
+            base = at_0 / (at_1 - at_0)
+            freedom = max(2 * ((dispersion.item() + base) / self._error.dispersion) ** 2, 1)
             ratio = freedom / rng.chisquare(freedom, (size, 1))
             errors *= np.sqrt(ratio)
+            dispersion = np.maximum((dispersion + base) * ratio - base, 1e-8 * base)
         truth = predictor + product(errors, loadings.T)
         truth = np.where(self.is_possible(self._truth, truth), truth, predictor)
-        return self._truth.draw(truth, dispersion * ratio, rng, size)
+        return self._truth.draw(truth, dispersion, rng, size)
 
     @staticmethod
     def is_possible(family: Family, predictor: Floats) -> Mask:

@@ -46,26 +46,23 @@ def read_new_rows(results: Any, new_data: Any) -> Data:
     if np.array_equal(new.exog, model.exog) and np.array_equal(new.endog, model.endog):
         warn("new_data holds the rows that the model was fitted to. To check those, drop new_data.")
     rows, family = generalized.rows_and_family(results, new, known)
-    freedom = np.inf
+    uncertainty = 0.0
     if family.dispersion is None and family.dispersion_name == "alpha":
         family.dispersion = max(float(floats(results.params)[-1]), 1e-8)
-        with np.errstate(all="ignore"):
-            freedom = np.nan_to_num(2 * floats(results.tvalues)[-1] ** 2, nan=np.inf) or np.inf
+        uncertainty = 0.0 if generalized.is_penalized(results) else floats(results.bse)[-1]
     elif family.dispersion is None and hasattr(results, "scale"):
         if not results.scale > 0:
             raise UnusableSample("The fit is perfect on its own rows, so it states no spread.")
         family.dispersion = float(results.scale)
         # A skewed family's squared residuals vary more than the normal's.
-        power = getattr(family, "power", 0)
-        skew = (
-            power * (power - 1) / 2 * results.scale * np.mean(results.fittedvalues) ** (power - 2)
-        )
-        freedom = results.df_resid / (1 + skew * bool(power))
+        skews = {"gamma": 1, "inverse Gaussian": 3 * np.mean(results.fittedvalues)}
+        skew = results.scale * skews.get(family.name, 0)
+        uncertainty = results.scale * np.sqrt(2 * (1 + skew) / results.df_resid)
     width, error = rows.exog.shape[1], None
     if family.dispersion is not None and not generalized.is_penalized(results):
         covariance = floats(results.cov_params())[:width, :width]
         if np.isfinite(covariance).all():
-            error = TrainingError(rows.exog[rows.used] @ root_of(covariance), freedom)
+            error = TrainingError(rows.exog[rows.used] @ root_of(covariance), uncertainty)
     return rows.as_given(family, kind, error)
 
 
