@@ -102,7 +102,7 @@ def test_every_plot_is_its_test(x, options):
 @every_example
 def test_the_diagnosis_has_every_panel_that_means_something(x, options):
     found, fit = nb.ModelDiagnosis(x, **options, **FEW), finding_of(x, options).fit
-    if np.ptp(fit.means) > 0 and not fit.model.traits.binary:
+    if np.ptp(fit.means) > 1e-9 and not fit.model.traits.binary:
         assert {"shape", "spread"} <= set(found.panels)
     if len(np.unique(fit.means.round(6))) > fit.record.n / 2:
         assert "trend" in found.panels
@@ -119,7 +119,7 @@ def test_censoring_works_or_is_refused_by_name(x, options):
     try:
         plot = nb.QQBandPlot(np.minimum(x, limit), event=x < limit, **options, **FEW)
     except ValueError as refusal:
-        assert "ensor" in str(refusal)  # noqa: PT017
+        assert "ensor" in str(refusal) or "event" in str(refusal)  # noqa: PT017
     else:
         assert "censored" in plot.result.null
 

@@ -73,7 +73,8 @@ class ModelDiagnosis(PanelFigure):
         Which of "shape", "trend", "spread" and "order" to test. By default all.
     tolerance : float or dict, optional
         How large a departure is allowed: one number, or one for some assumptions by name.
-
+    test : {"qq", "msp", "fowlkes", "envelope"}, optional
+        The band of the shape: "qq", or "envelope" for `simulate` with a frozen `dist`.
     Attributes
     ----------
     result : GoodnessOfFitResult
@@ -113,6 +114,7 @@ class ModelDiagnosis(PanelFigure):
         within: Any = None,
         assumptions: Sequence[str] | None = None,
         tolerance: float | Mapping[str, float] | None = None,
+        test: str | None = None,
         xscale: str = "auto",
         confidence: Confidence = 0.95,
         **options: Unpack[Options],
@@ -128,6 +130,7 @@ class ModelDiagnosis(PanelFigure):
             within=read_column(within, "within", data, request),
             assumptions=assumptions,
             tolerance=tolerance,
+            test=test,
         )
         self._assessment = found = self._assess(request)
         self.left_out = {} if found is None else found.left_out
@@ -315,6 +318,7 @@ def diagnose_model(
     within: Any = None,
     assumptions: Sequence[str] | None = None,
     tolerance: float | Mapping[str, float] | None = None,
+    test: str | None = None,
     xscale: str = "auto",
     figure: Figure | SubFigure | None = None,
     **kwargs: Unpack[FigureKeywords],

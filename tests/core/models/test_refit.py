@@ -135,3 +135,23 @@ def test_workers_change_no_result_and_a_plot_pickles_without_its_lambda():
         for workers in (2, pool):
             plot = nb.QQBandPlot(Y, refit=line, n_resamples=99, workers=workers)
             assert plot.pvalue == alone.pvalue
+
+
+@pytest.mark.parametrize("test", [None, "envelope"])
+def test_simulated_residuals_that_are_not_normal_show_overdispersion(test):
+    means = np.linspace(0.3, 3, 400)
+
+    def pearson(counts):
+        return (counts - means) / np.sqrt(means)
+
+    def simulate(rng, size):
+        return pearson(rng.poisson(means, (size, len(means))))
+
+    rng = np.random.default_rng(0)
+    residuals = pearson(rng.poisson(means * rng.gamma(2, 0.5, len(means))))
+    found = nb.diagnose_model(
+        residuals, simulate=simulate, dist=stats.norm(), test=test, n_resamples=199
+    )
+    assert "shape" in found.failed
+    assert found.causes[0].kind == "overdispersion"
+    assert found.panels["shape"].outside.any()

@@ -16,18 +16,19 @@ from nullbands.core.inference.request import Request
 from nullbands.core.inference.verdict import level_of, shared_levels
 from nullbands.core.inputs.axis import Axis
 from nullbands.core.messages import UnusableSample, check_choice
+from nullbands.core.models.base import CallsTheUser, Model
 from nullbands.core.statistics.combined import JoinedPvalues, WeightedMinimum
 from nullbands.core.statistics.entry import Statistic
 from nullbands.core.statistics.probes import Probe
-from nullbands.core.statistics.registry import REGISTRY
+from nullbands.core.statistics.registry import resolve
 from nullbands.core.statistics.tolerance import read_tolerance, tolerant
 
 ASSUMPTIONS = ("shape", "trend", "spread", "order")
 # A panel's share of the level is in inverse ratio to its handicap. No two are in a simple ratio,
 # so that simulated p-values never tie.
-_HANDICAPS = {"qq": 2.9093, "trend": 1.0, "spread": 1.9177, "order": 2.6893}
+_HANDICAPS = {"trend": 1.0, "spread": 1.9177, "order": 2.6893, "hazards": 0.6179}
 _WITH_DISPERSION = {"trend": 1.5517, "spread": 1.0}  # where the spread tests the variance too
-_OTHER_HANDICAP = 0.6179
+_SHAPE_HANDICAP = 2.9093
 
 
 @runtime_checkable
@@ -84,6 +85,7 @@ def assess(
     within: Axis | None = None,
     assumptions: Any = None,
     tolerance: Any = None,
+    test: str | None = None,
 ) -> Assessment | None:
     """None if the sample has missing values that are to propagate.
 
@@ -123,7 +125,7 @@ def assess(
         elif found:
             tests[name] = layout.test(name, found, allowed[name])
         else:
-            tests[name] = tolerant(REGISTRY["qq"], allowed[name])
+            tests[name] = tolerant(_shape_test(test, model), allowed[name])
     if not tests:
         reasons = "; ".join(f"{name}: {reason}" for name, reason in left_out.items())
         raise UnusableSample(f"This model has no assumption left to test ({reasons}).")
@@ -141,6 +143,14 @@ def assess(
     return Assessment(finding, layout, confidence, panels, left_out, allowed)
 
 
+def _shape_test(name: str | None, model: Model) -> Statistic:
+    """A user's own residuals need not be near the distribution that they are drawn against."""
+    as_given = isinstance(model, CallsTheUser) and model.traits.identical
+    name = name or ("envelope" if as_given and model.traits.fixes_variance else "qq")
+    check_choice("test", name, ("qq", "msp", "fowlkes", "envelope"))
+    return resolve(name)
+
+
 def _why_no_order(layout: Layout, order: Any) -> str:
     if order is False:
         return "order=False was passed"
@@ -155,7 +165,7 @@ def _why_no_order(layout: Layout, order: Any) -> str:
 
 def _handicaps(tests: list[Statistic], tests_dispersion: bool) -> tuple[float, ...]:
     known = _HANDICAPS | (_WITH_DISPERSION if tests_dispersion else {})
-    handicaps = [known.get(test.name, _OTHER_HANDICAP) for test in tests]
+    handicaps = [known.get(test.name, _SHAPE_HANDICAP) for test in tests]
     return tuple(handicap / min(handicaps) for handicap in handicaps)
 
 

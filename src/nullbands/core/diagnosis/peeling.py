@@ -25,6 +25,7 @@ from nullbands.core.sample import Sample
 from nullbands.core.statistics import moments
 from nullbands.core.statistics.bands import QQ
 from nullbands.core.statistics.registry import REGISTRY
+from nullbands.core.statistics.tolerance import tolerant
 
 _MOST_CAUSES = 6
 _NEARLY_AS_LIKELY = math.log(10)
@@ -159,9 +160,12 @@ class _Peeling:
             return "shape" in self.failed
         sample, panel = self.left.as_normal_sample(rows), self.panels["shape"]
         table = tabled(REGISTRY["qq"], "", sample.n)
+        if panel.finding.test.name == "envelope":  # its null is not the normal
+            return False
         if table is None or _evidence(sample) < self._least_strength():
             return False
-        pvalue = table.pvalue(function_of(panel.finding.test)(sample)).item()
+        test = tolerant(REGISTRY["qq"], getattr(panel.finding.test.function, "tolerance", None))
+        pvalue = table.pvalue(function_of(test)(sample)).item()
         return bool(pvalue <= panel.level.alpha * (1 if panel.level.reject else UNSEEN))
 
     def take_the_shape(self) -> None:
