@@ -21,9 +21,9 @@ from nullbands.core.statistics.probes import Battery, Probe
 
 UNSEEN = 0.1  # of its level, for an assumption that fails only once others are taken out
 _MOST_TRIED = 5  # of one assumption's checks
-# A bias is simpler than a curve. In short series, slopes that differ are hard to tell from
-# autocorrelation, and a fault of the mean is the one to mend first.
-_PREFERRED = {"bias": 1.1, "group slopes": 1.8}
+# A bias is simpler than a curve, and clusters than an autoregression. In short series, slopes that
+# differ are hard to tell from autocorrelation, and a fault of the mean is the one to mend first.
+_PREFERRED = {"bias": 1.1, "clusters": 1.2, "group slopes": 1.8}
 
 
 class Suspect(NamedTuple):
