@@ -9,6 +9,7 @@ from scipy import signal, special, stats
 from statsmodels.stats import diagnostic
 
 from nullbands import ModelDiagnosis
+from nullbands.core.calibration.calibrate import judge
 
 
 def diagnosed(x, rng, n_resamples=199, **options):
@@ -172,19 +173,19 @@ def faulty_fit(model, fault, strength, rng):
 
 # Strengths at which about nine samples in ten are rejected.
 _OF_BOTH = {
-    "curve": 0.3, "interaction": 0.36, "unequal variance": 0.3, "autocorrelation": 0.3,
-    "volatility": 0.33, "outliers": 4.9, "skew": 0.95, "long tails": 0.32, "short tails": 1.0,
-    "two modes": 1.85,
+    "curve": 0.33, "interaction": 0.35, "unequal variance": 0.27, "autocorrelation": 0.31,
+    "volatility": 0.33, "outliers": 5.1, "skew": 1.05, "long tails": 0.32, "short tails": 1.0,
+    "two modes": 2.05,
 }  # fmt: skip
 STRENGTHS = {
-    "least squares": _OF_BOTH | {"heap": 0.2, "clusters": 0.5},
+    "least squares": _OF_BOTH | {"heap": 0.2, "clusters": 0.58},
     "Poisson": {
-        "curve": 0.14, "interaction": 0.17, "overdispersion": 0.12, "underdispersion": 0.4,
-        "extra zeros": 0.09, "outliers": 7.5, "autocorrelation": 0.32,
+        "curve": 0.17, "interaction": 0.17, "overdispersion": 0.12, "underdispersion": 0.34,
+        "extra zeros": 0.075, "outliers": 6.3, "autocorrelation": 0.32,
     },
     "mixed": _OF_BOTH | {
-        "curve": 0.35, "autocorrelation": 0.45, "volatility": 0.5, "outliers": 5.4, "skew": 1.15,
-        "short tails": 3.0, "two modes": 2.6, "slopes": 0.6,
+        "curve": 0.41, "autocorrelation": 0.38, "volatility": 0.42, "outliers": 5.5, "skew": 1.25,
+        "two modes": 2.4, "slopes": 0.72,
     },
 }  # fmt: skip
 # Nothing was tuned on these.
@@ -260,15 +261,26 @@ def null_pvalues(model, predictors, count, rng):
         return np.array([diagnosed(fit, rng, 99).pvalue for fit in fits])
 
 
-def measure_size(
-    count=1000, seed=204, models=("least squares", "Poisson", "logit", "gamma", "mixed")
-):
+def measure_size(count=1000, seed=204, models=("Poisson", "logit", "gamma", "mixed")):
     rng = np.random.default_rng(seed)
     for model in models:
         for predictors in (1, 5, 30):
             found = null_pvalues(model, predictors, count, rng)
             sizes = {f"size at {alpha}": np.mean(found <= alpha) for alpha in (0.05, 0.2)}
             yield {"model": model, "predictors": predictors, **sizes}
+
+
+def measure_least_squares_size(designs=200, count=200, seed=206):
+    """Its null has no parameters, so that each design's calibration can judge many samples."""
+    rng = np.random.default_rng(seed)
+    for predictors in (1, 5, 30):
+        rates = []
+        for _ in range(designs):
+            joint = diagnosed(_sound_fit("least squares", predictors, rng), rng)._finding
+            fresh = joint.null.simulate(rng, count)
+            values = [part.function(fresh) for part in joint.test.function.parts]
+            rates.append(np.mean(judge(joint.test, joint.calibration, values).pvalue <= 0.05))
+        yield {"predictors": predictors, "size": np.mean(rates), "se": stats.sem(rates)}
 
 
 def _bent_tails(rng, x, size):

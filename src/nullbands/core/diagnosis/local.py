@@ -83,9 +83,8 @@ class Along(Probe):
         if self.stiff or not self.bins.smooth:
             return np.full(points, 1 / points)
         # The bins crowd towards the ends, which the stiff curves watch too.
-        return super().shares(points) * np.clip(
-            self.bins.counts * points / self.bins.counts.sum(), 0.2, 1.5
-        )
+        widths = self.bins.counts / self.bins.counts.mean()
+        return floats(super().shares(points) * np.clip(widths, 0.2, 1.5))
 
     def least_sds(self, sds: Floats) -> float:
         limit = _PINNED if self.form == "parabola" else _PINNED_LINE

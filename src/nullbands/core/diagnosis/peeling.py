@@ -31,6 +31,7 @@ _MOST_CAUSES = 6
 _NEARLY_AS_LIKELY = math.log(10)
 _LEFT, _LEFT_OF_ITS_KIND = 0.03, 0.3  # of a fault's strength
 _CLEAR = 2.5  # a gain in log likelihood
+_ANY = Cause("shape", "")  # of those that are judged last
 
 
 @runtime_checkable
@@ -82,7 +83,7 @@ class _Peeling:
     def _dispersion(self) -> Suspect | None:
         return next((s for s in self.suspects if s.probe.form == "dispersion"), None)
 
-    def _least_strength(self, cause: Cause | None = None) -> float:
+    def _least_strength(self, cause: Cause) -> float:
         """No repair is exact. A weaker cause than this may be what the earlier ones left behind."""
         shares = [
             step.cause.strength * (_LEFT_OF_ITS_KIND if _overlap(step.cause, cause) else _LEFT)
@@ -140,7 +141,7 @@ class _Peeling:
         if unexplained:  # there may be no check of it
             fails = gain > _CLEAR + len(self.steps) or bool(suspect and suspect.outside)
         else:
-            fails = bool(suspect and suspect.outside and gain > self._least_strength())
+            fails = bool(suspect and suspect.outside and gain > self._least_strength(_ANY))
         spread = {s.key for s in self.suspects if s.check.assumption == "spread"}
         zeros = features.extra_zeros(self.finding) if fails or self._shape_fails() else None
         if zeros is not None:
@@ -162,7 +163,7 @@ class _Peeling:
         table = tabled(REGISTRY["qq"], "", sample.n)
         if panel.finding.test.name == "envelope":  # its null is not the normal
             return False
-        if table is None or _evidence(sample) < self._least_strength():
+        if table is None or _evidence(sample) < self._least_strength(_ANY):
             return False
         test = tolerant(REGISTRY["qq"], getattr(panel.finding.test.function, "tolerance", None))
         pvalue = table.pvalue(function_of(test)(sample)).item()
@@ -244,11 +245,12 @@ def _name(cause: Cause) -> tuple[Any, ...]:
     return cause.kind, cause.columns
 
 
-def _overlap(first: Cause, second: Cause | None) -> bool:
-    """Whether they are of one assumption, and one of them lies along the fitted values."""
-    if second is None or first.assumption != second.assumption:
-        return False
-    return any(cause.check and cause.check.fitted for cause in (first, second))
+def _overlap(first: Cause, second: Cause) -> bool:
+    """Whether a repair of the first is likely to leave something like the second."""
+    if first.kind == "volatility":  # each row's variance is only guessed
+        return second.assumption in ("shape", "spread")
+    along_fitted = any(cause.check and cause.check.fitted for cause in (first, second))
+    return first.assumption == second.assumption and along_fitted
 
 
 def _evidence(sample: Sample) -> float:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
+from scipy import signal, special
 
 from nullbands.core.arrays import TINY, Floats, Mask, floats
 from nullbands.core.diagnosis.bins import Bins, reined_in
@@ -133,11 +133,16 @@ def _variance(peeled: Peeled, terms: Floats) -> Repair:
 
 
 def _group_variances(peeled: Peeled, bins: Bins) -> Repair:
-    """Each is drawn towards the common one, and pays for the freedom that it keeps."""
-    squares = peeled.squares * peeled.used
-    variances = (bins.adder @ squares + 3 * squares.mean()) / (bins.adder @ floats(peeled.used) + 3)
-    each = np.append(variances, squares.mean())[bins.codes]
-    return _scaled(peeled, each, float(np.sum(bins.counts / (bins.counts + 3))) / 2)
+    """They have an inverse gamma distribution, whose shape is fitted."""
+    squares = peeled.squares * peeled.used / peeled.squares[peeled.used].mean()
+    sums, counts = bins.adder @ squares / 2, bins.adder @ floats(peeled.used) / 2
+    shapes = np.geomspace(0.3, 100, 15)[:, None]
+    typical = np.exp(np.log((sums + 1) / (counts + 1)).mean())
+    logs = special.gammaln(shapes + counts) - special.gammaln(shapes) + sums
+    logs += shapes * np.log(shapes * typical) - (shapes + counts) * np.log(shapes * typical + sums)
+    shape = shapes[logs.sum(axis=1).argmax()]
+    variances = np.append((shape * typical + sums) / (shape + counts), 1)[bins.codes]
+    return _scaled(peeled, variances, 0)._replace(gain=logs.sum(axis=1).max() - _PARAMETER)
 
 
 def _volatility(peeled: Peeled, line: Timeline) -> Iterator[Repair]:
