@@ -282,3 +282,19 @@ def test_from_estimator_draws_when_it_is_told_where():
     assert not hasattr(nb.TrendPlot.from_estimator(model, X, y, **FAST), "ax_")
     assert nb.TrendPlot.from_estimator(model, X, y, ax=ax, **FAST).ax_ is ax
     assert list(nb.PredictorPlot.from_estimator(model, X, y, figure=Figure(), **FAST).axes_) == [*X]
+
+
+def test_samples_on_one_axis_put_each_level_under_its_name():
+    ax = new_axes()
+    for part in (D[D.kind != "placebo"], D[D.kind != "control"][::-1]):
+        plot = nb.trend_plot(part.e, against=part.kind, ax=ax, confidence=[0.5, 0.9], **FAST)
+        names = [ax.get_xticklabels()[int(x)].get_text() for x in plot.x]
+        means = pd.Series(stats.zscore(part.e, ddof=1), part.index).groupby(part.kind).mean()
+        np.testing.assert_allclose(plot.y, means[names], rtol=0.01)
+        assert_the_picture_is_the_test(plot, 0.5)
+    assert len(ax.get_xticks()) == 4
+
+
+def test_columns_without_names_get_a_panel_each():
+    found = nb.PredictorPlot(D.e.to_numpy(), against=[D.a.to_numpy(), D.b.to_numpy()], **FAST)
+    assert list(found.panels) == ["column 1", "column 2"]

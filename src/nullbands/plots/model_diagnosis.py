@@ -12,6 +12,7 @@ from nullbands.core.diagnosis.assessment import assess, joint_test
 from nullbands.core.diagnosis.cause import Cause
 from nullbands.core.diagnosis.checks import Check, Panel
 from nullbands.core.diagnosis.sizes import Size
+from nullbands.core.diagnosis.views import CHANCE
 from nullbands.core.inference.request import Options
 from nullbands.core.inference.verdict import Confidence, read_confidence, shared_levels
 from nullbands.core.statistics.registry import REGISTRY
@@ -218,6 +219,8 @@ class ModelDiagnosis(PanelFigure):
         if not isinstance(panel, CheckPlot) or panel._check.form in ("smooth", "levels", "lags"):
             along = getattr(panel, "_axis", None)
             by = f" by {along.name}" if along and not panel._check.fitted else ""  # type: ignore[union-attr]
+            if getattr(panel, "_units", "") == CHANCE:
+                return f"the observed rate beside the fitted chance{by} ({name})"
             return f"their {_SHOWS.get(name, 'local mean')}{by} ({name})"
         whose = "the" if name == "hazards" else "their"
         return f"{whose} {_SIZE_LAGS.get(panel._check.form, panel._check.name)} ({name})"
@@ -267,7 +270,13 @@ class ModelDiagnosis(PanelFigure):
         title_panel(panel.ax_, Words(*(f"{title}: {each}" for each in found), *least), **look)
 
     def _cause_in(self, name: str) -> Cause | None:
-        return next((cause for cause in self.causes if cause.assumption == name), None)
+        """A cause whose own panel is left out stands in the one that shows it."""
+        for cause in self.causes:
+            if name in (
+                cause.side_effects if cause.assumption in self.left_out else [cause.assumption]
+            ):
+                return cause
+        return None
 
     def _verdict(self) -> str:
         return report.verdict(self.causes)

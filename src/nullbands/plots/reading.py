@@ -78,7 +78,11 @@ def read_axes(against: Any, data: Any, request: Request) -> Against:
         against = [against]
     if not against:
         raise ValueError("against is empty; name a column, or pass 'fitted'.")
-    return [read_against(each, data, request) for each in against]
+    axes = [read_against(each, data, request) for each in against]
+    for place, axis in enumerate(axes if axes[1:] else ()):
+        if isinstance(axis, Axis) and axis.name is None:
+            axes[place] = replace(axis, name=f"column {place + 1}")
+    return axes
 
 
 def read_time(order: Any, data: Any, request: Request) -> Floats | None:

@@ -14,10 +14,11 @@ from matplotlib.lines import Line2D
 
 from nullbands.core.arrays import Floats, Ints, Mask, floats
 from nullbands.core.diagnosis.bins import MOST_LEVELS
+from nullbands.core.diagnosis.checks import Check
 from nullbands.core.diagnosis.layout import Layout
-from nullbands.core.diagnosis.views import CHANCE
+from nullbands.core.diagnosis.views import CHANCE, at_places
 from nullbands.core.inference.request import Options
-from nullbands.core.inference.verdict import Confidence
+from nullbands.core.inference.verdict import Confidence, Level
 from nullbands.core.inputs.axis import Axis
 from nullbands.core.messages import row_labels
 from nullbands.core.statistics.entry import Statistic
@@ -26,7 +27,7 @@ from nullbands.core.wording import caption
 from nullbands.plots.base import most_extreme
 from nullbands.plots.check_plot import CheckPlot
 from nullbands.plots.drawing.fitted_text import Words
-from nullbands.plots.drawing.levels import name_places
+from nullbands.plots.drawing.levels import name_places, places_on
 from nullbands.plots.drawing.limits import ARROWHEADS, mark_censored
 from nullbands.plots.drawing.points import draw_points, draw_quiet_points, marker_area
 from nullbands.plots.drawing.scale import LINEAR, LOG, Scale
@@ -71,6 +72,7 @@ class ResidualPlot(CheckPlot):
     residuals_: PathCollection
 
     _zoomed = False
+    _slots: Floats | None = None  # of its levels, on an axis that had some
     _censored_words = ARROWHEADS
 
     def __init__(
@@ -117,7 +119,7 @@ class ResidualPlot(CheckPlot):
         places = self._x_scale.place(self._check.x)
         if not (self._check.form == "levels" or self._axis.levels) or len(places) < 2:
             return 0.0
-        gap = np.diff(places).min()
+        gap = 1 if self._axis.levels else np.diff(places).min()
         return float(0.3 * gap * (bool(self._axis.levels) or gap > _CLOSEST_BOXES * np.ptp(places)))
 
     @property
@@ -173,7 +175,20 @@ class ResidualPlot(CheckPlot):
         rows = np.union1d(rows[::stride], np.r_[by_height[:20], by_height[-20:]])
         return rows, near[rows]
 
+    def _drawn_at(self, level: Level) -> list[Check]:
+        first, *others = super()._drawn_at(level)
+        return [first if self._slots is None else at_places(first, self._slots), *others]
+
+    def _share_levels(self, ax: Axes) -> None:
+        """Samples on one axis may meet their levels in different orders."""
+        check = super()._drawn_at(self._levels[0])[0]
+        self._slots = places_on(ax, [str(check.axis.levels[int(x)]) for x in check.x])
+        for name in ("_drawn", "_scatter", "_half_width", "x", "y"):
+            vars(self).pop(name, None)
+
     def _draw(self, ax: Axes, style: Style, thin: bool) -> Floats:
+        if self._axis.levels:
+            self._share_levels(ax)
         is_free = not ax.has_data() and len(ax.get_shared_x_axes().get_siblings(ax)) == 1
         if self._xscale != "auto" or (is_free and ax.get_xscale() == "linear"):
             stretch(ax, self._x_scale, self.x)

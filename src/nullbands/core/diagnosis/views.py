@@ -70,3 +70,14 @@ def _by_group(check: Check, layout: Layout) -> Check:
 
 def _level(axis: Axis, value: float) -> str:
     return str(axis.levels[int(value)]) if axis.levels else f"{value:.4g}"
+
+
+def at_places(check: Check, places: Floats) -> Check:
+    """Its levels moved to other whole numbers, one for each of `x`."""
+    old, new = check.x.astype(np.intp), places.astype(np.intp)
+    moved, levels = np.full(len(check.axis.levels) + 1, np.nan), np.full(new.max() + 1, "", object)
+    moved[old], levels[new] = new, [check.axis.levels[code] for code in old]
+    axis = replace(check.axis, values=moved[check.axis.codes], levels=tuple(levels))
+    fields = ("y", "centre", "lower", "upper", "sides")
+    ordered = {name: getattr(check, name)[np.argsort(new)] for name in fields}
+    return replace(check, axis=axis, x=np.sort(places), **ordered)

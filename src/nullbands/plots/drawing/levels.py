@@ -3,24 +3,39 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedFormatter, FixedLocator, Formatter, Locator, NullFormatter
 
-from nullbands.core.arrays import floats
+from nullbands.core.arrays import Floats, floats
 from nullbands.plots.drawing.fitted_text import LEAST_SIZE, planned_size, wrapped
 from nullbands.plots.drawing.literal import make_literal
 from nullbands.plots.drawing.ticks import label_extent
 
-_LONGEST = 14  # letters of an upright name
+_SHORTEST, _LONGEST = 9, 14  # letters of an upright name
+
+
+def places_on(ax: Axes, names: Sequence[str]) -> Floats | None:
+    """Where the names belong, if an earlier plot has put levels on this axis."""
+    labels = ax.xaxis.get_major_formatter()
+    if not isinstance(labels, _Names):
+        return None
+    new = (name for name in names if name not in labels.places)
+    places = labels.places | dict(zip(new, count(max(labels.places.values()) + 1)))
+    return floats([places[name] for name in names])
 
 
 def name_places(ax: Axes, names: Sequence[str], places: Any) -> None:
-    """Of too many to read, every second or third is named."""
+    """Beside those that it has. Of too many to read, every second or third is named."""
     if not ax.xaxis.isDefault_majloc and not isinstance(ax.xaxis.get_major_formatter(), _Names):
         return
+    known = getattr(ax.xaxis.get_major_formatter(), "places", {})
+    named = dict(zip(names, places, strict=True))
+    known = {name: at for name, at in known.items() if at not in named.values()} | named
+    names, places = sorted(known, key=known.__getitem__), sorted(known.values())
     width, height = planned_size(ax)
     at = ax.xaxis.get_transform().transform(floats(places))
     step = np.diff(at).min() if names[1:] else 1
@@ -39,10 +54,12 @@ def name_places(ax: Axes, names: Sequence[str], places: Any) -> None:
         fitting = max(min(room / 1.15, 0.85 * size), LEAST_SIZE)
         stride, look = math.ceil(1.15 * fitting / room - 1e-9), {"labelrotation": 90}
         shown = [
-            _shortened(name, int(min(max(0.5 * height / fitting, 5), _LONGEST))) for name in names
+            _shortened(name, int(min(max(0.5 * height / fitting, _SHORTEST), _LONGEST)))
+            for name in names
         ]
     ax.xaxis.set_major_locator(FixedLocator(places[::stride]))
-    ax.xaxis.set_major_formatter(_Names(shown[::stride]))
+    ax.xaxis.set_major_formatter(labels := _Names(shown[::stride]))
+    labels.places, labels.ticks = known, ax.xaxis.get_major_locator()
     ax.tick_params("x", labelsize=min(size, fitting), **look)
     for text in ax.get_xticklabels():
         make_literal(text)
@@ -54,7 +71,8 @@ def _shortened(name: str, most: int) -> str:
 
 
 class _Names(FixedFormatter):
-    """Marks the labels as ours."""
+    places: dict[str, float]  # of every name, in full
+    ticks: Locator | None
 
 
 class _AndOneMore(Locator):

@@ -127,7 +127,7 @@ def _is_default(axis: Axis) -> bool:
 def _chosen_by_user(axis: Axis) -> list[tuple[Callable[[Any], None], Any]]:
     """Each setter of ticks, labels or limits that the user has called, and what it was given."""
     ticks, labels = axis.get_major_locator(), axis.get_major_formatter()
-    is_ours = isinstance(labels, SpacedFormatter)
+    is_ours = hasattr(labels, "ticks")  # our formatters note the ticks that they were made for
     ax: Any = axis.axes
     name = "xy"[axis is ax.yaxis]
     settings: list[tuple[Any, Any, bool]] = [
