@@ -82,8 +82,9 @@ def with_design(distribution: Model, exog: Floats | None, groups: Ints | None) -
     if family is None:
         names = ", ".join(repr(kind.__name__.removesuffix("_gen")) for kind in _FORMS)
         raise ValueError(
-            f"A design (exog or groups) is supported with a dist of {names} only, whose scale is "
-            "fitted. For other errors, fit a GLM, or pass refit."
+            "A design (exog or groups) is fitted by least squares with dist='norm' only, and by "
+            f"maximum likelihood with a dist of {names}, whose scale is fitted. For other errors, "
+            "fit a GLM, or pass refit."
         )
     columns = [] if exog is None else [exog]
     if groups is not None:
