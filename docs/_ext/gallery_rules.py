@@ -7,10 +7,11 @@ from sphinx_gallery.sorting import FileNameSortKey
 FIRST = [
     *("diagnose", "michelson", "qq", "qq_log", "msp", "sp", "fowlkes", "pp", "skew_kurt", "t3"),
     "two_sample",
-    *("diagnose_model", "trend", "spread", "acf", "envelope"),
+    *("tutorial", "diagnose_model", "faults", "predictors", "influence", "trend", "spread", "acf"),
+    *("calibration", "hazards", "curve_fit", "envelope"),
     *("ols", "groups", "rounded", "poisson_regression", "gamma_regression", "estimator"),
     *("mixed", "autoregression", "weibull", "censored", "annual_maxima", "counts"),
-    *("held_out_counts", "forecasts"),
+    *("zero_inflated", "held_out_counts", "forecasts"),
     *("facets", "hue", "screening", "pvalues_log", "rolling"),
     *("which_test", "two_columns", "greyscale", "themes"),
     *("paolella_03", "paolella_05", "paolella_09", "paolella_11", "paolella_18", "null_cloud"),
