@@ -145,13 +145,13 @@ def in_batches(case, n, count, n_resamples, seed=0):
         family, exog, y = case(rng, n, size)
         model, n_rows = glm_of(family, exog), len(exog)
         recording = read_recording(None, model, "auto")
-        ok, params, observed = fitted_by(model, recording.record(Points(y.astype(float)), False))
+        record = recording.record(Points(y.astype(float)), False)
+        ok, params, observed = fitted_by(model, record)
         if not ok.any():
             continue
         owners = np.repeat(np.arange(len(observed)), n_resamples)
-        draws = [
-            model.simulate(take(params, [i]), rng, n_resamples, n_rows) for i in np.unique(owners)
-        ]
+        nulls = (null for _, null in model.nulls(record[ok], params))
+        draws = [model.simulate(null.params, rng, n_resamples, n_rows) for null in nulls]
         record = recording.record(Points(np.vstack(draws)), False)
         ok, _, simulated = fitted_by(model, record, take(params, owners))
         shares = []
