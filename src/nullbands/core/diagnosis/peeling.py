@@ -29,7 +29,8 @@ from nullbands.core.statistics.tolerance import tolerant
 
 _MOST_CAUSES = 6
 _NEARLY_AS_LIKELY = math.log(10)
-_LEFT, _LEFT_OF_ITS_KIND = 0.03, 0.3  # of a fault's strength
+# Shares of a fault's strength. A repair is nearly exact for least squares alone.
+_LEFT_BY_LEAST_SQUARES, _LEFT, _LEFT_OF_ITS_KIND = 0.03, 0.1, 0.3
 _CLEAR = 2.5  # a gain in log likelihood
 _ANY = Cause("shape", "")  # of those that are judged last
 
@@ -85,8 +86,10 @@ class _Peeling:
 
     def _least_strength(self, cause: Cause) -> float:
         """No repair is exact. A weaker cause than this may be what the earlier ones left behind."""
+        linear = self.traits.standardized and not self.traits.fitted_hold_errors
+        left = _LEFT_BY_LEAST_SQUARES if linear else _LEFT
         shares = [
-            step.cause.strength * (_LEFT_OF_ITS_KIND if _overlap(step.cause, cause) else _LEFT)
+            step.cause.strength * (_LEFT_OF_ITS_KIND if _overlap(step.cause, cause) else left)
             for step in self.steps
             if step.cause.kind != "outliers"
         ]
@@ -110,10 +113,10 @@ class _Peeling:
             # The variance of overdispersed counts is wrong unevenly.
             suspects = [s for s in suspects if s.check.assumption != "spread"]
         steps = list(candidates(self.layout, suspects, self.left))
-        steps = [step for step in steps if step.cause.strength > self._least_strength(step.cause)]
         may_stray = self.left.used.all() and "shape" in self.panels
         if may_stray and (wild := repairs.outliers(self.left)) is not None and wild.gain > 0:
             steps.append(Step(self._outliers(wild.apply(self.left), wild.gain), wild))
+        steps = [step for step in steps if step.cause.strength > self._least_strength(step.cause)]
         if not steps:
             return False
         best, *others = sorted(steps, key=lambda step: -step.cause.strength)
