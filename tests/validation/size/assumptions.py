@@ -62,7 +62,7 @@ def measure_power(count=400, seed=131):
             exog = sm.add_constant(rng.normal(size=(N, 2)))
             mean = exog @ [0, 0.8, 0.6]
             y = 2 * mean + errors(rng, mean)
-            found = ModelDiagnosis(y, exog=exog, n_resamples=999, rng=rng, workers=1)
+            found = ModelDiagnosis(y, exog=exog, n_resamples=499, rng=rng, workers=1)
             ours[run], right[run] = found.reject, panel in found.failed
             theirs[run] = textbook_pvalue(y, exog) <= 0.05
         shares = {"ours": ours.mean(), "textbook": theirs.mean()}

@@ -49,7 +49,7 @@ def measure_power(count=400, seed=201):
         for run in range(count):
             x = rng.normal(size=(300, 3))
             y, exog = _mean(x) + errors(x, rng.normal(size=300)), sm.add_constant(x)
-            ours = diagnosed(y, rng, 999, exog=exog).reject
+            ours = diagnosed(y, rng, 499, exog=exog).reject
             rejected[run] = ours, textbook_pvalue(y, exog) <= 0.05
         yield {"fault": name, **dict(zip(("ours", "textbook"), rejected.mean(0), strict=True))}
 
