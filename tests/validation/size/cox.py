@@ -10,6 +10,7 @@ from collections import Counter
 import numpy as np
 
 from nullbands.core.diagnosis.assessment import assess
+from nullbands.core.diagnosis.layout import Layout
 from nullbands.core.fitting.partial_likelihood import RiskSets, maximize
 from nullbands.core.inference.request import read_request
 from nullbands.core.inputs import terms
@@ -17,22 +18,33 @@ from nullbands.core.inputs.axis import as_factor
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.observations import Observations
 from nullbands.core.messages import UnusableSample
+from nullbands.core.models.base import Null
 from nullbands.core.readers.cox import cox_data
 
 EFFECTS = np.array([0.5, 0.5, -0.5, 0, 0])
 
 
 def lifetimes(
-    rng, n=100, limit=3.0, step=0.0, shape=1.0, strata=0, awkward=False, ends=np.inf, curve=0.0
+    rng,
+    n=100,
+    limit=3.0,
+    step=0.0,
+    shape=1.0,
+    strata=0,
+    awkward=False,
+    ends=np.inf,
+    curve=0.0,
+    seed=None,
 ):
     """Times, events, covariates and strata. The first effect `ends` at that time.
 
     Censoring is exponential with mean `limit`. If `awkward`, it depends on the covariates, of which
-    one is binary and one skewed.
+    one is binary and one skewed. A `seed` fixes the covariates.
     """
-    exog, limits = rng.normal(size=(n, 5)), rng.exponential(limit, n)
+    own = rng if seed is None else np.random.default_rng([seed, 1])
+    exog, limits = own.normal(size=(n, 5)), rng.exponential(limit, n)
     if awkward:
-        exog[:, 0], exog[:, 1] = rng.random(n) < 0.25, rng.exponential(size=n) - 1
+        exog[:, 0], exog[:, 1] = own.random(n) < 0.25, own.exponential(size=n) - 1
         limits *= np.exp(-1.5 * exog[:, 0] + 0.5 * exog[:, 2])
     codes = np.arange(n) % strata if strata else None
     linear = exog @ EFFECTS + curve * (exog[:, 2] ** 2 - 1)
@@ -64,7 +76,6 @@ NULLS = {
     "four strata": {"strata": 4},
     "matched pairs": {"strata": 100, "n": 200},
 }
-FAULTS = {"an effect that ends": {"n": 200, "ends": 0.5}}
 
 
 def assessments(count, n_resamples, assumptions=None, efron=True, seed=24, **design):
@@ -80,14 +91,33 @@ def assessments(count, n_resamples, assumptions=None, efron=True, seed=24, **des
             yield assess(request, assumptions=assumptions)
 
 
-def size(count=400):
+def ranks(count, seed, efron=True, **design):
+    """Of each sample's largest excursions among those of 19 replicates: trend, then hazards.
+
+    The covariates are the same in all samples, and the bands' shapes those of a first one. So few
+    replicates then make an exact test, if they are drawn and fitted as the data were.
+    """
+    rng = np.random.default_rng(seed)
+
+    def request(**options):
+        return read_request(fitted(*lifetimes(rng, seed=seed, **design), efron), **options)
+
+    tests = [p.finding for p in assess(request(n_resamples=399, workers=1)).panels.values()]
+    for _ in range(count):
+        fit = Layout.of(request()).fit
+        null = Null(fit.model, fit.record.recording, fit.record.n, fit.params)
+        samples = fit.sample, null.simulate(rng, 19)
+        found = [
+            [t.calibration.envelope.excursion(t.test.function(s)) for s in samples] for t in tests
+        ]
+        yield [1 + np.sum(others >= own) for own, others in found]
+
+
+def size(count=600):
     for seed, (name, design) in enumerate(NULLS.items()):
-        found = np.array([
-            [each.pvalue, *(panel.finding.result.pvalue for panel in each.panels.values())]
-            for each in assessments(count, 199, seed=seed, **design)
-        ])  # fmt: skip
-        verdict, trend, hazards = np.mean(found <= 0.05, axis=0)
-        print(f"{name:42} {len(found)}  {verdict=:.3f} {trend=:.3f} {hazards=:.3f}", flush=True)
+        found = np.array(list(ranks(count, seed, **design)))
+        (trend, hazards), wider = np.mean(found == 1, axis=0), np.mean(found <= 4, axis=0).round(3)
+        print(f"{name:42} {trend=:.3f} {hazards=:.3f}; at 20% {wider}", flush=True)
 
 
 def power(count=1000):
