@@ -85,6 +85,13 @@ def test_a_strong_fault_leads(model, fault):
     assert causes[0].kind == diagnoses.KIND_OF.get(fault, fault)
 
 
+def test_zeros_that_a_negative_binomial_cannot_give_are_not_called_unequal_variance():
+    rng = np.random.default_rng(10)
+    counts = rng.poisson(np.exp(2.5 + FRAME.a / 2)) * (rng.random(N) > 0.3)
+    fit = smf.negativebinomial("y ~ a", FRAME.assign(y=counts)).fit(disp=0)
+    assert named(nb.ModelDiagnosis(fit, n_resamples=99)) == [("extra zeros",)]
+
+
 def test_a_given_distribution_may_be_biased_or_too_narrow():
     assert named(nb.ModelDiagnosis(LINE + NOISE + 0.5, dist=stats.norm(LINE), **FAST)) == [
         ("bias",)

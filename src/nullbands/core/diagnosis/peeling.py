@@ -60,6 +60,7 @@ class _Peeling:
         checks = (check for panel in panels.values() for check in panel.checks)
         centred = any(check.form == "mean" and not check.tested for check in checks)
         self.start = self.left = Peeled.of(layout, self.finding.sample, centred)
+        self.zeros = features.extra_zeros(self.finding)
         self.steps: list[Step] = []
         self.suspects = list(suspects_in(layout, panels.values(), None))
 
@@ -109,8 +110,9 @@ class _Peeling:
         if not self._failing() and (self.steps or "shape" not in self.failed):
             return False
         suspects = [s for s in self.suspects if s is not self._dispersion()]
-        if self.traits.discrete and (dispersion := self._dispersion()) and dispersion.outside:
-            # The variance of overdispersed counts is wrong unevenly.
+        dispersed = self.traits.discrete and (one := self._dispersion()) and one.outside
+        if dispersed or ("shape" in self.failed and self.zeros):
+            # The variance of overdispersed or inflated counts is wrong unevenly.
             suspects = [s for s in suspects if s.check.assumption != "spread"]
         steps = list(candidates(self.layout, suspects, self.left))
         may_stray = self.left.used.all() and "shape" in self.panels
@@ -146,7 +148,7 @@ class _Peeling:
         else:
             fails = bool(suspect and suspect.outside and gain > self._least_strength(_ANY))
         spread = {s.key for s in self.suspects if s.check.assumption == "spread"}
-        zeros = features.extra_zeros(self.finding) if fails or self._shape_fails() else None
+        zeros = self.zeros if fails or self._shape_fails() else None
         if zeros is not None:
             own = zeros.seen * (math.log(zeros.seen / (zeros.expected + 1e-9)) - 1) + zeros.expected
             own = own if zeros.overdispersed else max(own, gain)
