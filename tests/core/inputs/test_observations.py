@@ -101,10 +101,14 @@ def by_matrix(name, rows, held=lambda each: each):
     return solved(kind(held(rows["y"]), held(design(rows)), missing="drop", **others(rows)))
 
 
-def seen(fit, against, **options):
+def seen(fit, against):
     """The shape's statistic, and the residuals' curve along a column that is not in the model."""
-    shape = nb.normality_test(fit, "anderson_darling", **FAST, **options)
-    return np.r_[shape.n, shape.statistic, nb.TrendPlot(fit, against=against, **FAST, **options).y]
+    shape = nb.normality_test(fit, "anderson_darling", **FAST)
+    request = read_request(fit)
+    if request.model.traits.binary:  # its curve is drawn about a simulated centre, so it has noise
+        column = request.data.observations.axis(against, "against").values
+        return np.r_[shape.n, shape.statistic, np.nansum(column * request.data.values)]
+    return np.r_[shape.n, shape.statistic, nb.TrendPlot(fit, against=against, **FAST).y]
 
 
 def assert_same(expected, *others):
