@@ -117,6 +117,14 @@ def test_two_faults_get_two_changes():
     assert (square, weights[:10], found["passes"][0]) == ("square of b", "weights of", True)
 
 
+def test_a_fit_that_passes_does_not_end_the_search_for_a_far_better_one():
+    rng = np.random.default_rng(4)
+    body = np.exp(rng.normal(0, 2, 30))
+    data = pd.DataFrame({"body": body, "brain": body**0.7 * np.exp(rng.normal(0, 0.6, 30))})
+    found = remedies(smf.ols("brain ~ body", data).fit())
+    assert "np.log(brain) ~ np.log(body)" in set(found["formula"][found["passes"]])
+
+
 def test_autoregressive_errors_keep_the_first_row():
     found = remedies(faulty_fit("autoregression", np.random.default_rng(3)))
     assert found["change"][0] == "autoregressive errors of order 1"

@@ -20,7 +20,7 @@ from nullbands.core.recording.whole import are_whole
 
 _MOST_FITTED = 24  # of the changes to one model
 _DIAGNOSED = (8, 5, 4)  # of the models with one, two and three changes: those of the least AIC
-_FOLLOWED = 2  # of them, where none passes
+_FOLLOWED, _FAR_BETTER = 2, 10.0  # of them, if their AIC is this far below that of any that passes
 _REPLICATES, _MORE_REPLICATES = 199, 999
 _CLOSE = 3.0  # a p-value within this factor of the level gets more replicates
 _OF_THE_RESPONSE = ("curve", "interaction", "unequal variance", "skew", "long tails", "outliers")
@@ -60,7 +60,7 @@ def find_remedies(found: Assessment, assess: Assess, progress: bool | None) -> l
 
 
 def _search(start: Remedy, assess: Assess) -> Iterator[Remedy]:
-    parents, seen = [start], set[frozenset[Change]]()
+    parents, seen, passed = [start], set[frozenset[Change]](), [math.inf]
     for most in _DIAGNOSED:
         fits = [fit for parent in parents for fit in _fits(parent, seen)]
         fits.sort(key=lambda fit: fit[2].aic)
@@ -69,8 +69,8 @@ def _search(start: Remedy, assess: Assess) -> Iterator[Remedy]:
         for remedy in itertools.islice(filter(None, judged), most):
             parents.append(remedy)
             yield remedy
-        if not all(remedy.assessment.reject for remedy in parents):
-            return
+        passed += [remedy.refit.aic for remedy in parents if not remedy.assessment.reject]
+        parents = [each for each in parents if each.refit.aic < min(passed) - _FAR_BETTER]
         parents = parents[:_FOLLOWED]
 
 
@@ -82,9 +82,9 @@ def _fits(
     causes = [*found.causes, *(rival for cause in found.causes for rival in cause.rivals)]
     suggested = dict.fromkeys(change for cause in causes for change in _suggested(cause, parent))
     for change in itertools.islice(suggested, _MOST_FITTED):
-        # A second family or order takes the place of the first.
-        once = change.kind in ("family", "autoregression")
-        changes = (*(c for c in parent.changes if not once or c.kind != change.kind), change)
+        # A second family, order or spline takes the place of the first.
+        kept = (c for c in parent.changes if (c.kind, c.columns) != (change.kind, change.columns))
+        changes = (*kept, change)
         if frozenset(changes) in seen:
             continue
         seen.add(frozenset(changes))
@@ -169,7 +169,8 @@ def _curves(name: object, axis: Axis, in_the_model: bool) -> Iterator[Change]:
     if _may_curve(axis):
         yield from [Change("log", (name,))] * bool(np.nanmin(axis.values) > 0)
         yield Change("square", (name,))
-        yield from [Change("spline", (name,))] * (len(np.unique(axis.values)) > 7)
+        distinct = len(np.unique(axis.values))
+        yield from (Change("spline", (name,), df) for df in (5, 10) if distinct > df**2 / 3)
 
 
 def _of_the_response(y: Floats) -> Iterator[Change]:

@@ -19,7 +19,7 @@ _CHANGES = {
 _WEIGHTS = {
     "levels": "weights for each level of {}",
     "power": "weights of {} to the power {:g}",
-    "exponential": "weights of exp({1:g} times {0})",
+    "exponential": "weights of exp({1:g} * {0})",
 }
 _EXPLORATORY = "A model chosen in this way is exploratory, and its p-values are optimistic."
 

@@ -21,7 +21,7 @@ _RESPONSE = re.compile(r"""(?:"[^"]*"|'[^']*'|`[^`]*`|[^~])*""")
 _TRANSFORMED = re.compile(r"(np\.|numpy\.)?(log|log10|log2|log1p|sqrt)\(")
 _RESPONSES = {"log": "np.log({})", "log1p": "np.log1p({})", "root": "np.sqrt({})"}
 _RESPONSES["reciprocal"] = "I(1 / {})"
-_CURVES = {"term": "{}", "log": "np.log({})", "square": "I({} ** 2)", "spline": "bs({}, df=5)"}
+_CURVES = {"term": "{}", "log": "np.log({})", "square": "I({} ** 2)", "spline": "bs({}, df={})"}
 _COUNTS = {
     "Poisson": "Poisson",
     "negative binomial": "NegativeBinomial",
@@ -113,7 +113,7 @@ class Recipe:
             own = [term for term, sources in terms.items() if sources == (name,)]
             code = f"C({quoted(name)})" if change.how == "factor" else quoted(name)
             codes.append(own[0][0] if len(own) == 1 and change.kind == "interaction" else code)
-        new = tuple(_CURVES.get(change.kind, "{}").format(code) for code in codes)
+        new = tuple(_CURVES.get(change.kind, "{}").format(code, change.how) for code in codes)
         if set(new) in map(set, terms):
             raise ValueError("The model has that term.")
         if change.kind == "log":
