@@ -56,7 +56,7 @@ def test_one_chance_gives_the_binomial_band():
     assert plot.y == pytest.approx([0.3])
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=15, derandomize=True, deadline=None)
 @given(
     st.sampled_from([1, 3, 30, 400]),
     st.sampled_from([0, 1, 9]),

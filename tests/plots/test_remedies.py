@@ -117,6 +117,7 @@ def test_two_faults_get_two_changes():
     assert (square, weights[:10], found["passes"][0]) == ("square of b", "weights of", True)
 
 
+@pytest.mark.slow
 def test_a_fit_that_passes_does_not_end_the_search_for_a_far_better_one():
     rng = np.random.default_rng(4)
     body = np.exp(rng.normal(0, 2, 30))

@@ -14,7 +14,6 @@ from matplotlib.ticker import AutoLocator, MaxNLocator
 
 from nullbands.core.arrays import Floats, Mask
 from nullbands.core.calibration.simulation import Resamples, Settings, SimulationOptions
-from nullbands.core.diagnosis.assessment import read_tolerance
 from nullbands.core.diagnosis.bins import MOST_LEVELS
 from nullbands.core.diagnosis.reliability import Panel, Reliability, Smooth
 from nullbands.core.help import documented
@@ -25,6 +24,7 @@ from nullbands.core.inputs.predictions import read_predictions
 from nullbands.core.inputs.tables import select_column
 from nullbands.core.messages import check_choice, format_level
 from nullbands.core.parallel import Workers
+from nullbands.core.statistics.tolerance import read_tolerance
 from nullbands.core.wording import reliability as words
 from nullbands.plots.base import Plot
 from nullbands.plots.drawing.axes import title_figure, title_panel

@@ -96,7 +96,8 @@ class Panel:
     def contradicted(self) -> Ints:
         """The rows whose outcome was given no chance."""
         never, always = self.chances == 0, self.chances == 1
-        return self.rows[(never & (self.successes > 0)) | (always & (self.successes < self.trials))]
+        wrong = (never & (self.successes > 0)) | (always & (self.successes < self.trials))
+        return np.compress(wrong, self.rows)
 
     @cached_property
     def brier(self) -> float:

@@ -119,7 +119,7 @@ def _judged(
                 break
     except (TypeError, ValueError):
         return None
-    return found and Remedy(changes, recipe, refit, found)
+    return None if found is None else Remedy(changes, recipe, refit, found)
 
 
 def _suggested(cause: Cause, parent: Remedy) -> Iterator[Change]:
@@ -150,9 +150,8 @@ def _suggested(cause: Cause, parent: Remedy) -> Iterator[Change]:
         yield Change("interaction", tuple(sorted(columns, key=str)))
     if kind in ("curve", "interaction", "bias"):
         for name in columns or numeric:
-            axis = cause.check.axis if name not in axes and cause.check else axes.get(name)
-            if axis is not None:
-                yield from _curves(name, axis, name in axes)
+            if cause.check is not None:
+                yield from _curves(name, axes.get(name, cause.check.axis), name in axes)
     if kind == "curve" and not columns:
         yield from (
             Change("interaction", pair) for pair in itertools.combinations(sorted(axes, key=str), 2)

@@ -42,7 +42,8 @@ class Draws(Model):
         self._order = np.random.default_rng(0).permutation(len(draws))  # a part thins the chains
         self._first: int | None = None
         observed = observed[complete]
-        exog, groups = (None if given is None else given[complete] for given in (exog, groups))
+        exog = None if exog is None else exog[complete]
+        groups = None if groups is None else groups[complete]
         self._cdf = cdf = PooledCDF(draws, observed, self._columns, whole)
         self._tied = whole or bool(np.mean(1 - cdf.information) > 1 - _TIED + 2 / len(draws))
         self._root = np.sqrt(np.maximum(cdf.information, _LEAST_INFORMATION))

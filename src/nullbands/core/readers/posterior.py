@@ -20,7 +20,7 @@ _WAYS_OUT = {
 
 def split_draws(x: Any, draws: Any, var_name: str | None) -> tuple[Any, Any]:
     """The response and its draws, of which an ArviZ object may hold both, or the draws alone."""
-    observed = None
+    observed: Any = None
     if _is_tree(x):
         var_name = _chosen(_group(x, "observed_data"), var_name, "observed_data")
         observed, draws = _group(x, "observed_data")[var_name], x if draws is None else draws
@@ -35,7 +35,7 @@ def split_draws(x: Any, draws: Any, var_name: str | None) -> tuple[Any, Any]:
     if first := [name for name in _OF_DRAWS if name in getattr(draws, "dims", ())]:
         shared = [name for name in getattr(observed, "dims", ()) if name in draws.dims]
         draws = draws.transpose(*first, ..., *shared)
-        for name in shared if observed is not None else ():
+        for name in shared:
             if name in draws.indexes and not draws.indexes[name].equals(observed[name].to_index()):
                 raise ValueError(
                     f"The draws and the observed data have different coordinates along {name!r}, "

@@ -33,7 +33,7 @@ def change_in_words(change: Change, response: object) -> str:
     if kind == "autoregression":
         return f"autoregressive errors of order {how}"
     if kind == "weights":
-        return _WEIGHTS[how[0]].format((*change.columns, "the fitted value")[0], how[1])
+        return _WEIGHTS[str(how[0])].format((*change.columns, "the fitted value")[0], how[1])
     return _CHANGES[kind].format(*change.columns)
 
 

@@ -212,8 +212,9 @@ def _of_arrays(rows: Observations, name: Any, y: Floats) -> Recipe:
         for key, axis in axes.items()
     }
     table = as_pandas({name: y} | columns).dropna()
-    terms = {(quoted(key),): (key,) for key in axes}
-    return Recipe(table, quoted(name), floats(table[name]), dict(terms), True)
+    return Recipe(
+        table, quoted(name), floats(table[name]), {(quoted(k),): (k,) for k in axes}, True
+    )
 
 
 def _of_fit(fit: Any, kind: str, known: Observations) -> Recipe:
@@ -252,7 +253,7 @@ def _of_formula(model: Any, spec: Any, rows: Observations) -> Recipe:
         codes = [getattr(factor, "code", None) or factor.expr for factor in term.factors]
         if (name := ":".join(codes)) in sources:
             terms[tuple(quoted(c) if c in table else c for c in codes)] = sources[name]
-    names = {}
+    names: dict[str, Any] = {}
     for factor, info in getattr(spec, "factor_infos", {}).items():  # patsy's
         known = info.state["eval_env"].namespace
         names |= {word: known[word] for word in re.findall(r"\w+", factor.code) if word in known}
