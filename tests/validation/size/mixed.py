@@ -63,6 +63,7 @@ def _fit_intercepts(results, y):
     best = np.argmin(np.log(inflation).sum(axis=1) + logs @ [1, 1, len(y) - 2])
     model.endog, results.scale = y, np.exp(logs[best, 2]) / (len(y) - 2)
     results.cov_re = results.scale * ratios[best].reshape(1, 1)
+    results.fe_params = np.linalg.solve(products[best, :2, :2], products[best, :2, 2])
     return results
 
 
@@ -78,6 +79,7 @@ def _fit_slopes(results, y):
             squares, count = squares + (len(lines) - 1) * value, count + len(lines) - 1
     root = np.linalg.solve(triangle, vectors * np.sqrt(np.maximum(values - squares / count, 0)))
     model.endog, results.scale, results.cov_re = y, squares / count, root @ root.T
+    results.fe_params = np.linalg.solve(triangle, lines.mean(axis=0))
     return results
 
 

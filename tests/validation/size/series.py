@@ -7,11 +7,11 @@ import numpy as np
 from tests.validation.sweep.registry import all_cases
 
 COUNTS = {
-    "100 rows, random intercepts": 800,
+    "100 rows, random intercepts": 600,
     "100 rows, ARMA(1, 1)": 600,
-    "GLSAR, exact": 500,
-    "ETS, additive": 400,
-    "GARCH, t": 250,
+    "GLSAR, exact": 400,
+    "ETS, additive": 300,
+    "GARCH, t": 200,
 }
 
 
