@@ -67,7 +67,8 @@ def overdispersion(rng):
 def random_slopes(rng):
     X = design(rng)
     covariance = np.eye(N) + SAME_GROUP * (1 + 0.6 * np.outer(X.a, X.a))
-    fit = sm.MixedLM(X.a + np.linalg.cholesky(covariance) @ rng.normal(size=N), X, GROUPS).fit()
+    fit = sm.MixedLM(X.a + np.linalg.cholesky(covariance) @ rng.normal(size=N), X, GROUPS)
+    fit = fit.fit(method="powell")
     weights = np.linalg.inv(np.eye(N) + SAME_GROUP * fit.cov_re.iloc[0, 0] / fit.scale)
     return fit, {}, factors(fit, X, weights, covariance)
 
