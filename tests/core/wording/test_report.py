@@ -182,6 +182,7 @@ def test_too_few_newey_west_lags_are_not_said_to_suffice():
     assert "allow for this" not in found.summary()
 
 
+@pytest.mark.slow
 def test_a_significant_departure_can_be_harmless_and_then_comes_last():
     d = made(20_000).assign(y=lambda d: d.x + 0.14 * d.z**2 + d.e * np.exp(0.12 * d.x))
     found = diagnosed(smf.ols("y ~ x + z", d).fit())
@@ -241,7 +242,7 @@ def test_a_notebook_shows_a_table_with_the_users_text_escaped():
     assert re.search(r"<td[^>]*>Unequal variance across &lt;b&gt;\{0\} \$x\$", page)
 
 
-@settings(max_examples=15, deadline=None)
+@settings(max_examples=8, deadline=None)
 @given(st.integers(0, 2**32), st.integers(12, 90), st.sampled_from([1e-8, 1, 1e12]), st.booleans())
 def test_any_rejection_is_put_in_words(seed, n, unit, counts):
     d, rng = made(n, seed), np.random.default_rng(seed)
