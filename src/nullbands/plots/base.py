@@ -46,6 +46,7 @@ class Plot(Labelled):
     text_: Text | None
     names_: list[Annotation]
     _shows_rows: ClassVar[bool] = True  # a point for each
+    _is_flat = False  # its heights are only read against the band
 
     def plot(
         self,
@@ -124,7 +125,7 @@ class Plot(Labelled):
 
     def _dress(self, ax: Axes) -> None:
         label_axes(ax, *self._axis_labels())
-        limit_ticks(ax)
+        limit_ticks(ax, self._is_flat)
 
     def _finish(self, ax: Axes) -> None:
         """Add whatever depends on the final axis limits."""

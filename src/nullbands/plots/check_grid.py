@@ -50,14 +50,6 @@ class CheckGrid(PanelFigure):
             panel._headed, panel._tolerance = True, self._tolerance
             self.panels[name] = panel._showing(checks, xscale, among)
 
-    @property
-    def failed(self) -> list[Any]:
-        """The names of the panels in which the curve lies outside."""
-        return [name for name, panel in self.panels.items() if panel.reject]
-
-    def _regions(self) -> list[str]:
-        return ["bands"]
-
     def _failed_in_words(self) -> str:
         names = list(map(str, self.failed))
         more = len(names) - _MOST_NAMED + 1

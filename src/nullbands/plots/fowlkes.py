@@ -2,13 +2,11 @@
 
 from typing import Any, Unpack
 
-from matplotlib.axes import Axes
-
 from nullbands.core.arrays import Floats
 from nullbands.core.statistics import bands
 from nullbands.core.wording import caption
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
+from nullbands.plots.drawing.axes import with_name, with_signs
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.functions import compute_and_draw, plot_class, plot_function
 from nullbands.plots.keywords import BandKeywords
@@ -36,7 +34,7 @@ class FowlkesMPPlot(BandPlot):
     (True, True)
     """
 
-    _default_test = "fowlkes"
+    _default_test, _is_flat = "fowlkes", True
     _constant_for = bands.FOWLKES
     _shows = caption.FOWLKES
 
@@ -54,10 +52,6 @@ class FowlkesMPPlot(BandPlot):
             with_name(Words(scale, "Score"), self._request.data.name),
             with_signs(f"{deviation} probability", deviation, "Deviation"),
         )
-
-    def _dress(self, ax: Axes) -> None:
-        super()._dress(ax)
-        few_ticks(ax)
 
 
 @plot_function(FowlkesMPPlot)

@@ -157,11 +157,6 @@ class ModelDiagnosis(PanelFigure):
         """What is wrong, strongest first. Empty exactly when the verdict passes."""
         return [] if self._assessment is None else self._assessment.causes
 
-    @property
-    def failed(self) -> list[str]:
-        """The names of the panels that reject."""
-        return [name for name, panel in self.panels.items() if panel.reject]
-
     @cached_property
     def _report(self) -> report.Report | None:
         return None if self._assessment is None else report.Report(self._assessment)
@@ -224,9 +219,6 @@ class ModelDiagnosis(PanelFigure):
             return f"their {_SHOWS.get(name, 'local mean')}{by} ({name})"
         whose = "the" if name == "hazards" else "their"
         return f"{whose} {_SIZE_LAGS.get(panel._check.form, panel._check.name)} ({name})"
-
-    def _regions(self) -> list[str]:
-        return ["bands"]
 
     def _seen(self) -> str:
         where = self.failed and caption.joined(self.failed)

@@ -65,6 +65,14 @@ class PanelFigure(Tested):
         result = untested(request, test) if finding is None else finding.result
         self._set_result(result, read_confidence(confidence))
 
+    @property
+    def failed(self) -> list[Any]:
+        """The names of the panels in which something lies outside."""
+        return [name for name, panel in self.panels.items() if panel.reject]
+
+    def _regions(self) -> list[str]:
+        return ["bands"]
+
     def _names(self) -> list[Any]:
         """Of the Axes, row by row."""
         return list(self.panels)

@@ -51,7 +51,7 @@ class HorizontalSPPlot(StabilizedPlot):
         errors: str = "raise",
         **options: Unpack[Options],
     ) -> None:
-        self._horizontal = horizontal
+        self._is_flat = horizontal
         self._test(
             read_plot_request(x, data, options), confidence, test, pointwise, errors, tolerance
         )

@@ -13,7 +13,7 @@ from nullbands.core.order_statistics import plotting_positions
 from nullbands.core.statistics import bands
 from nullbands.core.wording import caption
 from nullbands.plots.band_plot import BandPlot, Where
-from nullbands.plots.drawing.axes import few_ticks, with_name, with_signs
+from nullbands.plots.drawing.axes import with_name, with_signs
 from nullbands.plots.drawing.fitted_text import Words
 
 _DEVIATION, _EMPIRICAL = "Fitted \N{MINUS SIGN} empirical", "Empirical probability"
@@ -33,25 +33,25 @@ def _probability_ticks(axis: Axis) -> None:
 class StabilizedPlot(BandPlot):
     _constant_for = bands.MSP
     _x_range = (0.0, 1.0)
-    _horizontal, _shows = True, caption.FLAT_SP
+    _is_flat, _shows = True, caption.FLAT_SP
 
     def _x_at(self, where: Where) -> Floats:
         return bands.stabilize(plotting_positions(self._ranks[where], self.n))
 
     def _height(self, residuals: Floats, where: Where) -> Floats:
-        if self._horizontal:
+        if self._is_flat:
             return bands.MSP.deviation(residuals, self._ranks[where], self.n)
         return bands.stabilize(special.ndtr(residuals))
 
     def _centre(self, x: Floats) -> Floats:
-        return np.zeros(len(x)) if self._horizontal else x
+        return np.zeros(len(x)) if self._is_flat else x
 
     def _view(self) -> caption.View:
-        return self._shows if self._horizontal else caption.SP
+        return self._shows if self._is_flat else caption.SP
 
     def _axis_labels(self) -> tuple[str, str]:
         name = self._request.data.name
-        if self._horizontal:
+        if self._is_flat:
             return (
                 with_name(Words("Cumulative probability", "Probability"), name),
                 with_signs(f"{_DEVIATION} (stabilized)", _DEVIATION, "Deviation"),
@@ -64,7 +64,5 @@ class StabilizedPlot(BandPlot):
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)
         _probability_ticks(ax.xaxis)
-        if self._horizontal:
-            few_ticks(ax)
-        else:
+        if not self._is_flat:
             _probability_ticks(ax.yaxis)

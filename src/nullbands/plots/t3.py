@@ -14,7 +14,7 @@ from nullbands.core.statistics import mgf
 from nullbands.core.statistics.registry import resolve
 from nullbands.core.wording import caption
 from nullbands.plots.curve_plot import CurveInBand
-from nullbands.plots.drawing.axes import few_ticks, with_name
+from nullbands.plots.drawing.axes import with_name
 from nullbands.plots.drawing.fitted_text import Words
 from nullbands.plots.drawing.points import draw_points, marker_area
 from nullbands.plots.drawing.style import Style
@@ -59,7 +59,7 @@ class T3Plot(CurveInBand):
     """
 
     curve_: Line2D
-    _shows = caption.T3
+    _shows, _is_flat = caption.T3, True
 
     def __init__(
         self,
@@ -102,7 +102,6 @@ class T3Plot(CurveInBand):
     def _dress(self, ax: Axes) -> None:
         super()._dress(ax)
         ax.xaxis.set_major_locator(MultipleLocator(0.5))
-        few_ticks(ax)
 
     def _axis_labels(self) -> tuple[str, str]:
         tilt = with_name(Words("Tilt t towards high values", "Tilt t"), self._request.data.name)

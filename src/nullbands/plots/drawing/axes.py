@@ -113,14 +113,10 @@ def with_name(words: str, name: Any) -> str:
     return Words(*named[:-1])
 
 
-def few_ticks(ax: Axes) -> None:
-    """For a vertical scale that is only read against the band."""
-    if ax.get_yscale() == "linear":
-        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
-
-
-def limit_ticks(ax: Axes) -> None:
+def limit_ticks(ax: Axes, flat: bool) -> None:
     """Fewer than matplotlib's nine: their labels are most of the time that drawing takes."""
+    if flat and ax.get_yscale() == "linear":
+        ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], min_n_ticks=3))
     for axis in (ax.xaxis, ax.yaxis):
         locator, untouched = axis.get_major_locator(), AutoLocator()
         untouched.set_axis(axis)
