@@ -274,13 +274,11 @@ class ModelDiagnosis(PanelFigure):
         return report.verdict(self.causes)
 
     def _briefer(self) -> list[str]:
-        kinds = list(dict.fromkeys(cause.kind for cause in self.causes))
-        briefs = [
-            "; ".join(map(_in_brief, self.causes)),
-            "; ".join(kinds),
-            f"{''.join(kinds[:1])} and more",
-        ]
-        return [self._verdict(), *(f"fails: {each}" for each in briefs[: 1 + len(kinds)] if kinds)]
+        briefs = list(map(_in_brief, self.causes))
+        if briefs:
+            kinds = "; ".join(dict.fromkeys(cause.kind for cause in self.causes))
+            briefs = ["; ".join(briefs), kinds, *[f"{briefs[0]}, and more"] * bool(briefs[1:])]
+        return [self._verdict(), *(f"fails: {each}" for each in briefs)]
 
     def _heading(self, verdict: str) -> str:
         data = self._request.data

@@ -15,12 +15,12 @@ MODELS = {
 
 
 def sizes(model, samples, seed=0):
-    """With a normal, a skewed and a 0/1 predictor. 39 replicates make an exact 5% test."""
+    """With a normal, a skewed and a 0/1 predictor."""
     rng, rejected = np.random.default_rng(seed), []
     for _ in range(samples):
         X = np.c_[np.ones(N), rng.normal(size=N), rng.exponential(size=N), rng.random(N) < 0.3]
         fit = MODELS[model](rng, X, X @ [-0.5, 0.6, 0.3, 0.5]).fit()
-        options = {"n_resamples": 39, "rng": rng, "workers": 1}
+        options = {"n_resamples": 199, "rng": rng, "workers": 1}
         rejected.append(
             [kind(fit, **options).reject for kind in (nb.PredictorPlot, nb.InfluencePlot)]
         )
