@@ -148,6 +148,8 @@ def test_a_binary_response_is_drawn_as_chances():
     by_level = nb.TrendPlot(fit, against="kind", **FAST)
     rates = pd.Series(fit.model.endog, D.index).groupby(D.kind, sort=False).mean()
     np.testing.assert_allclose(by_level.y, rates)
+    one, other = (nb.TrendPlot(fit, n_resamples=39, rng=seed).y for seed in (1, 2))
+    np.testing.assert_array_equal(one, other)
 
 
 def test_the_curve_of_a_binary_response_follows_the_true_chance():

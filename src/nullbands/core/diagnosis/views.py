@@ -38,12 +38,11 @@ def _as_chances(check: Check, layout: Layout) -> Check:
     variance = chance * (1 - chance)
     units = np.sqrt(variance) if check.units else variance / normal_density(special.ndtri(chance))
     slope = np.maximum(local(units), units.mean() / 10)
-    offset = (check.x if check.fitted else local(chance)) - slope * check.centre
+    offset = centre = check.x if check.fitted else np.clip(local(chance), 0, 1)
     if check.form == "levels":  # each level's very rate
         offset = local(layout.response) - slope * check.y
-    y, centre, lower, upper = (
-        np.clip(offset + slope * each, 0, 1)
-        for each in (check.y, check.centre, check.lower, check.upper)
+    y, lower, upper = (
+        np.clip(offset + slope * v, 0, 1) for v in (check.y, check.lower, check.upper)
     )
     return replace(
         check, heights=layout.response, units=CHANCE, y=y, centre=centre, lower=lower, upper=upper
