@@ -60,6 +60,6 @@ def test_rolling_plot_refuses_what_it_cannot_read(options, error, message):
 
 def test_many_p_values_from_one_short_simulation_get_a_warning():
     columns = np.random.default_rng(4).normal(size=(20, 300))
-    with pytest.warns(UserWarning, match="n_resamples=6,000"):
+    with pytest.warns(UserWarning, match="n_resamples=6000"):
         nb.pvalue_plot(nb.normality_test(columns, method="simulate", n_resamples=999))
     nb.pvalue_plot(nb.normality_test(columns, method="simulate", n_resamples=6000))
