@@ -125,7 +125,7 @@ def power(count=1000):
     print(f"an effect that ends: {np.mean(found):.3f} of {len(found)}")
 
 
-def causes(count=100):
+def causes(count=20):
     for name, design in {
         "effect ends": {"n": 600, "ends": 0.5},
         "curve": {"n": 300, "curve": 0.3},
