@@ -91,3 +91,11 @@ def test_a_series_is_the_same_under_any_index_and_name(name):
     held = [y, *(pd.Series(y, index, name="a $b' c") for index in indexes)]
     found = [nb.ModelDiagnosis(SERIES[name](each), n_resamples=39) for each in held]
     assert_same(*([each.n, each.statistic, each.panels["shape"].statistic] for each in found))
+
+
+@pytest.mark.parametrize("name", ['it\'s "x"', "a\\b", "two\nlines", "f(x)"])
+def test_a_quoted_column_is_found_whatever_its_name_holds(name):
+    rows = table("real")
+    rows = rows.assign(y=rows["y"] + 5 * rows["x"] ** 2).rename(columns={"x": name})
+    fit = sm.OLS.from_formula(f"y ~ Q({name!r}) + z", rows).fit()
+    assert nb.ModelDiagnosis(fit, order=False, n_resamples=199).causes[0].columns == (name,)

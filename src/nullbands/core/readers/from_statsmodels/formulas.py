@@ -1,5 +1,6 @@
 """The terms of a formula, as patsy or formulaic laid them out."""
 
+import ast
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,7 +14,9 @@ from nullbands.core.inputs.observations import Observations
 from nullbands.core.inputs.terms import Term, are_indicators, of_indicators
 
 # A quoted column, or a name that is no function, attribute or keyword.
-_VARIABLE = r"""Q\((['"])(.*?)\1\)|`(.*?)`|(?<![\w.'"])([^\W\d]\w*)(?!\w|\s*\(|\s*=[^=])"""
+_VARIABLE = (
+    r"""Q\(((['"])(?:\\.|[^\\])*?\2)\)|`(.*?)`|(?<![\w.'"])([^\W\d]\w*)(?!\w|\s*\(|\s*=[^=])"""
+)
 _AS_FACTOR = re.compile(rf"C\(\s*(?:{_VARIABLE})\s*[,)]")
 
 
@@ -39,9 +42,8 @@ def formula_terms(spec: Any, exog: Floats, names: list[Any], rows: Observations)
 def _sources(code: str, rows: Observations) -> Iterator[Axis]:
     """The table's columns that a factor of a term names."""
     known = [] if rows.table is None else column_names(rows.table)
-    found = (
-        [code] if code in known else [m[2] or m[3] or m[4] for m in re.finditer(_VARIABLE, code)]
-    )
+    named = (ast.literal_eval(m[1]) if m[1] else m[3] or m[4] for m in re.finditer(_VARIABLE, code))
+    found = [code] if code in known else named
     read = as_factor if _AS_FACTOR.match(code) else as_axis
     for name in (name for name in found if name in known):
         with suppress(TypeError, ValueError):  # a dict may hold knots or a matrix too
