@@ -20,7 +20,7 @@ parser.add_argument("--log", type=Path, default=Path("build/sweep.jsonl"), help=
 def main(pattern, samples, log):
     log.parent.mkdir(parents=True, exist_ok=True)
     log.touch()
-    done, found = defaultdict(list), []
+    done, found, refused = defaultdict(list), [], []
     for name, pvalues in map(json.loads, log.read_text("utf-8").splitlines()):
         done[name] += pvalues
     cases = [case for name, case in all_cases().items() if re.search(pattern, name)]
@@ -35,12 +35,14 @@ def main(pattern, samples, log):
         tested = max((size.samples for size in here), default=0)
         print(f"{case.name:56}{tested:5}{seconds:4.0f} s  {rates}", flush=True)
         found += here
+        refused += [f"{case.name}: mostly refused"] * (2 * tested < samples)
     print(f"\n{len(cases)} cases")
     for check in dict.fromkeys(size.check for size in found):
         rejected, tested = map(sum, zip(*(s[2:] for s in found if s.check == check), strict=True))
         print(f"{check}: {rejected / tested:.4f} of {tested:,} samples")
-    chance = 0.05 / len(found)
+    chance = 0.05 / max(len(found), 1)
     flagged = [size for size in found if size.too_large(chance) or size.too_small(chance)]
+    flagged += refused
     print("Beyond chance:", *flagged or ["none"], sep="\n  ")
     return bool(flagged)
 

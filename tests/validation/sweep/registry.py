@@ -24,7 +24,7 @@ import numpy as np
 import nullbands as nb
 from nullbands.core.messages import UnusableSample
 
-REPLICATES = 39  # on a seed of its own for each sample, they make an exact test at 5%
+REPLICATES = 39  # on a seed of its own for each sample, they make a band test exact at 5%
 _CASES = {}
 
 
