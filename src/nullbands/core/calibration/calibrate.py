@@ -1,6 +1,6 @@
 """Choosing each test's calibration under a null: table, simulation or approximation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -58,9 +58,16 @@ def judge(test: Statistic, calibration: Calibration, values: Sequence[Floats]) -
 
 
 def calibrate(
-    null: Null, tests: Sequence[Statistic], method: str, settings: Settings
+    null: Null,
+    tests: Sequence[Statistic],
+    method: str,
+    settings: Settings,
+    observed: Mapping[Statistic, Floats] | None = None,
 ) -> list[Calibration]:
-    """A calibration for each test. Those that need simulation share one."""
+    """A calibration for each test. Those that need simulation share one.
+
+    `observed` holds the values of the tests' parts, if they are for a single sample.
+    """
     ready = [without_simulation(null, test, method) for test in tests]
     waiting = [test for test, found in zip(tests, ready, strict=True) if found is None]
     functions = [_under_the_null(part) for test in waiting for part in parts_of(test)]
@@ -70,7 +77,7 @@ def calibrate(
 
     def simulated(test: Statistic) -> Calibration:
         values = [next(column) for _ in parts_of(test)]
-        return replace(_simulated(test, values, null.n, settings), n_failed=failed)
+        return replace(_simulated(test, values, null.n, settings, observed or {}), n_failed=failed)
 
     return [found or simulated(test) for test, found in zip(tests, ready, strict=True)]
 
@@ -151,13 +158,21 @@ def from_replicates(
     return Calibration.simulated(Extrapolated(values, scale, n), tail)
 
 
-def _simulated(test: Statistic, values: list[Floats], n: int, settings: Settings) -> Calibration:
+def _simulated(
+    test: Statistic,
+    values: list[Floats],
+    n: int,
+    settings: Settings,
+    observed: Mapping[Statistic, Floats],
+) -> Calibration:
     function = test.function
     if not isinstance(function, JoinedPvalues):
-        return _simulated_part(test, values[0], n, settings)[0]
+        return _simulated_part(test, values[0], n, settings, observed.get(test))[0]
     parts, own = [], []
     for part_test, part_values in zip(function.parts, values, strict=True):
-        part, statistics = _simulated_part(part_test, part_values, n, settings)
+        part, statistics = _simulated_part(
+            part_test, part_values, n, settings, observed.get(part_test)
+        )
         parts.append(part)
         # A replicate finds itself among the simulated values, which the observed sample does not.
         # Where both then have the same rank, the observed sample is the more extreme.
@@ -174,12 +189,12 @@ def _simulated(test: Statistic, values: list[Floats], n: int, settings: Settings
 
 
 def _simulated_part(
-    test: Statistic, values: Floats, n: int, settings: Settings
+    test: Statistic, values: Floats, n: int, settings: Settings, observed: Floats | None
 ) -> tuple[Calibration, Floats]:
     """Also the statistic of each replicate."""
     envelope, scale = None, PLANS[test.table_name].scale if test.table_name in PLANS else None
     if isinstance(test.function, Curve):
-        envelope, values = Envelope.of(values, test.function)
+        envelope, values = Envelope.of(values, test.function, observed)
         scale = Scale()
     calibration = from_replicates(values, test.tail, n, settings, scale)
     return replace(calibration, envelope=envelope), values

@@ -10,6 +10,7 @@ from nullbands.core.order_statistics import normal_density
 from nullbands.core.statistics.curves import Curve
 
 _NOISE = 1e-9  # relative to the heights; a height that a fit pins down varies by less
+_ENOUGH = 199  # curves, among which one more changes no size; the band then owes it nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +26,17 @@ class Envelope:
     slack: Floats | float = 0.0  # a tolerance, which widens the band beyond the null's
 
     @classmethod
-    def of(cls, curves: Floats, curve: Curve) -> tuple["Envelope", Floats]:
+    def of(
+        cls, curves: Floats, curve: Curve, observed: Floats | None = None
+    ) -> tuple["Envelope", Floats]:
         """Also each simulated curve's excursion from the others, as an observed one's is from all.
 
         A side's sd is read off its outermost curves, so that the band follows skew and jumps.
+        Among few curves the test is exact only if the others include the `observed` one.
         """
+        simulated = len(curves)
+        if observed is not None and simulated < _ENOUGH and not np.any(curve.slack):
+            curves = np.vstack([curves, observed])
         count, points = curves.shape
         outer = max(int(count * curve.outer_share), min(5, count // 4), 1)
         share = min(outer / count, 0.4)
@@ -53,8 +60,10 @@ class Envelope:
                 own = sds[here] - _beyond(distance, tops[side, part, :1]) * (in_sd / outer)
                 own = np.maximum(own, np.maximum(least[here], noise + TINY))
                 worst = np.maximum(worst, _excursions(distance / own, penalty[part, None]).max(0))
+                if count > simulated:
+                    sds[side, part] = own[:, -1]
         below, above = np.maximum(sds, least)
-        return cls(centre, below, above, penalty, noise, curve.slack), np.sqrt(worst)
+        return cls(centre, below, above, penalty, noise, curve.slack), np.sqrt(worst[:simulated])
 
     def excursions(self, curves: Floats) -> Floats:
         """At each point."""

@@ -236,7 +236,7 @@ class Reliability:
             low, high = (np.median(each, axis=0) for each in (null, *higher))
             null = np.hstack([np.minimum(null, low), np.maximum(higher[0], high)])
             tested = np.r_[np.minimum(tested, low), np.maximum(tested, high)]
-        self._envelope, replicates = Envelope.of(null, curves)
+        self._envelope, replicates = Envelope.of(null, curves, tested)
         n = int(predictions.trials.sum())
         calibration = from_replicates(replicates, "upper", n, settings)
         self.excursions = self._envelope.excursions(tested[None]).reshape(-1, start).max(axis=0)

@@ -151,8 +151,14 @@ def conclude(
     }
     for null, by_test in by_null.items():
         rows = (row for entry in next(iter(by_test.values())) for row in entry.rows.tolist())
+        observed = {
+            part: values
+            for test, entries in by_test.items()
+            for part, values in zip(parts_of(test), entries[0].values, strict=True)
+            if request.data.single
+        }
         try:
-            calibrations = calibrate(null, list(by_test), request.method, settings)
+            calibrations = calibrate(null, list(by_test), request.method, settings, observed)
         except UnusableSample as error:
             measured.troubles += [Trouble(row, str(error)) for row in rows]
             continue
