@@ -36,7 +36,8 @@ class RiskSets:
         self._gone = (place - first) / (after - first) if efron and not new.all() else None
         rows = (n + 1) * np.arange(size)[:, None]
         self._first, self._after = rows + first, rows + after
-        self._starts, self._ends = (None, None) if strata is None else (rows + starts, rows + ends)
+        self._starts: Ints | None = None if strata is None else rows + starts
+        self._ends: Ints | None = None if strata is None else rows + ends
 
     def at_risk(self, weights: Floats) -> Floats:
         """The sum of `weights`, of shape (samples, observations, columns), over each risk set."""

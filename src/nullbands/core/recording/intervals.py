@@ -93,7 +93,7 @@ def _on_a_grid(lower: Floats, upper: Floats) -> Floats:
     density = 1 / (tails[stops] - tails[starts] + across)
     jumps = np.bincount(starts, density, len(knots)) - np.bincount(stops, density, len(knots))
     passed = _rows_passed(floats(jumps[None]), tails[None], high[None], density[across].sum(), n)
-    return np.interp(np.arange(0.5, n), passed[0], knots)
+    return floats(np.interp(np.arange(0.5, n), passed[0], knots))
 
 
 def _between_knots(lower: Floats, upper: Floats) -> Floats:
@@ -108,7 +108,11 @@ def _between_knots(lower: Floats, upper: Floats) -> Floats:
 
     order = np.argsort(knots, axis=1)
     order += 2 * n * np.arange(size)[:, None]
-    jumps, tails, high = (a.take(order) for a in (np.hstack([density, -density]), tails, high))
+    jumps, tails, high = (
+        np.hstack([density, -density]).take(order),
+        tails.take(order),
+        high.take(order),
+    )
     passed = _rows_passed(jumps, tails, high, at_median, n)
 
     reached = np.ceil(passed - 0.5).astype(np.intp)

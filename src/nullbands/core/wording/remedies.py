@@ -29,7 +29,7 @@ def change_in_words(change: Change, response: object) -> str:
     if kind == "response":
         return f"{_OF_THE_RESPONSE.get(how, f'{how} of')} {response or 'the response'}"
     if kind == "family":
-        return f"{how} family" + ", log link" * (how == "gamma")
+        return "gamma family, log link" if how == "gamma" else f"{how} family"
     if kind == "autoregression":
         return f"autoregressive errors of order {how}"
     if kind == "weights":

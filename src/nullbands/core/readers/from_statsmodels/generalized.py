@@ -68,7 +68,7 @@ def rows_and_family(results: Any, given: Any, known: Observations) -> tuple[Rows
     """`given` is the model, or has other rows under the same names."""
     model, kind = results.model, type(results.model).__name__
     response, exog, offset = floats(given.endog), floats(given.exog), offset_of(given)
-    exposure = getattr(given, "exposure", None)
+    exposure: Any = getattr(given, "exposure", None)
     known = replace(known, offset=offset, exposure=np.exp(exposure) if np.any(exposure) else None)
     offset = np.zeros(len(response)) if offset is None else offset
     predictor = exog @ floats(results.params)[: exog.shape[1]] + offset
