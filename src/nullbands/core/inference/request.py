@@ -19,7 +19,7 @@ from nullbands.core.inputs.model import Dependence, Simulator, read_model, refus
 from nullbands.core.inputs.recording import Resolution, read_recording
 from nullbands.core.inputs.refit import Refit, read_refit
 from nullbands.core.messages import check_choice, unknown_keyword
-from nullbands.core.models.base import HasFiniteSupply, Model
+from nullbands.core.models.base import Model
 from nullbands.core.parallel import BLOCK_VALUES, Workers
 from nullbands.core.readers.fitted import read_observed
 from nullbands.core.readers.posterior import split_draws
@@ -195,16 +195,16 @@ def read_request(
     data = read_event(data, event, exog is not None or groups is not None)
     data, exog, groups = read_design(data, exog, groups)
     others = {"known_params": known_params, "simulate": simulate, "dependence": dependence}
+    model: Model
     if draws is not None:
         refuse_others("draws", dist, equal_var, refit=refit, event=data.event, **others)
-        model: Model = read_draws(draws, data, exog, groups)
+        drawn = read_draws(draws, data, exog, groups)
+        model, settings = drawn, settings.within_supply(drawn.supply)
     elif refit is None:
         model = read_model(data, dist, known_params, exog, groups, simulate, equal_var, dependence)
     else:
         refuse_others("refit", dist, equal_var, **others)
         model = read_refit(refit, data)
-    if isinstance(model, HasFiniteSupply):
-        settings = settings.within_supply(model.supply)
     seen = read_recording(resolution, model, method)
     if data.event is not None:
         model, seen = with_censoring(data, model, seen)

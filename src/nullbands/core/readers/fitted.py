@@ -11,6 +11,8 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from nullbands.core import readers
 from nullbands.core.inputs.data import Data, read_data
 
@@ -28,15 +30,19 @@ def modules_with(name: str, package: str = readers.__name__) -> tuple[ModuleType
     return tuple(module for module in modules if hasattr(module, name))
 
 
+def _readers_of(x: Any) -> list[ModuleType]:
+    packages = {kind.__module__.partition(".")[0] for kind in type(x).__mro__}
+    if packages <= {"builtins", "numpy", "pandas", "nullbands"}:
+        return []
+    return [reader for reader in modules_with("LIBRARIES") if packages & set(reader.LIBRARIES)]
+
+
 def read_observed(x: Any, axis: int | None, effect: str | None = None, **options: Any) -> Data:
     options = {k: v for k, v in (options | {"effect": effect}).items() if v is not None}
-    packages = {kind.__module__.partition(".")[0] for kind in type(x).__mro__}
-    if packages - {"builtins", "numpy", "pandas", "nullbands"}:
-        for reader in modules_with("LIBRARIES"):
-            if not packages.isdisjoint(reader.LIBRARIES):
-                refuse_options(options, inspect.signature(reader.read).parameters)
-                if isinstance(data := reader.read(x, **options), Data):
-                    return data
+    for reader in () if type(x) is np.ndarray else _readers_of(x):
+        refuse_options(options, inspect.signature(reader.read).parameters)
+        if isinstance(data := reader.read(x, **options), Data):
+            return data
     refuse_options(options)
     return x if isinstance(x, Data) else read_data(x, axis)
 
