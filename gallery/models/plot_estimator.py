@@ -4,7 +4,7 @@ Residual plots for scikit-learn models
 
 ``from_estimator`` takes a fitted regressor. Least squares on its own training data gets the exact
 null, and an unpenalized Poisson, gamma or logistic regression is :doc:`refitted </glm>`. Give any
-other regressor :doc:`rows that it was not trained on </held-out>`: its errors are then tested as
+other regressor :doc:`rows that it was not trained on </predictions>`: its errors are then tested as
 independent and normal about 0.
 
 Data: progression of diabetes in 442 patients, from Efron, Hastie, Johnstone and Tibshirani (2004),

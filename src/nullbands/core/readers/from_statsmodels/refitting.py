@@ -194,6 +194,8 @@ def recipe_of(data: Data, means: Floats, traits: Traits) -> Recipe:
             own_rows = np.array_equal(read_observed(fit, 0).values, data.values, equal_nan=True)
             if own_rows and len(fit.params) == len(recipe.fitted().fit.params):
                 return recipe
+    except ImportError as error:
+        raise ImportError("remedies refits with statsmodels; install it.") from error
     except Exception as error:  # a formula may raise anything
         cause = error
     raise TypeError(
