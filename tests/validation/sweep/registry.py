@@ -58,7 +58,12 @@ class Case:
         rng = np.random.default_rng([zlib.crc32(self.name.encode()), sample])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            drawn = self.draw(rng)
+            try:
+                drawn = self.draw(rng)
+            except ValueError as failure:
+                if "estimation infeasible" not in str(failure):  # statsmodels' own fit diverged
+                    raise
+                return {}
             x, options = drawn if isinstance(drawn, tuple) else (drawn, {})
             try:
                 return self.check(x, n_resamples=REPLICATES, rng=rng, workers=1, **options)
