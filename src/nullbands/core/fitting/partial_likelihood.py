@@ -50,6 +50,15 @@ class RiskSets:
             found += self._gone[..., None] * (later.take(self._after, axis=0) - found)
         return floats(found if self._ends is None else found - later.take(self._ends, axis=0))
 
+    def shared_by_ties(self, values: Floats) -> Floats:
+        """Efron's steps come in no order, so tied events each get the mean of their values."""
+        if self._gone is None:
+            return values
+        sums = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0), (0, 0))).reshape(-1, values.shape[2])
+        return floats(
+            (sums[self._after] - sums[self._first]) / (self._after - self._first)[..., None]
+        )
+
     def _accumulated(self, increments: Floats) -> Floats:
         sums = np.zeros((len(increments), increments.shape[1] + 1))
         np.cumsum(increments, axis=1, out=sums[:, 1:])
@@ -90,7 +99,9 @@ class PartialLikelihood:
         squares = (columns * self.expected[..., None]).swapaxes(1, 2) @ columns
         information = squares - means.swapaxes(1, 2) @ means
         information += np.diag(_RIDGE * row_dot(exog.T, exog.T) + TINY**0.5)
-        return floats(np.linalg.inv(information)), columns * event - means
+        return floats(np.linalg.inv(information)), (
+            columns - self.sets.shared_by_ties(means)
+        ) * event
 
 
 def maximize(
