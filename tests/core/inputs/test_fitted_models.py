@@ -210,6 +210,14 @@ def test_the_advice_for_an_unknown_model_sees_overdispersion():
         return stats.poisson(glm(y, F.Poisson(), exog).mu)
 
     assert nb.qq_plot(breaks, refit=refit, **FAST).reject
+    results = glm(breaks, F.Poisson(), exog)
+
+    def simulate(rng, size):
+        draws = rng.poisson(results.mu, (size, len(breaks)))
+        return [glm(y, F.Poisson(), exog).resid_deviance for y in draws]
+
+    options = {"simulate": simulate, "dist": stats.norm(), "test": "envelope"}
+    assert nb.qq_plot(results.resid_deviance, **options, n_resamples=99).reject
 
 
 @pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
