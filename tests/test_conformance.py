@@ -112,6 +112,22 @@ def test_the_diagnosis_has_every_panel_that_means_something(x, options):
 
 
 @every_example
+def test_a_model_that_fails_names_a_cause_also_when_censored(x, options):
+    if is_censored(options) or not isinstance(x, np.ndarray):
+        return
+    wild = np.r_[x[:-4], np.full(4, 4 * np.nanmax(np.abs(x)))]
+    limit = np.nanquantile(x, 0.7, method="higher")
+    stopped = np.r_[np.minimum(x[:9], limit), wild[9:]]
+    for y, more in ((wild, {}), (stopped, {"event": stopped == wild})):
+        try:
+            nb.QQBandPlot(y, **options, **more, **FEW)
+        except ValueError:  # outside the support, or not to be censored
+            continue
+        found = nb.ModelDiagnosis(y, confidence=0.5, **options, **more, **FEW)
+        assert bool(found.causes) == found.reject == ("fails at" in found.summary())
+
+
+@every_example
 def test_censoring_works_or_is_refused_by_name(x, options):
     if is_censored(options) or not isinstance(x, np.ndarray):
         return

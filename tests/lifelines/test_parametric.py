@@ -92,3 +92,37 @@ def test_weights_stand_for_repeated_rows():
 def test_refusals_name_their_cause(fit, data, message):
     with pytest.raises((TypeError, ValueError), match=message):
         nb.QQBandPlot(fit(), data=data, **FEW)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"formula": "age + C(sex) * ecog", "ancillary": "sex"}, {"weights_col": "copies"}],
+    ids=["columns", "formulas", "weights"],
+)
+def test_a_remedy_is_what_lifelines_fits_from_its_formula(options):
+    table = LUNG.assign(copies=np.arange(227) % 2 + 1) if "weights_col" in options else LUNG
+    fitter = aft("LogNormal", table, **options)
+    strict = {"confidence": 0.8, "resolution": None, "n_resamples": 199}
+    found = nb.ModelDiagnosis(fitter, data=table, **strict).remedies()
+    best = found.set_index("change").loc["Weibull family"]
+    again = aft("Weibull", table, **options | {"formula": best["formula"]})
+    assert best["aic"] == pytest.approx(again.AIC_, abs=0.01)
+    assert best["parameters"] == len(again.params_)
+
+
+def test_a_curve_can_be_pasted_whatever_its_name():
+    rng = np.random.default_rng(0)
+    dose = rng.uniform(0.2, 9, 200)
+    lives = dose**1.5 * rng.weibull(3, 200)
+    table = pd.DataFrame({"rat's dose": dose, "time": lives.clip(max=20), "event": lives < 20})
+    best = nb.ModelDiagnosis(aft(table=table), data=table, n_resamples=199).remedies().loc[0]
+    assert best["change"] == "log of rat's dose"
+    assert pytest.approx(best["aic"], abs=0.01) == aft(table=table, formula=best["formula"]).AIC_
+
+
+def test_a_univariate_fit_gets_another_family():
+    fitter = lifelines.LogNormalFitter().fit(LUNG["time"], LUNG["event"])
+    best = nb.ModelDiagnosis(fitter, n_resamples=199).remedies().loc[0]
+    assert best["change"] == "Weibull family"
+    wanted = lifelines.WeibullFitter().fit(LUNG["time"], LUNG["event"]).AIC_
+    assert best["aic"] == pytest.approx(wanted, abs=0.1)  # ours are whole days

@@ -111,6 +111,13 @@ def test_arrays_get_the_same_in_words():
     assert remedies(data["y"], exog=sm.add_constant(data[["x", "z"]]))["change"][0] == "log of x"
 
 
+def test_arrays_with_missing_rows_keep_their_axes():
+    data = bent().assign(one=1.0, day=np.arange(120))
+    data.loc[7, "x"] = np.nan
+    found = remedies("y", data=data, exog=["one", "x", "z"], order="day", against=["x", "z"])
+    assert (found["change"][0], found["fit"][0].nobs) == ("log of x", 119)
+
+
 def test_two_faults_get_two_changes():
     found = remedies(faulty_fit("square and fan", np.random.default_rng(2)))
     square, weights = sorted(found["change"][0].split("; "))
@@ -150,7 +157,7 @@ def test_what_cannot_be_refitted_is_refused():
     weighted = smf.wls("y ~ x + z", data, weights=data["z"]).fit()
     for diagnosis in (
         nb.ModelDiagnosis(fit, new_data=data[60:], **few),
-        nb.ModelDiagnosis(np.exp(data["y"]), dist="expon", **few),
+        nb.ModelDiagnosis(np.exp(data["y"]), dist="gamma", **few),
         pickle.loads(pickle.dumps(nb.ModelDiagnosis(weighted, **few))),
         nb.ModelDiagnosis.from_estimator(LinearRegression().fit(X, data["y"]), X, data["y"], **few),
     ):

@@ -11,6 +11,8 @@ from scipy import signal
 
 import nullbands as nb
 
+_TALLY = "{} rejected, {} among the first three, {} first"
+
 
 def counts(rng, means, size):
     return rng.poisson(rng.gamma(size, means / size))
@@ -65,19 +67,69 @@ def faulty_fit(name, rng, n=200, others="c"):
     return smf.ols(formula, table).fit()
 
 
+def _gumbel(rng, table):
+    return np.log(rng.exponential(size=len(table)))
+
+
+# The mend; the `dist` that is fitted; and the log of a lifetime, from (rng, table).
+LIFETIMES = {
+    "lifetimes: lognormal": (
+        "^lognormal family$",
+        "weibull_min",
+        lambda r, t: t.b + r.normal(size=len(t)),
+    ),
+    "lifetimes: Weibull": ("^Weibull family$", "expon", lambda r, t: t.b + _gumbel(r, t) / 2),
+    "lifetimes: log predictor": (
+        "^log of a$",
+        "weibull_min",
+        lambda r, t: 1.5 * np.log(t.a) + _gumbel(r, t) / 3,
+    ),
+    "lifetimes: square": (
+        "^square of b$",
+        "lognorm",
+        lambda r, t: t.b - 0.4 * t.b**2 + r.normal(size=len(t)),
+    ),
+    "lifetimes: interaction": (
+        "^interaction of b and c$",
+        "fisk",
+        lambda r, t: 0.5 * t.b * t.c + r.logistic(size=len(t)) / 2,
+    ),
+    "lifetimes: fan": (
+        "^a scale that depends on c$",
+        "weibull_min",
+        lambda r, t: t.b + np.exp(0.5 * t.c) * _gumbel(r, t),
+    ),
+}
+
+
+def faulty_lifetimes(name, rng, n=300):
+    """About a quarter are censored."""
+    table = pd.DataFrame({"one": 1.0, "a": rng.uniform(0.2, 4, n)})
+    table["b"], table["c"] = rng.standard_normal((2, n))
+    _, dist, log_lives = LIFETIMES[name]
+    lives = np.exp(log_lives(rng, table))
+    limits = rng.exponential(5 * np.median(lives), n)
+    return np.minimum(lives, limits), {"event": lives < limits, "exog": table, "dist": dist}
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    samples, totals = int(sys.argv[1]) if sys.argv[1:] else 12, np.zeros(3, dtype=int)
-    for number, (name, (mend, _)) in enumerate(FAULTS.items()):
-        tally, missed = np.zeros(3, dtype=int), []
-        for seed in range(samples):
-            fit = faulty_fit(name, np.random.default_rng([22, number, seed]))
-            diagnosis = nb.ModelDiagnosis(fit, n_resamples=199, workers=1)
-            if diagnosis.reject:
-                changes = diagnosis.remedies(progress=False)["change"][:3].tolist()
-                found = [bool(re.search(mend, change)) for change in changes]
-                tally += 1, any(found), any(found[:1])
-                missed += [] if any(found) else changes[:1]
-        totals += tally
-        print("{}: {} rejected, {} among the first three, {} first".format(name, *tally), missed)
-    print("all: {} rejected, {} among the first three, {} first".format(*totals))
+    samples = int(sys.argv[1]) if sys.argv[1:] else 20
+    for faults in (FAULTS, LIFETIMES):
+        totals = np.zeros(3, dtype=int)
+        for number, (name, (mend, *_)) in enumerate(faults.items()):
+            tally, missed = np.zeros(3, dtype=int), []
+            for seed in range(samples):
+                rng = np.random.default_rng([22, number, seed])
+                x, options = (
+                    (faulty_fit(name, rng), {}) if faults is FAULTS else faulty_lifetimes(name, rng)
+                )
+                diagnosis = nb.ModelDiagnosis(x, n_resamples=199, workers=1, **options)
+                if diagnosis.reject:
+                    changes = diagnosis.remedies(progress=False)["change"][:3].tolist()
+                    found = [bool(re.search(mend, change)) for change in changes]
+                    tally += 1, any(found), any(found[:1])
+                    missed += [] if any(found) else changes[:1]
+            totals += tally
+            print(f"{name}: {_TALLY.format(*tally)}", missed)
+        print(f"all: {_TALLY.format(*totals)}")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -122,18 +122,19 @@ class ModelDiagnosis(PanelFigure):
     ) -> None:
         first, *nested = read_confidence(confidence)
         request = read_plot_request(x, data, options, against, order, within)
-        self._assess = partial(
-            assess,
-            confidence=first,
-            against=read_axes(against, data, request),
-            order=(order and None) if isinstance(order, bool) else read_time(order, data, request),
-            lags=lags,
-            within=read_column(within, "within", data, request),
-            assumptions=assumptions,
-            tolerance=tolerance,
-            test=test,
-        )
-        self._assessment = found = self._assess(request)
+        self._options: dict[str, Any] = {
+            "confidence": first,
+            "against": read_axes(against, data, request),
+            "order": (order and None)
+            if isinstance(order, bool)
+            else read_time(order, data, request),
+            "lags": lags,
+            "within": read_column(within, "within", data, request),
+            "assumptions": assumptions,
+            "tolerance": tolerance,
+            "test": test,
+        }
+        self._assessment = found = assess(request, **self._options)
         self.left_out = {} if found is None else found.left_out
         if found is None:
             self._conclude(request, joint_test([REGISTRY["qq"]]), None, confidence)
@@ -177,8 +178,9 @@ class ModelDiagnosis(PanelFigure):
         return pd.DataFrame([] if self._report is None else self._report.checks)
 
     def remedies(self, *, progress: bool | None = None) -> "pd.DataFrame":
-        """Refit a statsmodels regression with what the causes suggest, and diagnose each fit.
+        """Refit the model with what the causes suggest, and diagnose each fit.
 
+        It takes a statsmodels regression, least squares, or a parametric model of lifetimes.
         A model chosen in this way is exploratory, and its p-values are optimistic.
 
         Parameters
@@ -196,7 +198,7 @@ class ModelDiagnosis(PanelFigure):
         from nullbands.plots.remedies import remedies_of
 
         progress = self._request.settings.progress if progress is None else progress
-        return remedies_of(self._assessment, self._assess, progress)
+        return remedies_of(self._assessment, self._options, progress)
 
     def _repr_html_(self) -> str:
         return super()._repr_html_() if self._report is None else self._report.html

@@ -1,11 +1,12 @@
 """The table of remedies."""
 
 import html
+from typing import Any
 
 import pandas as pd
 
 from nullbands.core.diagnosis.assessment import Assessment
-from nullbands.core.diagnosis.remedies import Assess, find_remedies
+from nullbands.core.diagnosis.remedies import find_remedies
 from nullbands.core.wording import remedies as words
 
 _COLUMNS = ["change", "formula", "pvalue", "passes", "aic", "parameters", "still_fails", "fit"]
@@ -27,10 +28,12 @@ class Remedies(pd.DataFrame):
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}<p>{note}</p></div>'
 
 
-def remedies_of(found: Assessment | None, assess: Assess, progress: bool | None) -> pd.DataFrame:
+def remedies_of(
+    found: Assessment | None, options: dict[str, Any], progress: bool | None
+) -> pd.DataFrame:
     if found is None:
         raise ValueError("The model was not tested, since it has missing values that propagate.")
-    remedies, name = find_remedies(found, assess, progress), found.layout.request.data.name
+    remedies, name = find_remedies(found, options, progress), found.layout.request.data.name
     rows = [
         (
             "; ".join(words.change_in_words(change, name) for change in remedy.changes),

@@ -252,3 +252,29 @@ def test_the_leading_cause_is_the_true_one(model):
     rates = pd.DataFrame(diagnoses.measure_causes(25, 9, {model: diagnoses.STRENGTHS[model]}))
     assert rates["right kind"].mean() > 0.85
     assert rates["sound one blamed"].mean() < 0.15
+
+
+@pytest.mark.parametrize("limit", [np.inf, 4])
+@pytest.mark.parametrize(("shape", "kind"), [(0.6, "overdispersion"), (2, "underdispersion")])
+def test_a_slight_autocorrelation_does_not_explain_a_wrong_exponential(shape, kind, limit):
+    z = signal.lfilter([0.97], [1, -0.25], NOISE)
+    lives = stats.weibull_min(shape, scale=3).ppf(stats.norm.cdf(z))
+    found = nb.ModelDiagnosis(np.minimum(lives, limit), event=lives < limit, dist="expon", **FAST)
+    assert found.failed == ["shape", "order"]
+    assert found.causes[0].kind == kind
+    assert "another distribution of lifetimes" in found.summary()
+
+
+def test_the_rows_of_censored_data_have_no_order_to_test_or_to_pair():
+    lives = np.exp(NOISE)
+    x = stats.CensoredData.right_censored(np.minimum(lives, 2), lives > 2)
+    found = nb.ModelDiagnosis(x, dist="lognorm", **FAST)
+    assert list(found.panels) == ["shape"]
+    assert "does not keep the order" in found.left_out["order"]
+    for kind, options in [
+        (nb.AutocorrelationPlot, {}),
+        (nb.TrendPlot, {"against": LINE}),
+        (nb.ModelDiagnosis, {"order": np.arange(N)}),
+    ]:
+        with pytest.raises(ValueError, match="does not keep the order of its rows"):
+            kind(x, dist="lognorm", **options, **FAST)

@@ -156,6 +156,8 @@ def _why_no_order(layout: Layout, order: Any) -> str:
         return "order=False was passed"
     if order is None and layout.request.data.effects:
         return "the effects of groups have no order"
+    if not layout.observations.in_order:
+        return "CensoredData does not keep the order of its rows"
     if layout.observations.frequencies is not None:
         return "a table of frequencies has no order"
     if order is None and not layout.fit.model.traits.in_time_order and layout.sorted_by_response:

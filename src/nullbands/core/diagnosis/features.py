@@ -97,7 +97,7 @@ def shape_of_residuals(
     finding: Finding, peeled: Floats | None = None, *, explained: bool = False
 ) -> Shape:
     """`peeled` are the residuals in row order, less other causes, and NaN where set aside."""
-    if finding.fit.model.traits.identical:
+    if finding.fit.model.traits.identical and finding.sample.censored is None:
         zeros = extra_zeros(finding)
         return Shape((zeros,)) if zeros else shape_of_sample(finding, explained=explained)
     if piled := heaped_responses(finding) or extra_zeros(finding):

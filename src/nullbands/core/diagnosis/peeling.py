@@ -141,10 +141,16 @@ class _Peeling:
                 repair = Repair(gain, lambda left: left.with_terms(effect[None]))
                 self._take(Step(Cause("trend", "bias", strength=gain, effect=effect), repair))
         suspect, squares = self._dispersion(), self.left.squares[self.left.used]
+        taken = [step.cause for step in self.steps if step.cause.kind != "outliers"]
+        if self._one_sample_has_no_spread_of_its_own() and all(
+            c.assumption == "order" for c in taken
+        ):
+            unexplained, squares = True, self.start.squares[self.left.used]  # no order changes it
         variance = float(squares.mean()) + 1e-16
         gain = len(squares) / 2 * (variance - 1 - math.log(variance))
         if unexplained:  # there may be no check of it
-            fails = gain > _CLEAR + len(self.steps) or bool(suspect and suspect.outside)
+            least = _CLEAR + len(self.steps) + sum(cause.strength for cause in taken)
+            fails = gain > least or bool(suspect and suspect.outside)
         else:
             fails = bool(suspect and suspect.outside and gain > self._least_strength(_ANY))
         spread = {s.key for s in self.suspects if s.check.assumption == "spread"}
@@ -159,6 +165,12 @@ class _Peeling:
             sds, check = np.full(len(self.left.used), variance**0.5), suspect and suspect.check
             cause = Cause("spread", kind, strength=gain, check=check, effect=sds)
             self._take(Step(cause, Repair(gain, lambda left: left.divided(sds)), spread))
+
+    def _one_sample_has_no_spread_of_its_own(self) -> bool:
+        """As under an exponential, whose one parameter is spent on the mean."""
+        null = self.layout.fit.model.description
+        rigid = self.traits.fixes_variance or len(null.names) - len(null.known) == 1
+        return self.traits.identical and rigid and "shape" in self.failed
 
     def _shape_fails(self, rows: Any = slice(None)) -> bool:
         """After a repair the residuals are no longer the model's, and the normal's table serves."""

@@ -3,29 +3,29 @@
 import itertools
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
-from scipy import optimize
 
-from nullbands.core.arrays import Floats, floats
-from nullbands.core.diagnosis.assessment import Assessment
-from nullbands.core.diagnosis.cause import Cause
+from nullbands.core.diagnosis.assessment import Assessment, assess
+from nullbands.core.diagnosis.suggestions import suggested
+from nullbands.core.inference.fits import Fit
 from nullbands.core.inference.request import Request, read_request
 from nullbands.core.inputs.axis import Axis
+from nullbands.core.inputs.data import Data
 from nullbands.core.parallel import run_blocks
-from nullbands.core.readers.from_statsmodels.refitting import Change, Recipe, Refit, recipe_of
-from nullbands.core.recording.whole import are_whole
+from nullbands.core.readers.from_statsmodels.refitting import regression_of
+from nullbands.core.readers.lifetime_recipe import lifetimes_of
+from nullbands.core.readers.recipe import Change, Recipe, Refit
 
 _MOST_FITTED = 24  # of the changes to one model
 _DIAGNOSED = (8, 5, 4)  # of the models with one, two and three changes: those of the least AIC
 _FOLLOWED, _FAR_BETTER = 2, 10.0  # of them, if their AIC is this far below that of any that passes
 _REPLICATES, _MORE_REPLICATES = 199, 999
 _CLOSE = 3.0  # a p-value within this factor of the level gets more replicates
-_OF_THE_RESPONSE = ("curve", "interaction", "unequal variance", "skew", "long tails", "outliers")
-
-Assess = Callable[[Request], Assessment | None]
+_WHERE = ("positions", "length", "labels", "table")
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,67 @@ class Remedy:
         return 0, len(self.changes), self.refit.parameters, self.refit.aic
 
 
-def find_remedies(found: Assessment, assess: Assess, progress: bool | None) -> list[Remedy]:
-    """Best first. `assess` diagnoses another model of the same rows as it did this one."""
+@dataclass(frozen=True)
+class _Judge:
+    """Diagnoses other models of the same rows, as the first was."""
+
+    first: Request
+    options: dict[str, Any]  # of `assess`
+
+    @classmethod
+    def of(cls, request: Request, options: dict[str, Any]) -> Self:
+        """Arrays lose their incomplete rows, as a library's fit has."""
+        data, complete = request.data, request.model.traits.complete
+        if data.model is not None:
+            return cls(request, options)
+        rows = np.flatnonzero(~np.isnan(data.values) & (True if complete is None else complete))
+
+        def taken(value: Any) -> Any:
+            if isinstance(value, list):
+                return list(map(taken, value))
+            return value[rows] if isinstance(value, Axis | np.ndarray) else value
+
+        kept = Data.of(data.values[rows], data.name, data.observations.take(rows))
+        kept = replace(kept, event=taken(data.event), side=data.side)
+        by_row = {name: taken(options[name]) for name in ("against", "order", "within")}
+        return cls(replace(request, data=kept), options | by_row)
+
+    def _request(self, recipe: Recipe, refit: Refit) -> Request:
+        step = self.first.resolution
+        request = read_request(refit.fit, resolution="auto" if step and recipe.transform else step)
+        rows, known = self.first.data.observations, request.data.observations
+        if len(known.positions) == len(rows.positions):  # it has not seen the gaps between them
+            where = {name: getattr(rows, name) for name in _WHERE}
+            request.data = replace(request.data, known=replace(known, terms=refit.terms, **where))
+        return request
+
+    def __call__(self, changes: tuple[Change, ...], recipe: Recipe, refit: Refit) -> Remedy | None:
+        """None for a fit that cannot be tested, as where it stopped short of its maximum."""
+        settings, alpha = self.first.settings, 1 - self.options["confidence"]
+        try:
+            request = self._request(recipe, refit)
+            for count in (_REPLICATES, _MORE_REPLICATES):
+                enough = round((count + 1) * max(0.05 / alpha, 1)) - 1
+                quiet = replace(settings.within_supply(enough), progress=False)
+                found = assess(replace(request, settings=quiet), **self.options)
+                if found is None or not alpha / _CLOSE < found.pvalue < alpha * _CLOSE:
+                    break
+        except (TypeError, ValueError):
+            return None
+        return None if found is None else Remedy(changes, recipe, refit, found)
+
+
+def find_remedies(
+    found: Assessment, options: dict[str, Any], progress: bool | None
+) -> list[Remedy]:
+    """Best first. `options` are those with which `assess` found it."""
     if not found.reject:
         return []
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # of models that the user may never look at
-        fit = found.layout.fit
-        recipe = recipe_of(found.layout.request.data, fit.means[0], fit.model.traits)
-        search = _search(Remedy((), recipe, recipe.fitted(), found), assess)
+        judge = _Judge.of(found.layout.request, options)
+        recipe = _recipe_of(judge.first.data, found.layout.fit)
+        search = _search(Remedy((), recipe, recipe.fitted(), found), judge)
         label = "Trying remedies"
         tried = run_blocks(
             lambda each: each, search, sum(_DIAGNOSED), workers=1, progress=progress, label=label
@@ -59,12 +111,32 @@ def find_remedies(found: Assessment, assess: Assess, progress: bool | None) -> l
         return sorted(tried, key=lambda remedy: remedy.rank)
 
 
-def _search(start: Remedy, assess: Assess) -> Iterator[Remedy]:
+def _recipe_of(data: Data, fit: Fit) -> Recipe:
+    cause, model = None, fit.model
+    try:
+        recipe = lifetimes_of(data, model, fit.record.recording)
+        if found := recipe or regression_of(data, fit.means[0], model.traits):
+            return found
+    except ImportError as error:
+        needed = str(error.name).partition(".")[0]
+        raise ImportError(f"remedies refits this model with {needed}; install it.") from error
+    except Exception as error:  # a formula may raise anything
+        cause = error
+    given = data.observations.fit
+    kind = "model" if given is None else type(getattr(given, "model", given)).__name__
+    raise TypeError(
+        f"remedies cannot refit this {kind}. It takes a parametric model of lifetimes, or a "
+        "statsmodels regression on its own rows: OLS, WLS, GLM, Logit, Probit, a model of counts, "
+        "or MixedLM without variance components. A diagnosis that was pickled has lost its fit."
+    ) from cause
+
+
+def _search(start: Remedy, judge: _Judge) -> Iterator[Remedy]:
     parents, seen, passed = [start], set[frozenset[Change]](), [math.inf]
     for most in _DIAGNOSED:
         fits = [fit for parent in parents for fit in _fits(parent, seen)]
         fits.sort(key=lambda fit: fit[2].aic)
-        judged = (_judged(start, assess, *fit) for fit in fits)
+        judged = (judge(*fit) for fit in fits)
         parents = []
         for remedy in itertools.islice(filter(None, judged), most):
             parents.append(remedy)
@@ -80,8 +152,8 @@ def _fits(
     """Those that the library can make, and that fit better than their parent if it is a remedy."""
     found = parent.assessment
     causes = [*found.causes, *(rival for cause in found.causes for rival in cause.rivals)]
-    suggested = dict.fromkeys(change for cause in causes for change in _suggested(cause, parent))
-    for change in itertools.islice(suggested, _MOST_FITTED):
+    every = (each for cause in causes for each in suggested(cause, found.layout, parent.recipe))
+    for change in itertools.islice(dict.fromkeys(every), _MOST_FITTED):
         # A second family, order or spline takes the place of the first.
         kept = (c for c in parent.changes if (c.kind, c.columns) != (change.kind, change.columns))
         changes = (*kept, change)
@@ -97,119 +169,3 @@ def _fits(
             estimated = sum(each.kind == "weights" for each in changes)
             parameters, aic = refit.parameters + estimated, refit.aic + 2 * estimated
             yield changes, recipe, replace(refit, parameters=parameters, aic=aic)
-
-
-def _judged(
-    start: Remedy, assess: Assess, changes: tuple[Change, ...], recipe: Recipe, refit: Refit
-) -> Remedy | None:
-    """None for a fit that cannot be tested, as where it stopped short of its maximum."""
-    first, alpha = start.assessment.layout.request, 1 - start.assessment.confidence
-    try:
-        request = read_request(refit.fit)
-        rows, known = first.data.observations, request.data.observations
-        if len(known.positions) == len(rows.positions):  # it has not seen the gaps between them
-            where = {
-                name: getattr(rows, name) for name in ("positions", "length", "labels", "table")
-            }
-            request.data = replace(request.data, known=replace(known, terms=refit.terms, **where))
-        for count in (_REPLICATES, _MORE_REPLICATES):
-            settings = first.settings.within_supply(round((count + 1) * max(0.05 / alpha, 1)) - 1)
-            found = assess(replace(request, settings=replace(settings, progress=False)))
-            if found is None or not alpha / _CLOSE < found.pvalue < alpha * _CLOSE:
-                break
-    except (TypeError, ValueError):
-        return None
-    return None if found is None else Remedy(changes, recipe, refit, found)
-
-
-def _suggested(cause: Cause, parent: Remedy) -> Iterator[Change]:
-    layout, y = parent.assessment.layout, parent.recipe.y
-    traits, kind, columns = layout.fit.model.traits, cause.kind, cause.columns
-    axes = {axis.name: axis for axis in layout.observations.predictors}
-    groups = layout.observations.groups if parent.recipe.random else None
-    numeric = [name for name, axis in axes.items() if _may_curve(axis)]
-    if parent.recipe.random:  # a missing slope shows as any fault, within the groups
-        yield from (Change("slope", (name,)) for name in numeric)
-    if kind in _OF_THE_RESPONSE and not traits.discrete:
-        yield from _of_the_response(y)
-    if kind in ("overdispersion", "extra zeros", "unequal variance", "skew", "long tails", "heap"):
-        yield from _of_counts(parent) if traits.discrete else ()
-    if kind == "underdispersion" and traits.discrete and layout.observations.trials is None:
-        yield Change("family", how="generalized Poisson")
-    if kind == "unequal variance" and cause.check and cause.check.axis and not traits.discrete:
-        axis = axes.get(columns[0], cause.check.axis) if columns else cause.check.axis
-        yield from _weights(axis, layout.residuals, columns)
-    if kind == "autocorrelation":
-        yield from (Change("autoregression", how=lags) for lags in (1, 2))
-    if kind == "clusters":
-        mixable = parent.recipe.kind == "OLS"
-        yield Change("intercept", columns[:1]) if mixable else Change("term", columns[:1], "factor")
-    if groups is not None and groups.name in columns:  # their labels are no predictor
-        return
-    if kind == "interaction" and len(columns) == 2:
-        yield Change("interaction", tuple(sorted(columns, key=str)))
-    if kind in ("curve", "interaction", "bias"):
-        for name in columns or numeric:
-            if cause.check is not None:
-                yield from _curves(name, axes.get(name, cause.check.axis), name in axes)
-    if kind == "curve" and not columns:
-        yield from (
-            Change("interaction", pair) for pair in itertools.combinations(sorted(axes, key=str), 2)
-        )
-
-
-def _may_curve(axis: Axis) -> bool:
-    return not (axis.levels or axis.dates) and len(np.unique(axis.values)) > 2
-
-
-def _curves(name: object, axis: Axis, in_the_model: bool) -> Iterator[Change]:
-    if not in_the_model:
-        yield Change("term", (name,), "factor" if axis.levels else "")
-    if _may_curve(axis):
-        yield from [Change("log", (name,))] * bool(np.nanmin(axis.values) > 0)
-        yield Change("square", (name,))
-        distinct = len(np.unique(axis.values))
-        yield from (Change("spline", (name,), df) for df in (5, 10) if distinct > df**2 / 3)
-
-
-def _of_the_response(y: Floats) -> Iterator[Change]:
-    counts, positive = bool(are_whole(y)) and y.min() >= 0, y.min() > 0
-    hows = {"log": positive, "log1p": counts and not positive, "root": y.min() >= 0}
-    yield from (
-        Change("response", how=how) for how, can in (hows | {"reciprocal": positive}).items() if can
-    )
-    families = ["Poisson", "negative binomial"] * bool(counts) + ["gamma"] * bool(positive)
-    yield from (Change("family", how=family) for family in families)
-
-
-def _of_counts(parent: Remedy) -> Iterator[Change]:
-    layout = parent.assessment.layout
-    if layout.observations.trials is None and not layout.fit.model.traits.binary:
-        families = ["negative binomial"]
-        if np.any(parent.recipe.y == 0):
-            families += ["zero-inflated Poisson", "zero-inflated negative binomial"]
-        yield from (Change("family", how=family) for family in families)
-
-
-def _weights(axis: Axis, residuals: Floats, columns: tuple[object, ...]) -> Iterator[Change]:
-    """A variance for each level, or the likelier of a power and an exponential of the axis."""
-    squares = residuals**2
-    if axis.levels:
-        variances = np.bincount(axis.codes, squares) / np.bincount(axis.codes)
-        yield Change("weights", columns, ("levels", 0.0), 1 / variances[axis.codes])
-        return
-    forms = {"exponential": axis.values}
-    forms |= {"power": np.log(axis.values)} if axis.values.min() > 0 else {}
-    found = []
-    for form, values in forms.items():
-        centred = values - values.mean()
-        best = optimize.minimize_scalar(
-            lambda rate, z: np.log(squares @ np.exp(rate * z)),
-            bounds=np.array([-6, 6]) / centred.std(),
-            args=(centred,),
-        )
-        rate = float(f"{best.x:.2g}")
-        found.append(
-            (best.fun, Change("weights", columns, (form, rate), floats(np.exp(rate * centred))))
-        )
-    yield min(found, key=lambda each: each[0])[1]

@@ -69,6 +69,7 @@ class Request:
     nan_policy: str
     method: str
     settings: Settings
+    resolution: Resolution = "auto"  # as it was given
 
     @property
     def units(self) -> str:
@@ -208,4 +209,4 @@ def read_request(
     seen = read_recording(resolution, model, method)
     if data.event is not None:
         model, seen = with_censoring(data, model, seen)
-    return Request(data, model, seen, nan_policy, method, settings)
+    return Request(data, model, seen, nan_policy, method, settings, resolution)

@@ -28,11 +28,8 @@ _CROWD = 5  # failures within two steps of zero
 
 def read_event(data: Data, event: Any, design: bool) -> Data:
     """A row with no flag becomes a missing value. With no row censored, nothing is changed."""
-    if data.event is not None and data.model is None and design:
-        raise ValueError(
-            "CensoredData does not keep the order of its rows, so exog and groups cannot be paired "
-            "with it. Pass the values with event=; for censoring on the left, pass their negatives."
-        )
+    if design:
+        data.observations.check_order_is_known("exog and groups")
     if event is not None:
         if data.event is not None:
             raise ValueError("x says itself which values are censored; drop event.")

@@ -12,7 +12,7 @@ from nullbands.core.inputs.tables import is_name, select_column
 from nullbands.core.inputs.terms import Term
 from nullbands.core.messages import unknown
 
-_OF_THE_WHOLE = ("length", "table", "fit", "terms", "season")
+_OF_THE_WHOLE = ("length", "table", "fit", "terms", "season", "in_order")
 _MONDAY = 4  # days after 1 January 1970
 
 
@@ -33,6 +33,7 @@ class Observations:
     trials: Floats | None = None
     exposure: Floats | None = None
     offset: Floats | None = None
+    in_order: bool = True  # False for CensoredData, which puts the observed values first
 
     @classmethod
     def of(cls, n: int, **known: Any) -> Self:
@@ -69,6 +70,7 @@ class Observations:
         It may have the rows of the user's table, or those that were fitted. Where it and the fit
         both have labels, they decide.
         """
+        self.check_order_is_known(what)
         count = np.shape(given)[0] if hasattr(given, "shape") else len(given)
         n = len(self.positions)
         choices = {n: np.arange(n)}
@@ -106,6 +108,7 @@ class Observations:
     def steps(self, column: Any = None, what: str = "order", data: Any = None) -> Floats:
         """Each one's place in time. Equal times share one, and a time that is absent is a gap."""
         if column is None:
+            self.check_order_is_known("lags")
             return floats(self.positions)
         time, rows = self._read(column, what, data)
         if time.levels:
@@ -114,6 +117,13 @@ class Observations:
         return np.append(_steps_of(times, time.dates), np.nan)[
             np.searchsorted(times, time.values[rows])
         ]
+
+    def check_order_is_known(self, what: str) -> None:
+        if not self.in_order:
+            raise ValueError(
+                f"CensoredData does not keep the order of its rows, so {what} cannot be used. "
+                "Pass the values with event=; for censoring on the left, pass their negatives."
+            )
 
     def _known_axes(self) -> tuple[Axis, ...]:
         return tuple(axis for axis in (self.groups, self.time, *self.predictors) if axis)

@@ -21,6 +21,7 @@ class Term:
     design: Floats | None  # its columns of the design, unless they are a factor's indicators
     axis: Axis | None  # what it is a function of; None for an interaction
     predictors: tuple[Axis, ...]  # the user's columns themselves
+    codes: tuple[str, ...] = ()  # of its factors, if a formula made it
 
     @classmethod
     def along(cls, axis: Axis) -> Self:

@@ -1,6 +1,6 @@
 """The usual families of lifetimes, which the likelihood engine fits: alone, or with a design."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -37,6 +37,29 @@ def location_scale(family: Any, known: Mapping[str, float]) -> LocationScale | N
     if set(known) != (set() if power is None else {"loc"}):
         return None
     return LocationScale(name, errors, known.get("loc"), power == 0)
+
+
+def families_at(origin: float) -> dict[str, LocationScale]:
+    """By scipy's name. Those of lifetimes begin at `origin`."""
+    return {
+        _scipy_name(kind): LocationScale(
+            name, errors, None if power is None else origin, power == 0
+        )
+        for kind, (name, errors, power) in _FORMS.items()
+    }
+
+
+def _scipy_name(kind: type) -> str:
+    return kind.__name__.removesuffix("_gen")
+
+
+def as_regression(model: Model) -> tuple[LocationScale, Sequence[LinearPredictor]] | None:
+    """Its family and designs, if it is one of these. One distribution has only constants."""
+    if isinstance(model, LikelihoodModel) and isinstance(model.family, LocationScale):
+        return model.family, model.designs
+    if isinstance(model, Family) and (family := location_scale(model.family, model.known)):
+        return family, [LinearPredictor()]
+    return None
 
 
 class LifetimeFamily(Family):
@@ -80,7 +103,7 @@ def with_design(distribution: Model, exog: Floats | None, groups: Ints | None) -
     if isinstance(one := for_lifetimes(distribution), LifetimeFamily):
         family = location_scale(one.family, one.known)
     if family is None:
-        names = ", ".join(repr(kind.__name__.removesuffix("_gen")) for kind in _FORMS)
+        names = ", ".join(repr(_scipy_name(kind)) for kind in _FORMS)
         raise ValueError(
             "A design (exog or groups) is fitted by least squares with dist='norm' only, and by "
             f"maximum likelihood with a dist of {names}, whose scale is fitted. For other errors, "

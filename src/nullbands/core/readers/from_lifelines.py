@@ -22,7 +22,7 @@ from nullbands.core.readers import cox
 from nullbands.core.readers.from_statsmodels.formulas import formula_terms
 from nullbands.core.readers.generalized import Rows
 from nullbands.core.readers.likelihood import check_maximum
-from nullbands.core.recording.censored import LEFT, RIGHT, Censored, Lifetimes
+from nullbands.core.recording.censored import LEFT, RIGHT, Lifetimes
 
 LIBRARIES = ("lifelines",)
 
@@ -75,8 +75,7 @@ def _checked(
     kind, side = type(fitter).__name__, LEFT if _censoring(fitter, "left") else RIGHT
     family = location_scale(_form(fitter)[0], {"loc": 0})
     assert family is not None
-    failed = event == 1
-    record = Lifetimes(Censored(data.values, failed, side, None), data.values[None], failed[None])
+    record = Lifetimes.of(data.values, event == 1, side)
     model = LikelihoodModel(family, predictors, np.ones(record.n, dtype=bool))
     check_maximum(kind, model, record, fitter.log_likelihood_, _SAME_TABLE)
     return replace(data, event=event, side=side), model

@@ -33,8 +33,8 @@ def read(x: Any) -> Data | None:
         )
     values = np.concatenate([seen, left, right])
     event, side = floats(np.arange(len(values)) < len(seen)), LEFT if len(left) else RIGHT
-    # The order of the rows is lost, so nothing can be paired with them.
-    return Data(values, known=Observations.of(len(values)), event=event, side=side)
+    known = Observations.of(len(values), in_order=len(seen) == len(values))
+    return Data(values, known=known, event=event, side=side)
 
 
 def _parts(x: Any) -> list[Floats]:

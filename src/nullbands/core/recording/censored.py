@@ -169,6 +169,12 @@ class Lifetimes(Record):
         self.recording, self._given, self.failed = recording, values, failed
         self.n = values.shape[1]
 
+    @classmethod
+    def of(cls, values: Floats, failed: Mask, side: int, grid: Rounded | None = None) -> Self:
+        """One sample, to be fitted and not simulated."""
+        seen = Censored(values, failed, side, grid)
+        return cls(seen, seen.values[None], seen.failed[None])
+
     def __getitem__(self, rows: Selection) -> Self:
         return type(self)(self.recording, self._given[rows], self.failed[rows])
 

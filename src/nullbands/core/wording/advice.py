@@ -110,6 +110,8 @@ def advised(account: Account, layout: Layout) -> list[Advice]:
                 options |= {a.NEGATIVE_BINOMIAL: poisson}
             options |= {a.OWN_VARIANCES: factor and normal and errors and not grows}
             options |= {a.WEIGHTS: (normal or gamma) and plain, a.ROBUST: errors}
+        case "overdispersion" | "underdispersion" if family in ("expon", "exponential"):
+            options = {a.LIFETIME: True}
         case "overdispersion":
             nested = a.ITS_NEGATIVE_BINOMIAL if " " in family else a.NEGATIVE_BINOMIAL
             options = {nested: poisson and family != "generalized Poisson", a.ROBUST: errors}

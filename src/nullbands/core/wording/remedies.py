@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from nullbands.core.diagnosis.remedies import Remedy
-from nullbands.core.readers.from_statsmodels.refitting import Change
+from nullbands.core.readers.recipe import Change
 from nullbands.core.wording.caption import joined
 
 _OF_THE_RESPONSE = {"log1p": "log of 1 plus", "root": "square root of"}
@@ -13,6 +13,7 @@ _CHANGES = {
     "square": "square of {}",
     "spline": "spline in {}",
     "interaction": "interaction of {} and {}",
+    "scale": "a scale that depends on {}",
     "intercept": "random intercept for {}",
     "slope": "random slope in {}",
 }

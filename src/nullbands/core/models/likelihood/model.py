@@ -53,7 +53,7 @@ class LikelihoodModel(Model):
     def __init__(
         self, family: Family, predictors: Sequence[LinearPredictor], complete: Mask
     ) -> None:
-        self.family, self._designs = family, predictors
+        self.family, self.designs = family, predictors
         self._given = [
             each.at(each.coefficients) for each in predictors if each.coefficients is not None
         ]
@@ -77,7 +77,7 @@ class LikelihoodModel(Model):
     def on_rows(self, present: Mask) -> Self:
         if (rows := present[self.traits.complete]).all():
             return self
-        return type(self)(self.family, [each[rows] for each in self._designs], present)
+        return type(self)(self.family, [each[rows] for each in self.designs], present)
 
     def _predictors(self, params: Params, prefix: str = "_predictor") -> Predictors:
         return [params[f"{prefix} {k}"] for k in range(len(self._bases))]
@@ -116,6 +116,25 @@ class LikelihoodModel(Model):
     def _maximum(self, record: Record, start: Predictors, tolerance: float) -> Maximum:
         likelihood = Likelihood.of(self.family, record, start)
         return maximize(likelihood, len(record), self._bases, start, tolerance)
+
+    def coefficients(self, params: Params) -> list[Floats]:
+        """Of one sample's designs; the shortest, where columns are redundant."""
+        found = []
+        for design, values in zip(self.designs, self._predictors(params), strict=True):
+            exog = np.ones((self._n, 1)) if design.exog is None else design.exog
+            rest = np.broadcast_to(values[0], self._n) - (
+                0 if design.offset is None else design.offset
+            )
+            found.append(linalg.lstsq(exog, rest)[0])
+        return found
+
+    def log_density(self, record: Record, params: Params) -> float:
+        """Of one sample. A cell counts by its mean density, so that rounding keeps the units."""
+        likelihood = Likelihood(self.family, record.lower, record.upper)
+        widths = record.upper - record.lower
+        with np.errstate(all="ignore"):
+            total = likelihood.terms(*self._predictors(params)).sum()
+        return float(total - np.log(widths[(widths > 0) & (widths < np.inf)]).sum())
 
     def given_log_likelihood(self, record: Record) -> float:
         """Of one sample, at the library's coefficients."""

@@ -1,6 +1,7 @@
 """The terms of a formula, as patsy or formulaic laid them out."""
 
 import ast
+import keyword
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -36,7 +37,17 @@ def formula_terms(spec: Any, exog: Floats, names: list[Any], rows: Observations)
             elif are_indicators(design):
                 axis = replace(of_indicators(design, names[place]), name=name)
         columns = tuple(source.name for source in sources)
-        yield Term(name, columns, design, axis, sources or ((axis,) if axis else ()))
+        yield Term(name, columns, design, axis, sources or ((axis,) if axis else ()), (*codes,))
+
+
+def with_backticks(formula: str) -> str:
+    """Columns as formulaic quotes them. Its `Q` fails on an apostrophe, and this on a keyword."""
+
+    def requoted(match: re.Match[str]) -> str:
+        name = match[1] and ast.literal_eval(match[1])
+        return f"`{name}`" if name and not keyword.iskeyword(name) else match[0]
+
+    return re.sub(_VARIABLE, requoted, formula)
 
 
 def _sources(code: str, rows: Observations) -> Iterator[Axis]:

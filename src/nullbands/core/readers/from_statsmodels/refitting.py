@@ -1,10 +1,9 @@
 """A user's regression with some changes, fitted by statsmodels from a formula."""
 
 import importlib
-import keyword
 import re
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,16 +11,15 @@ from nullbands.core.arrays import Floats, floats
 from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.observations import Observations
 from nullbands.core.inputs.tables import as_pandas
-from nullbands.core.inputs.terms import Term
 from nullbands.core.readers.fitted import read_observed
 from nullbands.core.readers.from_statsmodels.common import observations_of
+from nullbands.core.readers.recipe import Change, Recipe, Refit, formula_codes, of_arrays, quoted
 from nullbands.core.traits import Traits
 
 _RESPONSE = re.compile(r"""(?:"[^"]*"|'[^']*'|`[^`]*`|[^~])*""")
 _TRANSFORMED = re.compile(r"(np\.|numpy\.)?(log|log10|log2|log1p|sqrt)\(")
 _RESPONSES = {"log": "np.log({})", "log1p": "np.log1p({})", "root": "np.sqrt({})"}
 _RESPONSES["reciprocal"] = "I(1 / {})"
-_CURVES = {"term": "{}", "log": "np.log({})", "square": "I({} ** 2)", "spline": "bs({}, df={})"}
 _COUNTS = {
     "Poisson": "Poisson",
     "negative binomial": "NegativeBinomial",
@@ -36,61 +34,22 @@ _KEPT = (*_SIZES, "family", "weights", "freq_weights", "var_weights", "loglike_m
 
 
 @dataclass(frozen=True)
-class Change:
-    """`kind` is "response" or "family", with `how`; a key of `_CURVES`, or "interaction"; or
-    "weights", "autoregression", "intercept" or "slope"."""
-
-    kind: str
-    columns: tuple[Any, ...] = ()
-    how: Any = ""
-    weights: Floats | None = field(default=None, compare=False)
-
-
-@dataclass(frozen=True)
-class Refit:
-    fit: Any
-    formula: str
-    terms: tuple[Term, ...]
-    parameters: int  # but for a residual variance, as statsmodels counts them
-    aic: float  # on the scale of the user's response
-
-
-def quoted(name: Any) -> str:
-    """Code that stands for a column, whatever its name holds."""
-    plain = isinstance(name, str) and name.isascii() and name.isidentifier()
-    return name if plain and not keyword.iskeyword(name) else f"Q({name!r})"
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """All that a fit is made from. A change that cannot be made raises a `ValueError`."""
-
-    table: Any  # the rows that were fitted
-    response: str
-    y: Floats
-    terms: dict[tuple[str, ...], tuple[Any, ...]]  # the code of its factors, and its columns
-    intercept: bool
+class Regression(Recipe):
     kind: str = "OLS"
     options: dict[str, Any] = field(default_factory=dict)
     names: dict[str, Any] = field(default_factory=dict)  # what else the user's formula refers to
-    transform: str = ""
     lags: int = 0
     random: tuple[str, ...] = ()
 
     @property
     def formula(self) -> str:
-        terms = ["0"] * (not self.intercept) + [":".join(codes) for codes in self.terms]
         response = _RESPONSES.get(self.transform, "{}").format(self.response)
-        return f"{response} ~ {' + '.join(terms) or '1'}"
+        return f"{response} ~ {super().formula}"
 
-    def changed(self, change: Change) -> "Recipe":
+    def _otherwise(self, change: Change) -> Self:
         kind, how, normal = change.kind, change.how, self.kind in _NORMAL
         plain = self.kind == "OLS" and not self.lags
         raw = not (self.transform or _TRANSFORMED.match(self.response))
-        if any(name not in self.table for name in change.columns):
-            raise ValueError("The table lacks a column.")
-        if kind in _CURVES or kind == "interaction":
-            return replace(self, terms=self._terms_with(change))
         if kind == "response" and normal and raw:
             return replace(self, transform=how)
         if kind == "family" and raw and (plain or not normal):
@@ -106,25 +65,7 @@ class Recipe:
             return replace(self, random=(*self.random, quoted(change.columns[0])))
         raise ValueError("This model does not take that change.")
 
-    def _terms_with(self, change: Change) -> dict[tuple[str, ...], tuple[Any, ...]]:
-        columns, terms = change.columns, self.terms
-        codes = []
-        for name in columns:
-            own = [term for term, sources in terms.items() if sources == (name,)]
-            code = f"C({quoted(name)})" if change.how == "factor" else quoted(name)
-            codes.append(own[0][0] if len(own) == 1 and change.kind == "interaction" else code)
-        new = tuple(_CURVES.get(change.kind, "{}").format(code, change.how) for code in codes)
-        if set(new) in map(set, terms):
-            raise ValueError("The model has that term.")
-        if change.kind == "log":
-            terms = {tuple(new[0] if c == codes[0] else c for c in t): s for t, s in terms.items()}
-        elif change.kind == "spline":
-            terms = {term: sources for term, sources in terms.items() if sources != columns}
-        elif change.kind == "square" and columns not in terms.values():
-            terms = terms | {tuple(codes): columns}
-        return terms | {new: columns}
-
-    def _of_family(self, family: str) -> "Recipe":
+    def _of_family(self, family: str) -> Self:
         weights = (self.options.get(name, 1) for name in ("freq_weights", "var_weights"))
         if any(np.any(each != 1) for each in weights) or _COUNTS.get(family) == self.kind:
             raise ValueError("That family takes no weights, or is the model's own.")
@@ -179,53 +120,29 @@ def _log_jacobian(transform: str, y: Floats) -> float:
     return float(-power * np.log(y + (transform == "log1p")).sum()) if power else 0.0
 
 
-def recipe_of(data: Data, means: Floats, traits: Traits) -> Recipe:
-    """For the model with these fitted `means`. Raises a `TypeError` if it cannot be refitted."""
-    fit, cause = data.observations.fit, None
-    kind = "model" if fit is None else type(getattr(fit, "model", fit)).__name__
-    try:
-        if fit is None and data.model is None and traits.standardized and traits.independent:
-            recipe = _of_arrays(data.observations, data.name, floats(data.values))
-            for each in (recipe, replace(recipe, intercept=False)):
-                if np.allclose(each.fitted().fit.fittedvalues, means, 0, 1e-7 * np.ptp(each.y)):
-                    return each
-        elif kind in (*_NORMAL, *_BY_GRADIENT, "GLM"):
-            recipe = _of_fit(fit, kind, data.observations)
-            own_rows = np.array_equal(read_observed(fit, 0).values, data.values, equal_nan=True)
-            if own_rows and len(fit.params) == len(recipe.fitted().fit.params):
-                return recipe
-    except ImportError as error:
-        raise ImportError("remedies refits with statsmodels; install it.") from error
-    except Exception as error:  # a formula may raise anything
-        cause = error
-    raise TypeError(
-        f"remedies cannot refit this {kind}. It takes a statsmodels regression on its own rows: "
-        "OLS, WLS, GLM, Logit, Probit, a model of counts, or MixedLM without variance components. "
-        "A diagnosis that was pickled has lost its fit."
-    ) from cause
+def regression_of(data: Data, means: Floats, traits: Traits) -> Regression | None:
+    """For the model with these fitted `means`, if statsmodels can make it again."""
+    fit = data.observations.fit
+    if fit is None and data.model is None and traits.standardized and traits.independent:
+        recipe = Regression(*of_arrays(data.observations, data.name, floats(data.values)), True)
+        for each in (recipe, replace(recipe, intercept=False)):
+            if np.allclose(each.fitted().fit.fittedvalues, means, 0, 1e-7 * np.ptp(each.y)):
+                return each
+    elif (kind := type(getattr(fit, "model", fit)).__name__) in (*_NORMAL, *_BY_GRADIENT, "GLM"):
+        recipe = _of_fit(fit, kind, data.observations)
+        own_rows = np.array_equal(read_observed(fit, 0).values, data.values, equal_nan=True)
+        if own_rows and len(fit.params) == len(recipe.fitted().fit.params):
+            return recipe
+    return None
 
 
-def _of_arrays(rows: Observations, name: Any, y: Floats) -> Recipe:
-    """Each term becomes a column of its own name."""
-    axes = {term.name: term.axis for term in rows.terms if term.axis is not None}
-    name = "y" if name is None or name in axes else name
-    columns = {
-        key: np.array([*map(str, axis.levels), None])[axis.codes] if axis.levels else axis.values
-        for key, axis in axes.items()
-    }
-    table = as_pandas({name: y} | columns).dropna()
-    return Recipe(
-        table, quoted(name), floats(table[name]), {(quoted(k),): (k,) for k in axes}, True
-    )
-
-
-def _of_fit(fit: Any, kind: str, known: Observations) -> Recipe:
+def _of_fit(fit: Any, kind: str, known: Observations) -> Regression:
     model, rows = fit.model, observations_of(fit)
     if spec := getattr(model.data, "model_spec", None) or getattr(model.data, "design_info", None):
         recipe = _of_formula(model, spec, rows)
     else:
-        recipe = _of_arrays(rows, model.endog_names, floats(model.endog))
-        recipe = replace(recipe, intercept=bool(model.k_constant))
+        made = of_arrays(rows, model.endog_names, floats(model.endog))
+        recipe = Regression(*made, bool(model.k_constant))
     options = {name: value for name in _KEPT if (value := getattr(model, name, None)) is not None}
     if "exposure" in options:
         options["exposure"] = np.exp(options["exposure"])
@@ -245,20 +162,13 @@ def _of_fit(fit: Any, kind: str, known: Observations) -> Recipe:
     return replace(recipe, kind=kind, options={"groups": groups}, random=random)
 
 
-def _of_formula(model: Any, spec: Any, rows: Observations) -> Recipe:
-    table, sources = (
-        as_pandas(rows.table).iloc[rows.positions],
-        {t.name: t.columns for t in rows.terms},
-    )
-    terms = {}
-    for term in spec.term_slices:
-        codes = [getattr(factor, "code", None) or factor.expr for factor in term.factors]
-        if (name := ":".join(codes)) in sources:
-            terms[tuple(quoted(c) if c in table else c for c in codes)] = sources[name]
+def _of_formula(model: Any, spec: Any, rows: Observations) -> Regression:
+    table = as_pandas(rows.table).iloc[rows.positions]
+    terms = {formula_codes(term, table): term.columns for term in rows.terms}
     names: dict[str, Any] = {}
     for factor, info in getattr(spec, "factor_infos", {}).items():  # patsy's
         known = info.state["eval_env"].namespace
         names |= {word: known[word] for word in re.findall(r"\w+", factor.code) if word in known}
     response = _RESPONSE.findall(model.formula)[0].strip()
     intercept = "Intercept" in model.data.xnames
-    return Recipe(table, response, floats(model.endog), terms, intercept, names=names)
+    return Regression(table, response, floats(model.endog), terms, intercept, names=names)
