@@ -22,6 +22,7 @@ class Term:
     axis: Axis | None  # what it is a function of; None for an interaction
     predictors: tuple[Axis, ...]  # the user's columns themselves
     codes: tuple[str, ...] = ()  # of its factors, if a formula made it
+    places: tuple[int, ...] = (0,)  # the linear predictors that hold it; 1 is a scale's
 
     @classmethod
     def along(cls, axis: Axis) -> Self:

@@ -121,17 +121,20 @@ def _columns(fitter: Any, table: Any) -> tuple[Any, Floats, Floats, Floats]:
     return frame, times, event, weights
 
 
-def _observations(fitter: Any, table: Any, frame: Any) -> Observations:
+def _observations(fitter: Any, table: Any, frame: Any, scale: str = "") -> Observations:
     """With the terms of all its parameters, each of which has a formula or a list of columns."""
     rows = Observations.of(len(table), labels=table.index, table=table, fit=fitter)
-    found: list[terms.Term] = []
+    found: dict[Any, terms.Term] = {}
     for name, spec in fitter.regressors.mappings.items():
         if isinstance(spec, list):
-            found += terms.of_matrix(frame[name].to_numpy(), list(frame[name].columns))
+            made = terms.of_matrix(frame[name].to_numpy(), list(frame[name].columns))
         else:
             design = floats(spec.get_model_matrix(table))
-            found += formula_terms(spec, design, list(spec.column_names), rows)
-    return replace(rows, terms=tuple({term.name: term for term in found}.values()))
+            made = tuple(formula_terms(spec, design, list(spec.column_names), rows))
+        for term in made:
+            earlier = found[term.name].places if term.name in found else ()
+            found[term.name] = replace(term, places=(*earlier, int(name == scale)))
+    return replace(rows, terms=tuple(found.values()))
 
 
 def _read_cox(fitter: Any, table: Any) -> Data:
@@ -152,7 +155,7 @@ def _read_regression(fitter: Any, table: Any) -> Data:
     _, names, power = _form(fitter)
     frame, times, event, weights = _columns(fitter, table)
     frame = frame[fitter.params_.index]
-    rows = _repeated(_observations(fitter, table, frame), weights)
+    rows = _repeated(_observations(fitter, table, frame, names[1]), weights)
     predictors = [
         LinearPredictor(
             floats(frame[name])[rows.positions], None, sign * floats(fitter.params_[name])

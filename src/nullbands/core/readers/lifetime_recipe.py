@@ -122,8 +122,7 @@ def lifetimes_of(data: Data, model: Model, seen: Recording) -> LifetimeRecipe | 
         table = theirs.join(table.drop(columns=theirs.columns, errors="ignore"))
     ones = np.ones((len(y), 1))
     given = [ones if each.exog is None else each.exog for each in predictors]
-    location = _terms_within(given[0], rows, table)
-    scale = _terms_within(given[1], rows, table) if given[1:] else {}
+    location, scale = (_terms_in(place, rows, table) for place in (0, 1))
     intercept = _spans(given[0], ones)
     grid = seen.grid if isinstance(seen, Censored) else seen if isinstance(seen, Rounded) else None
     failed = ones[:, 0] == (1 if data.event is None else data.event)
@@ -135,11 +134,9 @@ def lifetimes_of(data: Data, model: Model, seen: Recording) -> LifetimeRecipe | 
     return recipe if all(_spans(a, b) and _spans(b, a) for a, b in pairs) else None
 
 
-def _terms_within(exog: Floats, rows: Observations, table: Any) -> Terms:
+def _terms_in(place: int, rows: Observations, table: Any) -> Terms:
     terms: Terms = {}
-    for term in rows.terms if np.ptp(exog, axis=0).any() else ():
-        if term.design is not None and not _spans(exog, term.design):
-            continue
+    for term in (term for term in rows.terms if place in term.places):
         if term.codes:
             terms[formula_codes(term, table)] = term.columns
         elif term.design is None:
