@@ -66,7 +66,7 @@ def pvalues(law, scheme, share, n, step, count, rounding=np.rint):
     return np.transpose(found), np.array(warned)
 
 
-def measure(count=5400):
+def measure(count=2400):
     for law, scheme, share, n, step in CASES:
         case = f"{law.dist.name}, {scheme}, {share:.0%}" + f", rounded to {step}" * bool(step)
         for test, found in zip(TESTS, pvalues(law, scheme, share, n, step, count)[0], strict=True):

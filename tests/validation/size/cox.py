@@ -113,7 +113,7 @@ def ranks(count, seed, efron=True, **design):
         yield [1 + np.sum(others >= own) for own, others in found]
 
 
-def size(count=600):
+def size(count=2400):
     for seed, (name, design) in enumerate(NULLS.items()):
         found = np.array(list(ranks(count, seed, **design)))
         (trend, hazards), wider = np.mean(found == 1, axis=0), np.mean(found <= 4, axis=0).round(3)
@@ -125,7 +125,7 @@ def power(count=1000):
     print(f"an effect that ends: {np.mean(found):.3f} of {len(found)}")
 
 
-def causes(count=20):
+def causes(count=50):
     for name, design in {
         "effect ends": {"n": 600, "ends": 0.5},
         "curve": {"n": 300, "curve": 0.3},

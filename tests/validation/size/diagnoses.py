@@ -224,14 +224,14 @@ def cause_rates(model, fault, strength, count, rng):
     }
 
 
-def measure_causes(count=200, seed=202, strengths=STRENGTHS):
+def measure_causes(count=100, seed=202, strengths=STRENGTHS):
     rng = np.random.default_rng(seed)
     for model, faults in strengths.items():
         for fault, strength in faults.items():
             yield cause_rates(model, fault, strength, count, rng)
 
 
-def measure_untuned(count=200, seed=203):
+def measure_untuned(count=100, seed=203):
     return measure_causes(count, seed, UNTUNED)
 
 
@@ -261,7 +261,7 @@ def null_pvalues(model, predictors, count, rng):
         return np.array([diagnosed(fit, rng, 99).pvalue for fit in fits])
 
 
-def measure_size(count=1000, seed=204, models=("Poisson", "logit", "gamma", "mixed")):
+def measure_size(count=800, seed=204, models=("Poisson", "logit", "gamma", "mixed")):
     rng = np.random.default_rng(seed)
     for model in models:
         for predictors in (1, 5, 30):

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import stats
 
+from nullbands.core.inputs.data import Data
 from nullbands.core.inputs.distribution import read_distribution
 from nullbands.core.models.base import fitted as fitted_by
 from nullbands.core.recording.exact import Points
@@ -53,7 +54,7 @@ def measure():
 
 def _grouped_pvalues(law, free_loc, n):
     """Samples with neighbouring fitted shapes share a simulation, at their median shape."""
-    model = read_distribution(law.dist, {"loc": None if free_loc else 0})
+    model = read_distribution(law.dist, {"loc": None if free_loc else 0}, Data(np.empty(n)))
     rng = np.random.default_rng(n)
     _, params, sample = fitted_by(model, Points(law.rvs((SAMPLES, n), rng)))
     shapes, values = params[model.names[0]], {test: test.function(sample) for test in TESTS}

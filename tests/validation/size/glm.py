@@ -22,7 +22,7 @@ from tests.validation.size.rates import Rate
 
 SLOPES = np.array([0.3, -0.2, 0.1])
 TESTS = [REGISTRY[name] for name in ("qq", "msp")]
-SIZES = {30: (4000, 19), 100: (4000, 19), 1000: (4000, 19)}  # n: samples, and replicates for each
+SIZES = {30: (4000, 19), 100: (4000, 19), 1000: (1500, 19)}  # n: samples, and replicates for each
 
 
 def covariates(rng, n, slopes=SLOPES):

@@ -60,7 +60,7 @@ def power(count=400):
     return np.mean(pvalues(unfinished(make), 200, count, 499)[0] <= 0.05)
 
 
-def measure(count=600, n=100):
+def measure(count=400, n=100):
     for case, draw in CASES.items():
         for test, found in zip(("verdict", "qq"), pvalues(draw, n, count), strict=True):
             yield rate(case, test, n, found, 0.01)

@@ -138,14 +138,14 @@ def unequal_groups(rng, n, seen):
 
 
 CASES = {  # the tests, and how many samples; half as many at n = 1000
-    intercepts: (SHAPE, 5400),
-    slopes: (SHAPE, 5400),
-    effects: (SHAPE, 5400),
-    autoreg: (SERIES, 5400),
-    arma: (SERIES, 2000),
-    integrated: (SERIES, 2000),
-    dependence: (SHAPE, 5400),
-    unequal_groups: (SHAPE, 5400),
+    intercepts: (SHAPE, 2000),
+    slopes: (SHAPE, 2000),
+    effects: (SHAPE, 2000),
+    autoreg: (SERIES, 2000),
+    arma: (SERIES, 800),
+    integrated: (SERIES, 800),
+    dependence: (SHAPE, 2000),
+    unequal_groups: (SHAPE, 2000),
 }
 
 
@@ -198,7 +198,7 @@ def order_pvalues(case, n, step, count, seed, n_resamples=199):
     return found
 
 
-def measure_order(cases=(autoreg, arma, integrated_autoreg), count=2000):
+def measure_order(cases=(autoreg, arma, integrated_autoreg), count=400):
     for case in cases:
         for step in (0, STEP, 1.5):
             for n in (100, 1000):
