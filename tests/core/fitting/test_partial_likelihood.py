@@ -7,7 +7,12 @@ import numpy as np
 import pytest
 from statsmodels.duration.hazard_regression import PHReg
 
-from nullbands.core.fitting.partial_likelihood import RiskSets, log_relative_hazards, maximize
+from nullbands.core.fitting.partial_likelihood import (
+    PartialLikelihood,
+    RiskSets,
+    log_relative_hazards,
+    maximize,
+)
 
 R = json.loads((Path(__file__).parents[2] / "data/r_cox.json").read_text("utf-8"))
 LUNG = {name: np.array(column, dtype=float) for name, column in R["lung"]["columns"].items()}
@@ -46,3 +51,13 @@ def test_a_likelihood_that_rises_for_ever_and_columns_that_say_nothing():
     assert 8 < found[0] - found[-1] < 100
     assert not log_relative_hazards(times, times < 10, np.ones((20, 1))).any()
     assert not log_relative_hazards(times, times < 0, arm[:, None]).any()
+
+
+def test_a_stratum_of_tiny_risks_is_not_lost_beside_the_others():
+    rng = np.random.default_rng(0)
+    times, linear = rng.random((50, 2)), rng.normal(0, 40, (50, 2))
+    sets = RiskSets(times.reshape(1, -1), np.ones((1, 100), dtype=bool), np.arange(100) // 2)
+    found = PartialLikelihood(sets, linear.reshape(1, -1))
+    first = linear[np.arange(50), times.argmin(axis=1)]
+    assert found.value[0] == pytest.approx(np.sum(first - np.logaddexp(*linear.T)))
+    assert found.expected.sum() == pytest.approx(100)

@@ -19,12 +19,14 @@ class RiskSets:
     ) -> None:
         size, n = times.shape
         self.order = np.argsort(np.where(event, times, np.nextafter(times, np.inf)), axis=1)
-        starts, ends = np.zeros(n, dtype=np.intp), np.full(n, n)
+        starts = np.zeros(1, dtype=np.intp)
+        self._strata: list[Ints] = []  # for each size of stratum, their places, a row each
         if strata is not None:
             codes = strata.astype(np.min_scalar_type(strata.max()))  # small codes sort by radix
             by_stratum = np.argsort(codes[self.order], axis=1, kind="stable")
             self.order, codes = np.take_along_axis(self.order, by_stratum, axis=1), np.sort(codes)
-            starts, ends = np.searchsorted(codes, codes), np.searchsorted(codes, codes, "right")
+            _, starts, sizes = np.unique(codes, return_index=True, return_counts=True)
+            self._strata = [starts[sizes == m, None] + np.arange(m) for m in np.unique(sizes)]
         self.times: Floats = np.take_along_axis(times, self.order, axis=1)
         self.event: Mask = np.take_along_axis(event, self.order, axis=1)
         place, new = np.arange(n), np.ones((size, n + 1), dtype=bool)
@@ -34,43 +36,41 @@ class RiskSets:
         after = np.minimum.accumulate(np.where(new[:, 1:], place + 1, n)[:, ::-1], axis=1)[:, ::-1]
         # Efron takes the tied events out of the risk set by equal parts.
         self._gone = (place - first) / (after - first) if efron and not new.all() else None
-        rows = (n + 1) * np.arange(size)[:, None]
-        self._first, self._after = rows + first, rows + after
-        self._starts: Ints | None = None if strata is None else rows + starts
-        self._ends: Ints | None = None if strata is None else rows + ends
+        rows = n * np.arange(size)[:, None]
+        self._first, self._last = rows + first, rows + after - 1
+
+    def _running(self, values: Floats, step: int = 1) -> Floats:
+        """Sums along each stratum, as one column. One sum over all would lose the small strata."""
+        sums = np.empty(values.shape)
+        if not self._strata:
+            np.cumsum(values[:, ::step], axis=1, out=sums[:, ::step])
+        for places in self._strata:
+            sums[:, places[:, ::step]] = values[:, places[:, ::step]].cumsum(axis=2)
+        return sums.reshape(self._first.size, *values.shape[2:])
 
     def at_risk(self, weights: Floats) -> Floats:
         """The sum of `weights`, of shape (samples, observations, columns), over each risk set."""
-        size, n, columns = weights.shape
-        sums = np.zeros((size, n + 1, columns))
-        np.cumsum(weights[:, ::-1], axis=1, out=sums[:, -2::-1])
-        later = sums.reshape(size * (n + 1), columns)
+        later = self._running(weights, -1)
         found = later.take(self._first, axis=0)
         if self._gone is not None:
-            found += self._gone[..., None] * (later.take(self._after, axis=0) - found)
-        return floats(found if self._ends is None else found - later.take(self._ends, axis=0))
+            beyond = (later - weights.reshape(later.shape)).take(self._last, axis=0)
+            found += self._gone[..., None] * (beyond - found)
+        return floats(found)
 
     def shared_by_ties(self, values: Floats) -> Floats:
         """Efron's steps come in no order, so tied events each get the mean of their values."""
         if self._gone is None:
             return values
-        sums = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0), (0, 0))).reshape(-1, values.shape[2])
-        return floats(
-            (sums[self._after] - sums[self._first]) / (self._after - self._first)[..., None]
-        )
-
-    def _accumulated(self, increments: Floats) -> Floats:
-        sums = np.zeros((len(increments), increments.shape[1] + 1))
-        np.cumsum(increments, axis=1, out=sums[:, 1:])
-        return sums.ravel()
+        sums = self._running(values)
+        tied = sums[self._last] - (sums - values.reshape(sums.shape))[self._first]
+        return floats(tied / (self._last - self._first + 1)[..., None])
 
     def cumulative_hazard(self, increments: Floats) -> Floats:
         """What each observation has been exposed to, from an increment at each event."""
-        sums = self._accumulated(increments)
-        found = sums.take(self._after) - (0 if self._starts is None else sums.take(self._starts))
-        if self._gone is not None:
-            spared = self._accumulated(increments * self._gone)
-            found -= spared.take(self._after) - spared.take(self._first)
+        found = self._running(increments).take(self._last)
+        if self._gone is not None:  # of which the first of a tie has none
+            spared = self._running(increments * self._gone)
+            found -= spared.take(self._last) - spared.take(self._first)
         return floats(found)
 
     def in_row_order(self, values: Floats) -> Floats:
@@ -85,8 +85,7 @@ class PartialLikelihood:
     def __init__(self, sets: RiskSets, linear: Floats) -> None:
         linear = np.take_along_axis(linear - linear.max(axis=1, keepdims=True), sets.order, axis=1)
         self.sets, self.risk = sets, np.exp(np.maximum(linear, -300))
-        # The floor is for sums that are lost in those of other strata.
-        self.total = np.maximum(sets.at_risk(self.risk[..., None])[..., 0], 1e-9 * self.risk)
+        self.total = sets.at_risk(self.risk[..., None])[..., 0]
         self.value = row_dot(floats(sets.event), np.log(self.risk / self.total))
         self.expected = self.risk * sets.cumulative_hazard(sets.event / self.total)
         self.martingale_residuals = sets.in_row_order(sets.event - self.expected)

@@ -87,7 +87,7 @@ class Cox(Model):
         efron: bool,
         effects: list[Probe],
     ) -> None:
-        # Centred in each stratum, so that no stratum's risks are lost in the sums of another's.
+        # Centred in each stratum, so that no stratum's risks underflow beside another's.
         codes = np.zeros(len(times), np.intp) if strata is None else strata
         centred = Design(None, codes, len(times)).residuals(np.vstack([offset, exog.T]))
         self._offset, self._exog = centred[0], np.ascontiguousarray(centred[1:].T)
