@@ -3,11 +3,13 @@
 import io
 import shutil
 import subprocess
+from functools import partial
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.api import PHReg
 
 import nullbands as nb
 from tests.plots.drawn import new_axes
@@ -18,6 +20,17 @@ X = pd.Series(RNG.lognormal(size=80), name=NAME).rename(index={7: "A&E_7"})
 X["A&E_7"] = 30
 PVALUES = pd.DataFrame(RNG.uniform(size=(5, 9)), index=[f"Q{i}_a&b" for i in range(5)])
 GROUPS = X.to_frame().assign(site=["5% up", "R&D_1"] * 40)
+EXOG = pd.DataFrame({"one": 1.0, NAME: RNG.uniform(0, 4, 80)}, index=X.index)
+BENT = (EXOG[NAME] ** 2 + RNG.normal(size=80)).rename("gain_%")
+
+
+def of_the_model(plot):
+    return lambda: plot(BENT, exog=EXOG, n_resamples=199).figure_
+
+
+def of_hazards():
+    fit = PHReg(X.to_numpy(), EXOG[[NAME]].reset_index(drop=True)).fit()
+    return nb.hazards_plot(fit, n_resamples=199).figure_
 
 
 def needs(*programs):
@@ -37,6 +50,14 @@ FIGURES = {
         ["= 5% up", "R&D"],
     ),
     "rolling": (lambda: nb.rolling_plot(PVALUES.set_axis(range(5)), ax=new_axes()).figure, ["25%"]),
+    "model": (of_the_model(nb.diagnose_model), ["#1 in $, 5% <x>", "curve", "95%"]),
+    "predictors": (of_the_model(nb.predictor_plot), ["#1 in $, 5% <x>", "95%"]),
+    "influence": (of_the_model(partial(nb.influence_plot, identify=80)), ["A&E", "Leverage"]),
+    "hazards": (of_hazards, ["#1 in $, 5% <x>", "95%"]),
+    "calibration": (
+        lambda: nb.calibration_plot(X > 1, (EXOG[NAME] / 4).rename(NAME), ax=new_axes()).figure_,
+        ["p < ", "95%"],
+    ),
 }
 ENGINES = {
     "usetex": (needs("latex", "dvipng"), {"text.usetex": True}, None),

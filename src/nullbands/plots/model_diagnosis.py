@@ -1,6 +1,5 @@
 """Every assumption of a model in one figure, under one verdict."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Unpack
@@ -36,7 +35,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_NAMED = 5
-_ASKED = re.compile("was passed|asked for")
 _SHOWS = {
     "shape": "Q-Q plot",
     "trend": "local mean",
@@ -241,8 +239,8 @@ class ModelDiagnosis(PanelFigure):
             where = np.flatnonzero(np.isin(shape._rows, outliers[0].positions[:_MOST_NAMED]))
             shape.names_ = draw_names(shape.ax_, *shape._names_of(where))
         # What the caller turned off needs no note, and advice on keywords belongs in the summary.
-        reasons = {name: reason.partition(";")[0] for name, reason in self.left_out.items()}
-        reasons = {name: reason for name, reason in reasons.items() if not _ASKED.search(reason)}
+        shown = (name for name in self.left_out if name not in self._assessment.declined)
+        reasons = {name: self.left_out[name].partition(";")[0] for name in shown}
         if note := " ".join(report.omissions(reasons)):
             figure: Any = next(iter(self.axes_.values())).figure
             fit_text(figure.supxlabel(note, fontsize="small"), note, figure)

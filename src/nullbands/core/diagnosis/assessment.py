@@ -46,6 +46,7 @@ class Assessment:
     confidence: float
     panels: dict[str, Panel]
     left_out: dict[str, str]  # why each of the other assumptions is not tested
+    declined: set[str]  # of those, the ones that the caller turned off
     tolerance: dict[str, float]
 
     @property
@@ -140,7 +141,10 @@ def assess(
             return float(finding.calibration.pvalue(floats([handicap * pvalue])).item())
 
         panels[name] = Panel(name, part, level, checks_of(part, level, adjusted))
-    return Assessment(finding, layout, confidence, panels, left_out, allowed)
+    declined = {
+        name for name in names if name not in wanted or (name == "order" and order is False)
+    }
+    return Assessment(finding, layout, confidence, panels, left_out, declined, allowed)
 
 
 def _shape_test(name: str | None, model: Model) -> Statistic:
