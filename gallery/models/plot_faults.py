@@ -3,9 +3,11 @@ What each fault looks like
 ==========================
 
 Each sample is simulated with one fault, and diagnosed by :class:`~nullbands.ModelDiagnosis`. Shown
-is the panel of the leading cause, under the name that the diagnosis gave it.
+is the panel of the leading cause, under the name that the diagnosis gave it. "Download source code"
+gives the samples.
 """
 
+# sphinx_gallery_start_ignore
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -63,6 +65,7 @@ with plt.rc_context({"font.size": 9}):
             panel = panel if panel in diagnosis.failed else diagnosis.failed[0]
         diagnosis.panels[panel].plot(ax, annotate=False)
         ax.set_title(f"{panel.capitalize()}: {fault}")
+# sphinx_gallery_end_ignore
 
 # %%
 # In trend and spread the curve is tested, not the points behind it. A band in the shape of a bow

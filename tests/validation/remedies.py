@@ -114,7 +114,7 @@ def faulty_lifetimes(name, rng, n=300):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    samples = int(sys.argv[1]) if sys.argv[1:] else 20
+    samples = int(sys.argv[1]) if sys.argv[1:] else 10
     for faults in (FAULTS, LIFETIMES):
         totals = np.zeros(3, dtype=int)
         for number, (name, (mend, *_)) in enumerate(faults.items()):

@@ -1,4 +1,4 @@
-"""Size and power for Cox's model: `python -m tests.validation.size.cox [size | power | causes]`.
+"""Size and power for Cox's model: `python -m tests.validation.size.cox [job ...]`.
 
 Samples are fitted by our own Newton's method, which agrees with R's and is quicker than `PHReg`.
 """
@@ -120,6 +120,13 @@ def size(count=2400):
         print(f"{name:42} {trend=:.3f} {hazards=:.3f}; at 20% {wider}", flush=True)
 
 
+def verdict(count=400):
+    """Of the whole diagnosis, with new covariates in each sample."""
+    for seed, (name, design) in enumerate(NULLS.items(), 100):
+        found = [each.reject for each in assessments(count, 199, seed=seed, **design)]
+        print(f"{name:42} {np.mean(found):.3f} of {len(found)}", flush=True)
+
+
 def power(count=1000):
     found = [each.reject for each in assessments(count, 499, "hazards", n=200, ends=0.5)]
     print(f"an effect that ends: {np.mean(found):.3f} of {len(found)}")
@@ -139,5 +146,6 @@ def causes(count=50):
 
 
 if __name__ == "__main__":
-    for job in sys.argv[1:] or ("size", "power", "causes"):
-        {"size": size, "power": power, "causes": causes}[job]()
+    jobs = {job.__name__: job for job in (size, verdict, power, causes)}
+    for name in sys.argv[1:] or jobs:
+        jobs[name]()

@@ -93,6 +93,13 @@ def sparse_levels(rng, n, count):
     return counts.Poisson(links.Log(), np.ones(n)), exog, y.reshape(count, n)
 
 
+def many_levels(rng, n, count):
+    """NB1 of mean 3, with three rows to a level."""
+    y = rng.negative_binomial(3, 0.5, (count, n))
+    family = counts.LinearNegativeBinomial(links.Log(), np.ones(n), None)
+    return family, np.repeat(np.eye(n // 3), 3, axis=0), y
+
+
 NULLS = {
     "Poisson, mean 3": poisson(3),
     "Poisson, mean 0.3": poisson(0.3),
@@ -172,11 +179,13 @@ def rates(case, n, found):
         yield Rate(case, test.name, n, 0.05, column.mean(), se, np.inf)
 
 
-def measure(sizes=(*SIZES, "rounded", "power")):
+def measure(sizes=(*SIZES, "rounded", "levels", "power")):
     for n in sizes:
         if n == "power":
             for name, case in ALTERNATIVES.items():
                 yield from rates(f"power: {name}", 100, one_by_one(case, 100, 1000, 199))
+        elif n == "levels":
+            yield from rates("NB1, 60 levels", 180, one_by_one(many_levels, 180, 600, 19))
         elif n == "rounded":
             yield from rates("gamma, shape 5, rounded", 100, one_by_one(ROUNDED, 100, 4000, 19))
         else:
