@@ -8,6 +8,7 @@ SECTIONS = (
     "families",
     "defaults",
     "glm",
+    "diagnosis",
     "costs",
     "likelihood",
     "mixed",

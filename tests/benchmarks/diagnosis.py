@@ -1,4 +1,4 @@
-"""The time and memory of a diagnosis with its causes: `python -m tests.benchmarks.diagnosis`."""
+"""The time and memory of a diagnosis with its causes."""
 
 from functools import partial
 
@@ -24,7 +24,3 @@ def main():
             f"n = {n:,}, {predictors} predictors: {duration(ours)}, {ours / one_axis:.1f} times "
             f"the fitted axis alone; {peak_bytes(job) / 1e6:.0f} MB"
         )
-
-
-if __name__ == "__main__":
-    main()
