@@ -55,6 +55,7 @@ def test_a_fit_is_that_of_survreg():
     assert found["aic"][0] == pytest.approx(10 - 2 * wanted["loglik"])
 
 
+@pytest.mark.slow
 def test_rounding_keeps_the_units_of_the_aic():
     table = bent()
     rounded = weibull(table.assign(t=table["t"].round(2)), resolution=0.01)
@@ -84,6 +85,7 @@ def test_any_name_will_do(name):
     assert found["change"][0] == f"log of {name}"
 
 
+@pytest.mark.slow
 def test_other_containers_get_the_same():
     table = bent()
     wanted = weibull(table)["aic"]
@@ -122,6 +124,7 @@ def test_times_that_were_rounded_to_zero_are_mended_on_their_grid():
     assert (found["change"][0], found["passes"][0]) == ("Weibull family", True)
 
 
+@pytest.mark.slow
 def test_tobits_model_may_become_one_of_lifetimes():
     veterans = pd.read_csv(DATA / "veteran.csv").assign(one=1.0)
     veterans["celltype"] = veterans["celltype"].astype("category")

@@ -263,10 +263,10 @@ class ModelDiagnosis(PanelFigure):
 
     def _cause_in(self, name: str) -> Cause | None:
         """A cause whose own panel is left out stands in the one that shows it."""
+        failed = [] if self._assessment is None else self._assessment.failed
         for cause in self.causes:
-            if name in (
-                cause.side_effects if cause.assumption in self.left_out else [cause.assumption]
-            ):
+            elsewhere = cause.side_effects or failed[:1]
+            if name in (elsewhere if cause.assumption in self.left_out else [cause.assumption]):
                 return cause
         return None
 

@@ -7,6 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from scipy import signal, stats
 
 import nullbands as nb
@@ -263,6 +264,14 @@ def test_a_slight_autocorrelation_does_not_explain_a_wrong_exponential(shape, ki
     assert found.failed == ["shape", "order"]
     assert found.causes[0].kind == kind
     assert "another distribution of lifetimes" in found.summary()
+
+
+def test_a_leading_cause_without_a_panel_titles_the_one_that_fails():
+    lives = np.random.default_rng(0).lognormal(0, 1.5, 200)
+    options = {"event": lives < 9, "dist": "expon", "figure": Figure()}
+    found = nb.diagnose_model(np.minimum(lives, 9), **options, **FAST)
+    assert [cause.kind for cause in found.causes] == ["overdispersion", "skew"]
+    assert found.axes_["shape"].get_title("left") == "Shape: overdispersion"
 
 
 def test_the_rows_of_censored_data_have_no_order_to_test_or_to_pair():
