@@ -3,10 +3,10 @@ What each fault looks like
 ==========================
 
 Each sample is simulated with one fault, and diagnosed by :class:`~nullbands.ModelDiagnosis`. Shown
-is the panel of the leading cause, under the name that the diagnosis gave it. "Download source code"
-gives the samples.
+is the panel of the leading cause, under the name that the diagnosis gave it.
 """
 
+# "Download source code" gives the samples, and draws this figure.
 # sphinx_gallery_start_ignore
 import matplotlib.pyplot as plt
 import numpy as np
