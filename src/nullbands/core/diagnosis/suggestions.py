@@ -24,10 +24,8 @@ def suggested(cause: Cause, layout: Layout, recipe: Recipe) -> Iterator[Change]:
     if isinstance(recipe, LifetimeRecipe):
         yield from _of_lifetimes(cause, axes, recipe)
     if isinstance(recipe, Regression):
-        groups, mixable = (
-            layout.observations.groups if recipe.random else None,
-            recipe.kind == "OLS",
-        )
+        groups = layout.observations.groups if recipe.random else None
+        mixable = recipe.kind == "OLS"
         yield from _of_a_regression(cause, axes, layout, recipe)
     if cause.kind == "clusters":
         columns = cause.columns[:1]

@@ -118,15 +118,9 @@ class LikelihoodModel(Model):
         return maximize(likelihood, len(record), self._bases, start, tolerance)
 
     def coefficients(self, params: Params) -> list[Floats]:
-        """Of one sample's designs; the shortest, where columns are redundant."""
-        found = []
-        for design, values in zip(self.designs, self._predictors(params), strict=True):
-            exog = np.ones((self._n, 1)) if design.exog is None else design.exog
-            rest = np.broadcast_to(values[0], self._n) - (
-                0 if design.offset is None else design.offset
-            )
-            found.append(linalg.lstsq(exog, rest)[0])
-        return found
+        """Of one sample, where each design is an `exog` alone. Redundant ones get the shortest."""
+        pairs = zip(self.designs, self._predictors(params), strict=True)
+        return [linalg.lstsq(each.exog, np.broadcast_to(at[0], self._n))[0] for each, at in pairs]
 
     def log_density(self, record: Record, params: Params) -> float:
         """Of one sample. A cell counts by its mean density, so that rounding keeps the units."""
